@@ -1,0 +1,1 @@
+"""Ball arithmetic on formulas: values, Taylor series, and behaviour at the ends."""

@@ -1,0 +1,45 @@
+"""Sole owner of flint's process-wide precision and series length."""
+
+import math
+import os
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from flint import ctx
+
+# Enough for quantities that only bound an error.
+BOUND_BITS = 64
+
+_lock = threading.RLock()
+
+
+def _renew_lock() -> None:
+    global _lock
+    _lock = threading.RLock()
+
+
+if hasattr(os, "register_at_fork"):  # the thread that held the lock does not exist in the child
+    os.register_at_fork(after_in_child=_renew_lock)
+
+
+@contextmanager
+def precision(bits: int, terms: int | None = None) -> Iterator[None]:
+    """Work at `bits` bits, and with series of `terms` terms, then restore both.
+
+    Threads share flint's context, so they take turns here. Never wait for another thread inside the block.
+    """
+    with _lock:
+        before = ctx.prec, ctx.cap
+        try:
+            ctx.prec = bits
+            if terms is not None:
+                ctx.cap = terms
+            yield
+        finally:
+            ctx.prec, ctx.cap = before
+
+
+def bits_for(digits: float) -> int:
+    """The number of bits in `digits` decimal digits."""
+    return math.ceil(digits * math.log2(10))

@@ -1,0 +1,1 @@
+"""Long runs against published tables, other solvers and the clock."""

@@ -1,0 +1,130 @@
+"""From the tree of a formula to an exact sympy expression, within the limits."""
+
+import time
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from decimal import Decimal, InvalidOperation
+
+import sympy as sp
+from mpmath.libmp import NoConvergence
+from sympy.logic.boolalg import Boolean
+
+from spps_mp.errors import ProblemError
+from spps_mp.problem import limits
+from spps_mp.problem.messages import quoted
+from spps_mp.problem.parser import Node
+from spps_mp.problem.vocabulary import CONSTANTS, FUNCTIONS, RELATIONS
+
+_ROOTS = {"sqrt": sp.Rational(1, 2), "cbrt": sp.Rational(1, 3)}
+
+
+@contextmanager
+def reading(what: str, text: str | None = None) -> Iterator[None]:
+    """Say in any ProblemError of the block which input caused it."""
+    try:
+        try:
+            yield
+        except RecursionError:
+            raise limits.too_deep() from None
+    except ProblemError as error:
+        raise ProblemError(f"{what}{'' if text is None else f' = {quoted(text)}'}: {error}") from None
+
+
+def build(tree: Node, values: Mapping[str, sp.Expr], *, may_be_infinite: bool = False) -> sp.Expr:
+    """The expression of a tree, with these values for its names. If allowed, the whole of it may be ±oo."""
+    try:
+        expression = _Builder(values).quantity(tree)
+    except ProblemError:
+        raise
+    except (TypeError, ValueError, ArithmeticError, NotImplementedError, NoConvergence) as error:
+        raise ProblemError(f"the formula has no value ({str(error).strip()[:200]})") from None
+    if may_be_infinite and expression in (sp.oo, -sp.oo):
+        return expression
+    if expression.has(sp.zoo, sp.nan, sp.AccumBounds):
+        raise ProblemError("the value is undefined; look for a division by zero")
+    if expression.has(sp.oo, -sp.oo):
+        raise ProblemError("the value must be finite; for an infinite wall, end the interval there")
+    return expression
+
+
+def exact_decimal(text: str) -> sp.Rational:
+    """The rational number that a decimal spells."""
+    try:
+        number = Decimal(text)
+    except InvalidOperation:  # an exponent of more than 18 digits
+        raise limits.too_large() from None
+    if number and max(abs(number.adjusted()), len(number.as_tuple().digits)) > limits.MAX_DIGITS:
+        raise limits.too_large()
+    return limits.checked(sp.Rational(*number.as_integer_ratio())) if number else sp.S.Zero
+
+
+class _Builder:
+    def __init__(self, values: Mapping[str, sp.Expr]) -> None:
+        self.values = values
+        self.deadline = time.thread_time() + limits.MAX_SECONDS
+
+    def quantity(self, node: Node) -> sp.Expr:
+        """A condition counts as 1 where it holds and 0 elsewhere, as in -50*(x < 1)."""
+        value = self.value(node)
+        return value if isinstance(value, sp.Expr) else sp.Piecewise((1, value), (0, True))
+
+    def condition(self, node: Node) -> Boolean:
+        value = self.value(node)
+        if isinstance(value, sp.Expr):
+            raise ProblemError("expected a condition, such as x < 1 or True; a piece is written (value, condition)")
+        return value
+
+    def value(self, node: Node) -> sp.Basic:
+        value = limits.checked(self.unchecked(node))
+        # Some of sympy's own simplifications double in cost with each level of nesting.
+        if time.thread_time() > self.deadline:
+            raise ProblemError(f"the formula takes more than the limit of {limits.MAX_SECONDS} s to read; simplify it")
+        return value
+
+    def unchecked(self, node: Node) -> sp.Basic:
+        match node.kind:
+            case "number":
+                return exact_decimal(node.text.rstrip("ij")) * (sp.I if node.text[-1] in "ij" else 1)
+            case "name":
+                return self.values[node.text] if node.text in self.values else CONSTANTS[node.text]
+            case "sum":
+                terms = [self.quantity(part) for part in node.parts]
+                limits.check_numbers(terms)
+                return sp.Add(*terms)
+            case "product":
+                factors = list(self.factors(node, 1))
+                limits.check_numbers(factors)
+                return sp.Mul(*factors)
+            case "power":
+                return _power(*map(self.quantity, node.parts))
+            case "relation":
+                return RELATIONS[node.text](*map(self.quantity, node.parts))
+            case "call":
+                return self.call(node.text, node.parts)
+        raise ProblemError("unexpected comma; decimals take a point, as in 0.5")
+
+    def factors(self, node: Node, exponent: int) -> Iterator[sp.Expr]:
+        """All factors at once: taken in pairs, sympy would multiply out 2*(x + 1)/x and change its form."""
+        if node.kind in ("product", "reciprocal"):
+            for part in node.parts:
+                yield from self.factors(part, -exponent if node.kind == "reciprocal" else exponent)
+        else:
+            yield self.quantity(node) ** exponent
+
+    def call(self, name: str, parts: tuple[Node, ...]) -> sp.Basic:
+        if name == "piecewise":
+            if any(part.kind != "tuple" or len(part.parts) != 2 for part in parts):
+                raise ProblemError("write each piece as (value, condition): Piecewise((-1, x < 1), (0, True))")
+            return sp.Piecewise(*((self.quantity(part.parts[0]), self.condition(part.parts[1])) for part in parts))
+        if name in ("and", "or", "not"):
+            return FUNCTIONS[name].build(*map(self.condition, parts))
+        arguments = [self.quantity(part) for part in parts]
+        if name in _ROOTS:
+            return _power(arguments[0], _ROOTS[name])
+        limits.check_call(name, arguments)
+        return FUNCTIONS[name].build(*arguments)
+
+
+def _power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
+    limits.check_power(base, exponent)
+    return base**exponent

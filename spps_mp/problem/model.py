@@ -1,0 +1,232 @@
+"""The `Problem` class."""
+
+import os
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from types import MappingProxyType
+from typing import Any
+
+import sympy as sp
+
+from spps_mp.errors import ProblemError
+from spps_mp.problem import display, structure
+from spps_mp.problem.catalog import catalog_fields
+from spps_mp.problem.files import file_fields
+from spps_mp.problem.messages import quoted, suggestion, warn
+from spps_mp.problem.names import USUAL_VARIABLES, Scope
+from spps_mp.problem.numbers import symbol_names
+from spps_mp.problem.source import COEFFICIENTS, Source, check_keys, is_function, named_values, read_source
+from spps_mp.problem.tokens import plain_text
+
+
+class Problem:
+    """The eigenvalue problem  -(p u')' + (l(l+1)/x² + q) u = λ (r1 u' + r0 u)  on an interval.
+
+    `q`, `r0`, `r1` and `p` are sympy expressions, numbers or formula strings in one variable; `variable` names it
+    if that is in doubt. `interval` is two exact ends, which may be infinite. `left` and `right` are "dirichlet",
+    "neumann" or (β, γ) for β u + γ u' = 0. `parameters` gives the values of all other symbols, except those listed
+    in `symbolic`, which only exact formal powers accept.
+
+    >>> Problem(q="-Z/x + 2/x^2", interval=(0, "pi"), parameters={"Z": 2}).l
+    1
+
+    The attributes are exact sympy objects in the real symbol x, with the parameters put in and any term c/x² of q
+    moved into l. Problems are immutable, and equal when these attributes are. Bad input raises ProblemError.
+    """
+
+    q: Any
+    r0: Any
+    r1: Any
+    p: Any
+    l: sp.Expr
+    interval: structure.Pair
+    left: structure.Pair
+    right: structure.Pair
+    name: str | None
+    symbolic: tuple[str, ...]
+    _source: Source
+    _variable: str | None
+    _parameters: dict[str, sp.Expr]
+
+    def __init__(
+        self,
+        q: Any = 0,
+        *,
+        interval: Any = None,
+        l: Any = 0,
+        r0: Any = 1,
+        r1: Any = 0,
+        p: Any = 1,
+        left: Any = "dirichlet",
+        right: Any = "dirichlet",
+        parameters: Mapping[Any, Any] | None = None,
+        variable: Any = None,
+        symbolic: Iterable[Any] = (),
+        name: str | None = None,
+        **unknown: Any,
+    ) -> None:
+        check_keys(unknown)
+        if not isinstance(name, str | None):
+            raise ProblemError(f"name must be a string, not {quoted(name)}")
+        given = {"q": q, "r0": r0, "r1": r1, "p": p, "l": l, "interval": interval, "left": left, "right": right}
+        source = read_source(given | {"parameters": parameters, "variable": variable, "symbolic": symbolic})
+        scope = Scope(source)
+        vars(self).update(_evaluated(source, scope), name=name, symbolic=source.symbolic, _variable=scope.variable)
+        vars(self).update(
+            _source=source if scope.variable in USUAL_VARIABLES else replace(source, variable=scope.variable),
+            _parameters={key: scope.values[key] for key in source.parameters},
+        )
+        _warn_of_assumptions([q, r0, r1, p], self)
+        if scope.unused:
+            warn(f"no formula uses the parameter {', '.join(sorted(scope.unused))}")
+
+    @property
+    def parameters(self) -> Mapping[str, sp.Expr]:
+        """The exact value of each parameter."""
+        return MappingProxyType(self._parameters)
+
+    @property
+    def has_callables(self) -> bool:
+        """Whether a coefficient is a Python function, which only the unproved methods take."""
+        return any(is_function(getattr(self, key)) for key in COEFFICIENTS)
+
+    @classmethod
+    def named(cls, name: str, /, **parameters: Any) -> "Problem":
+        """A problem of the catalog (see `spps list`), with other values for its parameters if given."""
+        problem = cls(**catalog_fields(name))
+        return problem.with_parameters(**parameters) if parameters else problem
+
+    @classmethod
+    def from_file(cls, path: str | os.PathLike[str], /, **parameters: Any) -> "Problem":
+        """The problem in a TOML or JSON file, with values for its parameters if given."""
+        fields = file_fields(path)
+        try:
+            return cls.from_dict(with_values(fields, parameters))
+        except ProblemError as error:
+            raise ProblemError(f"{os.fspath(path)}: {error}") from None
+
+    @classmethod
+    def from_dict(cls, fields: Mapping[str, Any]) -> "Problem":
+        """The problem with these keyword arguments; the inverse of `to_dict`."""
+        if not isinstance(fields, Mapping):
+            raise ProblemError(f"a problem is a mapping of keys to values, not {quoted(fields)}")
+        check_keys(fields)
+        return cls(**fields)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The fields as they were written, in strings ready for JSON or TOML, without the defaults."""
+        return {key: display.function_label(v) if is_function(v) else v for key, v in self._fields().items()}
+
+    def replace(self, **fields: Any) -> "Problem":
+        """The problem that these keyword arguments would have given in place of the original ones.
+
+        So a term c/x² that was written in q goes when q is replaced. The name goes too, unless it is given again.
+        """
+        check_keys(fields)
+        kept = {key: value for key, value in self._source.fields().items() if key not in fields}
+        words = set().union(*(_words(fields.get(key)) for key in COEFFICIENTS))
+        if self._variable and self._variable not in words and "x" in words - self._parameters.keys():
+            pattern = (
+                rf"(?<![^\W\d])(?<![^\W\d]\d){re.escape(self._variable)}\b"  # new formulas in x meet old ones in r
+            )
+            kept |= {key: re.sub(pattern, "x", kept[key]) for key in COEFFICIENTS if isinstance(kept.get(key), str)}
+            kept.pop("variable", None)
+        return Problem(**without_unused(kept | fields, kept.get("parameters", ())))
+
+    def with_parameters(self, /, **values: Any) -> "Problem":
+        """The same problem with other values for some parameters, or for l."""
+        values = named_values(values)
+        known = [*self._parameters, *self.symbolic, "l"]
+        for key in values:
+            if key not in known:
+                hint = suggestion(key, known) or f"; it has {', '.join(dict.fromkeys(known))}"
+                raise ProblemError(f"{self.name or 'the problem'} has no parameter {quoted(key)}{hint}")
+        return Problem(**with_values(self._fields(), values))
+
+    def _fields(self) -> dict[str, Any]:
+        return ({} if self.name is None else {"name": self.name}) | self._source.fields()
+
+    def _key(self) -> tuple[Any, ...]:
+        return self.q, self.r0, self.r1, self.p, self.l, self.interval, self.left, self.right
+
+    def __eq__(self, other: object) -> bool:
+        return self._key() == other._key() if isinstance(other, Problem) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(tuple(None if is_function(part) else part for part in self._key()))
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        raise AttributeError(f"a Problem is immutable; use problem.replace({name}=...)")
+
+    def __delattr__(self, name: str) -> None:
+        raise AttributeError("a Problem is immutable")
+
+    def __repr__(self) -> str:
+        return f"Problem({', '.join(f'{key}={value!r}' for key, value in self._fields().items())})"
+
+    def __str__(self) -> str:
+        return display.as_text(self)
+
+    def _repr_latex_(self) -> str:
+        return f"$\\displaystyle {display.as_latex(self)}$"
+
+
+def with_values(fields: Mapping[str, Any], values: Mapping[str, Any]) -> dict[str, Any]:
+    """The fields with these values for parameters. A value for l sets the field, unless l is a symbol."""
+    if not values:
+        return dict(fields)
+    fields, values = dict(fields), named_values(values)
+    parameters = named_values(fields.get("parameters"))
+    if "l" in values and not any("l" in _words(value) for value in [*fields.values(), *parameters.values()]):
+        fields["l"] = values.pop("l")
+    if isinstance(fields.get("symbolic"), list):
+        fields["symbolic"] = [name for name in fields["symbolic"] if name not in values]
+    return fields | {"parameters": parameters | values}
+
+
+def without_unused(fields: Mapping[str, Any], names: Iterable[str]) -> dict[str, Any]:
+    """The fields without those of the named parameters that no formula mentions."""
+    parameters = named_values(fields.get("parameters"))
+    used = set().union(*(_words(value) for key, value in fields.items() if key != "name"))
+    used |= parameters.keys() - set(names)
+    while more := set().union(*(_words(parameters[name]) for name in used & parameters.keys())) - used:
+        used |= more
+    return {**fields, "parameters": {name: value for name, value in parameters.items() if name in used}}
+
+
+def _words(value: Any) -> set[str]:
+    """The names that a field mentions."""
+    if isinstance(value, list | tuple):
+        return set().union(*map(_words, value))
+    text = value if isinstance(value, str) else " ".join(symbol_names(value))
+    return set(re.findall(r"[^\W\d_]\w*", re.sub(r"[\\{}]", "", plain_text(text))))
+
+
+def _evaluated(source: Source, scope: Scope) -> dict[str, Any]:
+    fields: dict[str, Any] = {"l": scope.value("l", source.l)}
+    for key, text in source.coefficients.items():
+        fields[key] = scope.value(key, text) if isinstance(text, str) else text
+    for key, pair in source.pairs.items():
+        fields[key] = tuple(scope.value(key, text, may_be_infinite=key == "interval") for text in pair)
+    structure.check_interval(fields["interval"])
+    structure.check_l(fields["l"])
+    for side, end in zip(("left", "right"), fields["interval"], strict=True):
+        structure.check_condition(side, fields[side], end)
+    if fields["r0"] == 0 and fields["r1"] == 0:
+        raise ProblemError("r0 = r1 = 0 leaves no eigenvalue in the equation; make one of them nonzero")
+    if is_function(fields["p"]):
+        raise ProblemError("p must be a formula, not a Python function; write it as a string or a sympy expression")
+    if fields["p"] == 0:
+        raise ProblemError("p = 0 leaves no differential equation; p must be positive")
+    if fields["interval"][0] == 0 and fields["p"] == 1 and not is_function(fields["q"]):
+        fields["l"], fields["q"] = structure.fold_inverse_square(fields["l"], fields["q"])
+    return fields
+
+
+def _warn_of_assumptions(coefficients: list[Any], problem: Problem) -> None:
+    """sympy has already simplified |x| to x if it was told that x is positive."""
+    symbols = set().union(*(value.free_symbols for value in coefficients if isinstance(value, sp.Expr)))
+    for symbol in symbols:
+        if symbol.name == problem._variable and symbol.is_nonnegative and problem.interval[0].is_extended_negative:
+            warn(f"{symbol} is declared positive but the interval is not, so sympy may have dropped an absolute value")

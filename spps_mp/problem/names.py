@@ -1,0 +1,114 @@
+"""What each name in a problem stands for: the variable, a parameter, or a mistake."""
+
+from collections.abc import Iterable, Mapping
+from graphlib import CycleError, TopologicalSorter
+
+import sympy as sp
+
+from spps_mp.errors import ProblemError
+from spps_mp.problem.builder import build, reading
+from spps_mp.problem.messages import quoted, suggestion, warn
+from spps_mp.problem.parser import Node, parse
+from spps_mp.problem.source import KEYS, Source
+from spps_mp.problem.vocabulary import CONSTANTS, X
+
+# In order of preference, for naming the culprit when several symbols have no value.
+USUAL_VARIABLES = "x r t s y z rho xi theta phi tau eta zeta chi X radius time position angle".split()  # noqa: SIM905
+_EIGENVALUE_NAMES = ("lambda", "lamda", "lam")
+
+
+class Scope:
+    """The parsed formulas of a source and the values of their names. Raises ProblemError if a name has none."""
+
+    def __init__(self, source: Source) -> None:
+        self.source = source
+        coefficients = [(key, text) for key, text in source.coefficients.items() if isinstance(text, str)]
+        constants = [("l", source.l), *((key, text) for key, pair in source.pairs.items() for text in pair)]
+        constants += [(f"parameter {name}", text) for name, text in source.parameters.items()]
+        self.trees: dict[str, Node] = {}
+        for what, text in coefficients + constants:
+            with reading(what, text):
+                self.trees[text] = parse(text, source.declared)
+        self.unused = set(source.parameters).difference(*(tree.names() for tree in self.trees.values()))
+        # l = "l" uses the parameter l, but l = "0" beside a parameter l is a key in the wrong place.
+        if misplaced := sorted(self.unused.intersection(KEYS)):
+            raise ProblemError(
+                f"{misplaced[0]} is a key of the problem, but stands among the parameters; "
+                "in a file, put it above the [parameters] line"
+            )
+        if both := sorted(source.parameters.keys() & {*source.symbolic, source.variable}):
+            raise ProblemError(f"{both[0]} has a value, so it cannot also be the variable or symbolic; remove one")
+        for what, text in constants:
+            if free := self.free_names(text):
+                raise self.no_value(free, f" in {what}")
+        self.variable = self.find_variable([text for _, text in coefficients])
+        self.values: dict[str, sp.Expr] = {name: sp.Symbol(name) for name in source.symbolic}
+        if self.variable:
+            self.values[self.variable] = X
+        self.evaluate_parameters()
+        for key, text in coefficients:
+            if name := self.doubtful_euler_number(self.trees[text]):
+                warn(f"{key}: {name} is read as 2.718...; write exp(1) for that, or give {name} a value as a parameter")
+
+    def value(self, what: str, text: str, *, may_be_infinite: bool = False) -> sp.Expr:
+        with reading(what, text):
+            return build(self.trees[text], self.values, may_be_infinite=may_be_infinite)
+
+    def free_names(self, text: str) -> set[str]:
+        constants = CONSTANTS.keys() - self.source.declared
+        return self.trees[text].names() - constants - {*self.source.parameters, *self.source.symbolic}
+
+    def find_variable(self, texts: list[str]) -> str | None:
+        """The one name left without a value. An unusual one may be a forgotten parameter, so it is never silent."""
+        if "x" in self.source.symbolic:
+            raise ProblemError("x is the variable and cannot be listed in symbolic; remove it")
+        free = set().union(*map(self.free_names, texts))
+        variable = self.source.variable or next((name for name in USUAL_VARIABLES if name in free), None)
+        if variable is None and len(free) == 1:
+            (name,) = free
+            is_bare = all(_is_multiple_of_name(self.trees[text]) for text in texts if self.free_names(text))
+            if is_bare or self.unused or name.endswith("x") or name in (*_EIGENVALUE_NAMES, "l"):
+                raise self.no_value(free, "", f'; if it is the variable, say variable = "{name}"')
+            warn(
+                f'{name} is read as the variable; say variable = "{name}" to confirm, or give it a value as a parameter'
+            )
+            return name
+        if free - {variable}:
+            raise self.no_value(free.difference([variable]), f" (the variable is {variable})" if variable else "")
+        return variable
+
+    def no_value(self, names: Iterable[str], place: str, remedy: str = "") -> ProblemError:
+        first, *others = sorted(names)
+        listed = ", ".join(map(quoted, [first, *others[:9]]))
+        subject = f"the free symbols {listed}{place} have" if others else f"the free symbol {listed}{place} has"
+        if first in _EIGENVALUE_NAMES:
+            remedy += "; the eigenvalue itself is never written: its coefficient is r0"
+        elif len(first) > 1 and first.endswith("x"):
+            remedy += "; a product needs *, and a function needs brackets"
+        return ProblemError(
+            f'{subject} no value; give one in parameters, as {{"{first[:60]}": 1}}, or with --parameter {first[:60]}=1'
+            f"{remedy}{suggestion(first, self.unused)}"
+        )
+
+    def evaluate_parameters(self) -> None:
+        texts: Mapping[str, str] = self.source.parameters
+        needs = {name: self.trees[text].names() & texts.keys() for name, text in texts.items()}
+        try:
+            order = list(TopologicalSorter(needs).static_order())
+        except CycleError as error:
+            raise ProblemError(f"the parameter {error.args[1][0]} is defined by itself; give it a number") from None
+        for name in order:
+            self.values[name] = self.value(f"parameter {name}", texts[name], may_be_infinite=True)
+
+    def doubtful_euler_number(self, node: Node) -> str | None:
+        """The name e or E, where it may be a charge or a field: anywhere but in an exponential such as e^(-x)."""
+        if node.kind == "name" and node.text in ("e", "E") and node.text not in self.values:
+            return node.text
+        is_exponential = node.kind == "power" and node.parts[0].kind == "name" and node.parts[1].names()
+        parts = node.parts[1:] if is_exponential else node.parts
+        return next(filter(None, map(self.doubtful_euler_number, parts)), None)
+
+
+def _is_multiple_of_name(tree: Node) -> bool:
+    kinds = [node.kind for node in tree.walk()]
+    return kinds.count("name") == 1 and set(kinds) <= {"name", "number", "product"}

@@ -1,0 +1,243 @@
+"""The grammar of formulas. Parsing gives a tree and computes nothing."""
+
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from typing import NamedTuple
+
+from spps_mp.errors import ProblemError
+from spps_mp.problem.limits import MAX_NESTING, too_deep
+from spps_mp.problem.messages import quoted, suggestion
+from spps_mp.problem.tokens import Token, tokenize
+from spps_mp.problem.vocabulary import CONSTANTS, FUNCTIONS, RELATIONS
+
+_CLOSING = {"(": ")", "[": "]", "{": "}"}
+_ROOTS = {"√": "sqrt", "∛": "cbrt"}
+
+
+class Node(NamedTuple):
+    """`kind` is number, name, call or relation (named by `text`), or sum, product, reciprocal, power or tuple."""
+
+    kind: str
+    text: str = ""
+    parts: tuple["Node", ...] = ()
+
+    def walk(self) -> Iterator["Node"]:
+        yield self
+        for part in self.parts:
+            yield from part.walk()
+
+    def names(self) -> set[str]:
+        return {node.text for node in self.walk() if node.kind == "name"}
+
+
+_MINUS_ONE = Node("number", "-1")
+
+
+def parse(text: str, symbols: Collection[str] = ()) -> Node:
+    """The tree of a formula in plain text. `symbols` are names known not to be functions."""
+    if not text:
+        raise ProblemError("the formula is empty; write 0 for nothing")
+    return _Parser(tokenize(text), symbols).formula()
+
+
+class _Parser:
+    """Recursive descent, with one method for each level of precedence, the loosest first."""
+
+    def __init__(self, tokens: list[Token], symbols: Collection[str]) -> None:
+        self.tokens = tokens
+        self.position = 0
+        self.depth = 0
+        self.inside_bars = False
+        self.symbols = symbols
+        # r(1 - r) is a product, because r also stands alone.
+        self.standing_alone = {a.text for a, b in zip(tokens, tokens[1:], strict=False) if b.text not in _CLOSING}
+
+    @property
+    def next(self) -> Token:
+        return self.tokens[self.position]
+
+    def take(self, *texts: str) -> str:
+        """Pass the next token and return its text, if it is one of these (or none are given); else return ""."""
+        text = self.next.text
+        if not text or (texts and text not in texts):
+            return ""
+        self.position += 1
+        return text
+
+    def unexpected(self, expected: str) -> ProblemError:
+        found = quoted(self.next.text) if self.next.text else "the end"
+        place = f" after {quoted(self.tokens[self.position - 1].text)}" if self.position else ""
+        hint = "; decimals take a point, as in 0.5" if self.next.text == "," else ""
+        return ProblemError(f"expected {expected}{place}, found {found}{hint}")
+
+    @contextmanager
+    def nested(self, inside_bars: bool) -> Iterator[None]:
+        if self.depth >= MAX_NESTING:
+            raise too_deep()
+        before = self.inside_bars
+        self.depth, self.inside_bars = self.depth + 1, inside_bars
+        yield
+        self.depth, self.inside_bars = self.depth - 1, before
+
+    def formula(self) -> Node:
+        node = self.condition()
+        if self.next.kind != "end":
+            raise self.unexpected("an operator")
+        return node
+
+    def condition(self) -> Node:
+        alternatives = [[self.comparison()]]
+        while sign := self.take("&", "|", "or"):
+            if sign != "&":
+                alternatives.append([])
+            if sign == "|" and not self.next.spaced:
+                self.take("|")
+            alternatives[-1].append(self.comparison())
+        return _joined("call", "or", [_joined("call", "and", parts) for parts in alternatives])
+
+    def comparison(self) -> Node:
+        if self.take("~"):
+            with self.nested(self.inside_bars):
+                return Node("call", "not", (self.comparison(),))
+        left, links = self.sum(), []
+        while sign := self.take(*RELATIONS):
+            right = self.sum()
+            links.append(Node("relation", sign, (left, right)))
+            left = right
+        return _joined("call", "and", links) if links else left
+
+    def sum(self) -> Node:
+        terms = [self.product()]
+        while self.next.text in ("+", "-"):
+            terms.append(self.product())
+        return _joined("sum", "", terms)
+
+    def product(self) -> Node:
+        factors, sign = [self.signed()], "*"
+        while True:
+            if explicit := self.take("*", "/"):
+                sign = explicit
+                factor = self.signed()
+                factors.append(Node("reciprocal", "", (factor,)) if sign == "/" else factor)
+            elif not self.factor_follows():
+                return _joined("product", "", factors)
+            elif sign == "/":
+                raise ProblemError("a product after / without * is ambiguous; write 1/(2*x) or (1/2)*x")
+            else:
+                factors.append(self.power())
+
+    def factor_follows(self) -> bool:
+        """Whether the next token begins a factor without a *, as in 2x, 2(x + 1) or 2|x|."""
+        if self.next.text != "|":
+            return self.next.kind == "name" or self.next.text in ("(", *_ROOTS)
+        if self.inside_bars or self.tokens[self.position + 1].text == "|":
+            return False
+        level = 0
+        for token in self.tokens[self.position + 1 :]:  # the bar means "or" unless its partner comes first
+            level += (token.text in _CLOSING) - (token.text in _CLOSING.values())
+            if level < 0 or token.text in RELATIONS or (level == 0 and token.text in ("|", ",", "&")):
+                return token.text == "|"
+        return False
+
+    def signed(self) -> Node:
+        negative = False
+        while sign := self.take("+", "-"):
+            negative ^= sign == "-"
+        node = self.power()
+        return Node("product", "", (_MINUS_ONE, node)) if negative else node
+
+    def power(self) -> Node:
+        base = self.atom()
+        if not self.take("**"):
+            return base
+        with self.nested(self.inside_bars):
+            exponent = self.signed()
+        is_exponential = base.kind == "number" or base.text in ("e", "E")
+        if is_exponential and self.next.kind == "name" and self.touches_previous():
+            raise ProblemError("a product after ^ without * is ambiguous; write e^(2*x) or e^2*x")
+        return Node("power", "", (base, exponent))
+
+    def touches_previous(self) -> bool:
+        return not self.next.spaced and self.tokens[self.position - 1].text not in _CLOSING.values()
+
+    def atom(self) -> Node:
+        if self.next.kind == "number":
+            return Node("number", self.take())
+        if self.next.kind == "name":
+            return self.named(self.take())
+        if self.next.text in _CLOSING:
+            return _joined("tuple", "", self.bracketed())
+        if self.take("|"):
+            with self.nested(True):
+                inner = self.sum()
+            if not self.take("|"):
+                raise self.unexpected("a closing |")
+            return Node("call", "abs", (inner,))
+        if root := self.take(*_ROOTS):
+            with self.nested(self.inside_bars):
+                inner = self.atom()
+            if self.next.text == "**" or (self.next.kind == "name" and self.touches_previous()):
+                raise ProblemError(f"it is unclear where the root ends; write {_ROOTS[root]}(...)")
+            return Node("call", _ROOTS[root], (inner,))
+        raise self.unexpected("a number, a name or a bracket")
+
+    def bracketed(self) -> list[Node]:
+        closing = _CLOSING[self.take()]
+        with self.nested(False):
+            parts = [self.condition()]
+            while self.take(",") and self.next.text != closing:
+                parts.append(self.condition())
+        if not self.take(closing):
+            raise self.unexpected(f"a closing {closing}")
+        return parts
+
+    def named(self, name: str) -> Node:
+        is_symbol = name in self.symbols or name in CONSTANTS or name == "x"
+        is_function = name.lower() in FUNCTIONS
+        if self.next.text in _CLOSING:
+            if is_function and is_symbol:
+                raise ProblemError(
+                    f"{name} is both a parameter and a function; write {name}*(...) or {name.upper()}(...)"
+                )
+            if is_function:
+                return _call(name, self.bracketed())
+            if not is_symbol and name not in self.standing_alone:
+                hint = suggestion(name, FUNCTIONS) or f"; for a product write {name}*(...)"
+                raise ProblemError(f"unknown function {quoted(name)}{hint}")
+        # A bare gamma is far more often a forgotten parameter than a forgotten bracket.
+        if is_symbol or not is_function or name.lower() == "gamma":
+            return Node("name", name)
+        return self.textbook_call(name)
+
+    def textbook_call(self, name: str) -> Node:
+        """A function as printed in books: sin^2(x), cos 2x, ln|x|."""
+        unclear = ProblemError(f"put the argument of {name} in brackets and any power after them: {name}(x)^2")
+        exponent = self.take() if self.take("**") else "1"
+        if not exponent.isdigit():
+            raise unclear
+        if self.next.text in _CLOSING:
+            call = _call(name, self.bracketed())
+        elif self.next.text == "|":
+            call = _call(name, [self.atom()])
+        else:
+            factors = [Node("number", self.take())] if self.next.kind == "number" else []
+            while self.next.kind == "name" and self.next.text.lower() not in FUNCTIONS:
+                factors.append(Node("name", self.take()))
+            if not factors or self.next.text in ("*", "**", "/", *_CLOSING):
+                raise unclear
+            call = _call(name, [_joined("product", "", factors)])
+        return call if exponent == "1" else Node("power", "", (call, Node("number", exponent)))
+
+
+def _joined(kind: str, text: str, parts: list[Node]) -> Node:
+    return parts[0] if len(parts) == 1 else Node(kind, text, tuple(parts))
+
+
+def _call(name: str, arguments: list[Node]) -> Node:
+    _, fewest, most = FUNCTIONS[name.lower()]
+    if not fewest <= len(arguments) <= most:
+        wanted = f"{fewest} to {most} arguments" if fewest < most else f"{most} argument{'s' * (most > 1)}"
+        raise ProblemError(f"{name} takes {wanted}, not {len(arguments)} (decimals take a point, as in 0.5)")
+    if name == "Log" and len(arguments) == 2:  # Mathematica puts the base first, sympy last
+        raise ProblemError("the base of Log is ambiguous; write log(x)/log(base)")
+    return Node("call", name.lower(), tuple(arguments))

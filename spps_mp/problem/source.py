@@ -1,0 +1,187 @@
+"""A problem as it was written: formula text for each field, before parameters are put in."""
+
+import re
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import sympy as sp
+
+from spps_mp.errors import ProblemError
+from spps_mp.problem.builder import reading
+from spps_mp.problem.limits import MAX_PARAMETERS
+from spps_mp.problem.messages import quoted, suggestion
+from spps_mp.problem.numbers import symbol_names
+from spps_mp.problem.spelling import checked_name, spell
+from spps_mp.problem.tokens import plain_name, plain_text
+from spps_mp.problem.vocabulary import X
+
+COEFFICIENTS = {"q": "0", "r0": "1", "r1": "0", "p": "1"}
+CONDITIONS = {"dirichlet": ("1", "0"), "neumann": ("0", "1")}
+KEYS = ("name", "l", *COEFFICIENTS, "interval", "left", "right", "parameters", "variable", "symbolic")
+
+_OTHER_WORDS = {
+    **dict.fromkeys(["v", "potential"], "q"),
+    **dict.fromkeys(["w", "r", "weight", "rho", "ro"], "r0"),
+    **dict.fromkeys(["domain", "range", "bounds", "a", "b"], "interval"),
+    **dict.fromkeys(["bc", "boundary"], "right"),
+    **{"ell": "l", "params": "parameters", "title": "name"},
+}
+_REQUEST_WORDS = ("digits", "count", "indices", "between", "radius", "center")
+
+
+@dataclass(frozen=True)
+class Source:
+    """`sympy_names` are names that came as sympy symbols, and so never mean a constant such as E."""
+
+    coefficients: dict[str, str | Callable[..., Any]]
+    l: str
+    pairs: dict[str, tuple[str, str]]
+    parameters: dict[str, str]
+    symbolic: tuple[str, ...]
+    variable: str | None
+    sympy_names: frozenset[str]
+
+    @property
+    def declared(self) -> set[str]:
+        """Every name that is known to be a symbol."""
+        return {*self.parameters, *self.symbolic, *self.sympy_names, *filter(None, [self.variable])}
+
+    def fields(self) -> dict[str, Any]:
+        """Keyword arguments that give this source again, without the defaults."""
+        fields: dict[str, Any] = {"l": self.l} if self.l != "0" else {}
+        fields |= {key: value for key, value in self.coefficients.items() if value != COEFFICIENTS[key]}
+        fields["interval"] = list(self.pairs["interval"])
+        for end in ("left", "right"):
+            if self.pairs[end] != CONDITIONS["dirichlet"]:
+                fields[end] = "neumann" if self.pairs[end] == CONDITIONS["neumann"] else list(self.pairs[end])
+        rest = {"variable": self.variable, "symbolic": list(self.symbolic), "parameters": dict(self.parameters)}
+        return fields | {key: value for key, value in rest.items() if value}
+
+
+def check_keys(keys: Iterable[Any]) -> None:
+    """Refuse a key that is not a field of a problem, and suggest the one that was meant."""
+    for key in keys:
+        if key in KEYS:
+            continue
+        word = str(key).lower()
+        if word in _REQUEST_WORDS:
+            hint = f"; {word} belongs to the request: pass it to eigenvalues(), or as --{word}"
+        else:
+            hint = suggestion(_OTHER_WORDS.get(word, word), KEYS) or ";"
+            hint += f" The keys are {', '.join(KEYS)}; values of symbols go under parameters"
+        raise ProblemError(f"unknown key {quoted(key)}{hint.replace('; The', '. The')}")
+
+
+def read_source(fields: Mapping[str, Any]) -> Source:
+    """Check the shape of each field, and spell its values as formulas."""
+    if fields["interval"] is None:
+        raise ProblemError('the interval is missing; give its two ends, as in interval = ["0", "pi"]')
+    coefficients = {key: _applied(key, fields[key]) for key in COEFFICIENTS}
+    pairs = {"interval": _ends(fields["interval"]), **{end: _condition(end, fields[end]) for end in ("left", "right")}}
+    parameters = named_values(fields["parameters"])
+    symbolic = _names(fields["symbolic"])
+    variable = None if fields["variable"] is None else checked_name(fields["variable"])
+    values = [*coefficients.items(), ("l", fields["l"]), *parameters.items()]
+    sympy_names: set[str] = set()
+    for key, value in values + [(key, value) for key, pair in pairs.items() for value in pair]:
+        with reading(key):
+            sympy_names |= set(map(plain_name, symbol_names(value)))
+    declared = {*parameters, *symbolic, *sympy_names}
+
+    def text(what: str, value: Any) -> str:
+        with reading(what):
+            return spell(value, what, declared)
+
+    return Source(
+        {key: value if is_function(value) else text(key, value) for key, value in coefficients.items()},
+        text("l", fields["l"]),
+        {key: (text(key, first), text(key, second)) for key, (first, second) in pairs.items()},
+        {name: text(f"parameter {name}", value) for name, value in parameters.items()},
+        symbolic,
+        variable,
+        frozenset(sympy_names),
+    )
+
+
+def named_values(parameters: Any) -> dict[str, Any]:
+    """The parameters under their plain names."""
+    if parameters is None:
+        return {}
+    if not isinstance(parameters, Mapping):
+        raise ProblemError(f'parameters must map names to values, as in {{"Z": 2}}, not {quoted(parameters)}')
+    if len(parameters) > MAX_PARAMETERS:
+        raise ProblemError(
+            f"there are more parameters than the limit of {MAX_PARAMETERS}; write some into the formulas"
+        )
+    values = {checked_name(name): value for name, value in parameters.items()}
+    if len(values) < len(parameters):
+        raise ProblemError("a parameter is given twice, in two spellings; remove one")
+    return values
+
+
+def is_function(value: Any) -> bool:
+    """Whether a coefficient is a plain Python function. Symbols and mpmath's constants are callable too."""
+    return callable(value) and not isinstance(value, sp.Basic) and not hasattr(value, "_mpf_")
+
+
+def _applied(key: str, value: Any) -> Any:
+    """sympy's own functions, such as sympy.sin or a Lambda, are formulas."""
+    if not isinstance(value, sp.Lambda | sp.FunctionClass):
+        return value
+    if 1 not in value.nargs:
+        raise ProblemError(f"{key} must be a function of one variable")
+    return value.expr if isinstance(value, sp.Lambda) else value(X)
+
+
+def _names(names: Any) -> tuple[str, ...]:
+    names = names.replace(",", " ").split() if isinstance(names, str) else names or ()
+    return tuple(dict.fromkeys(map(checked_name, names if isinstance(names, Iterable) else [names])))
+
+
+def _ends(value: Any) -> tuple[Any, Any]:
+    if isinstance(value, sp.Interval):
+        return value.start, value.end
+    if pair := _pair(value):
+        return pair
+    raise ProblemError(f'the interval must be two ends, as in ["0", "pi"], not {quoted(value)}')
+
+
+def _condition(end: str, value: Any) -> tuple[Any, Any]:
+    word = value.strip().lower() if isinstance(value, str) else ""
+    if word in CONDITIONS:
+        return CONDITIONS[word]
+    if isinstance(value, Mapping) and set(map(plain_name, value)) == {"beta", "gamma"}:
+        return named_values(value)["beta"], named_values(value)["gamma"]
+    if pair := _pair(value):
+        return pair
+    if "periodic" in word:
+        raise ProblemError(
+            "periodic conditions are not supported; for an even potential, solve half a period with "
+            "Dirichlet and with Neumann ends"
+        )
+    raise ProblemError(
+        f'{end} must be "dirichlet", "neumann" or a pair (beta, gamma) for beta u + gamma u\' = 0, '
+        f"not {quoted(value)}{suggestion(word, CONDITIONS)}"
+    )
+
+
+def _pair(value: Any) -> tuple[Any, Any] | None:
+    if isinstance(value, str):
+        text = plain_text(value)
+        value = split_list(text)
+        if len(value) == 1 and re.fullmatch(r"[(\[].*[)\]]", text):
+            value = split_list(text[1:-1])
+    is_sequence = isinstance(value, list | tuple | sp.Tuple) or getattr(value, "shape", None) == (2,)
+    return (value[0], value[1]) if is_sequence and len(value) == 2 else None
+
+
+def split_list(text: str) -> list[str]:
+    """Split text at the commas that are outside all brackets."""
+    parts, level, start = [], 0, 0
+    for position, character in enumerate(text):
+        level += (character in "([{") - (character in ")]}")
+        if character == "," and level == 0:
+            parts.append(text[start:position].strip())
+            start = position + 1
+    return [*parts, text[start:].strip()]

@@ -1,0 +1,95 @@
+"""From a formula as people type it to a list of tokens."""
+
+import re
+import unicodedata
+from typing import NamedTuple
+
+from spps_mp.errors import ProblemError
+from spps_mp.problem.limits import MAX_LENGTH, too_long
+
+_SIGNS = str.maketrans(
+    {
+        **dict.fromkeys("−–—‐‑‒﹣", "-"),
+        **dict.fromkeys("×·⋅∙•∗", "*"),
+        **dict.fromkeys("÷∕⁄", "/"),
+        **dict.fromkeys("≤⩽", "<="),
+        **dict.fromkeys("≥⩾", ">="),
+        **dict.fromkeys("\u200b\u200c\u200d\u200e\u200f\u2060\ufeff", ""),
+        **{"≠": "!=", "∧": "&", "∨": " or ", "¬": "~", "∞": " oo ", "ˆ": "^", "∣": "|"},
+    }
+)
+_RAISED = re.compile("[⁺⁻]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
+_FRACTION = re.compile("[¼-¾⅐-⅞]")
+_GREEK = re.compile("([Α-Ωα-ω])((?:_[A-Za-z0-9]+|[0-9]+)?)")
+_TOKEN = re.compile(
+    r"""(?P<space>\s*)(?:
+        (?P<number>(?:[0-9]+(?:_[0-9]{3})*\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?(?:[ij](?!\w))?)
+      | (?P<name>[^\W\d_]\w*)
+      | (?P<sign>\*\*|\.?[*/^]|[<>=!]=|&&|[-+<>&|~,()\[\]{}√∛])
+    )""",
+    re.VERBOSE,
+)
+_SAME_SIGN = {"^": "**", ".^": "**", ".*": "*", "./": "/", "&&": "&", "and": "&", "or": "or", "not": "~"}
+_HINTS = {
+    ".": "write functions without a prefix, as sin(x) and pi",
+    "=": "give the right-hand side only",
+    "\\": "write sin(x)/x, not LaTeX",
+    "!": "write factorial(n) or gamma(n + 1)",
+}
+
+
+class Token(NamedTuple):
+    """`kind` is number, name, sign or end; `spaced` tells whether white space comes before."""
+
+    kind: str
+    text: str
+    spaced: bool
+
+
+def plain_text(text: str) -> str:
+    """The formula with typographic signs, superscripts and Greek letters spelled as on a keyboard."""
+    if len(text) > MAX_LENGTH:
+        raise too_long()
+    if not text.isascii():
+        if re.search("[0-9] ?" + _FRACTION.pattern, text):
+            raise ProblemError("a mixed fraction is ambiguous; write it like 3/2")
+        text = _RAISED.sub(lambda raised: f"**{unicodedata.normalize('NFKC', raised[0])} ", text)
+        text = _FRACTION.sub(r"(\g<0>)", text)
+        # Any other raised character would silently drop to the line below.
+        if raised := [c for c in text if unicodedata.decomposition(c).startswith("<super>")]:
+            raise ProblemError(f"cannot read the superscript {raised[0]!r}; write the power with ^")
+        text = unicodedata.normalize("NFKC", text).translate(_SIGNS)
+        text = _GREEK.sub(lambda letter: f"\0{_greek_name(letter[1])}{letter[2]}\0", text)
+        text = re.sub(r"(?<=[A-Za-z0-9])\0+(?=[A-Za-z0-9])", " ", text).replace("\0", "")
+    return " ".join(text.split())
+
+
+def plain_name(name: object) -> str:
+    """The name by which formulas know a symbol: β, \\beta and beta are one name, and so are V₀ and V0."""
+    return re.sub(r"[\\{}]", "", plain_text(str(getattr(name, "name", name))))
+
+
+def is_name(text: str) -> bool:
+    return re.fullmatch(r"[^\W\d_]\w*", text) is not None
+
+
+def tokenize(text: str) -> list[Token]:
+    """The tokens of a formula in plain text, closed by an end token."""
+    tokens, position = [], 0
+    while position < len(text):
+        match = _TOKEN.match(text, position)
+        if not match:
+            character = text[position:].lstrip()[0]
+            hint = _HINTS.get(character, "a formula holds numbers, names, arithmetic and functions, never Python code")
+            raise ProblemError(f"unexpected {character!r}; {hint}")
+        kind = str(match.lastgroup)
+        word = match[kind]
+        tokens.append(Token("sign" if word in _SAME_SIGN else kind, _SAME_SIGN.get(word, word), bool(match["space"])))
+        position = match.end()
+    return [*tokens, Token("end", "", False)]
+
+
+def _greek_name(letter: str) -> str:
+    words = unicodedata.name(letter, "?").split()
+    name = words[-1].lower().replace("lamda", "lambda")
+    return name.capitalize() if "CAPITAL" in words else name

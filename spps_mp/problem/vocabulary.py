@@ -1,0 +1,59 @@
+"""The whitelist: every function and constant that a formula may name."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import sympy as sp
+
+X = sp.Symbol("x", real=True)
+
+CONSTANTS = {
+    **dict.fromkeys(["pi", "Pi", "PI"], sp.pi),
+    **dict.fromkeys(["oo", "inf", "Inf", "infinity", "Infinity"], sp.oo),
+    **dict.fromkeys(["I", "i"], sp.I),
+    **dict.fromkeys(["E", "e"], sp.E),
+    **dict.fromkeys(["True", "true", "otherwise"], sp.true),
+    **dict.fromkeys(["False", "false"], sp.false),
+    "EulerGamma": sp.EulerGamma,
+}
+# A parameter may take the name of any other constant.
+RESERVED = frozenset(CONSTANTS) - {"I", "i", "E", "e"} | {"and", "or", "not"}
+
+
+class Function(NamedTuple):
+    """How to build a function, and the fewest and most arguments that it takes."""
+
+    build: Callable[..., sp.Basic]
+    fewest: int = 1
+    most: int = 1
+
+
+_CIRCULAR = [name + suffix for name in ("sin", "cos", "tan", "cot", "sec", "csc") for suffix in ("", "h")]
+_OTHERS = "exp erf erfc erfi gamma airyai airybi airyaiprime airybiprime sinc Abs sign re im conjugate Not"
+
+# Keys are in lower case; Sin, ABS and BesselJ are read too.
+FUNCTIONS = {
+    **{name.lower(): Function(getattr(sp, name)) for name in _CIRCULAR + _OTHERS.split()},
+    **{prefix + name: Function(getattr(sp, "a" + name)) for name in _CIRCULAR for prefix in ("a", "arc")},
+    **{"ar" + name: Function(getattr(sp, "a" + name)) for name in _CIRCULAR if name.endswith("h")},
+    **{"bessel" + kind: Function(getattr(sp, "bessel" + kind), 2, 2) for kind in "jyik"},
+    **{name.lower(): Function(getattr(sp, name), 1, 50) for name in ("Min", "Max", "And", "Or")},
+    "log": Function(sp.log, 1, 2),
+    "ln": Function(sp.log),
+    "log10": Function(lambda z: sp.log(z) / sp.log(10)),
+    "log2": Function(lambda z: sp.log(z) / sp.log(2)),
+    "sqrt": Function(sp.sqrt),
+    "cbrt": Function(sp.cbrt),
+    "cosec": Function(sp.csc),
+    "cosech": Function(sp.csch),
+    "sgn": Function(sp.sign),
+    "fabs": Function(sp.Abs),
+    "factorial": Function(lambda z: sp.gamma(z + 1)),
+    "heaviside": Function(sp.Heaviside, 1, 2),
+    "rational": Function(lambda top, bottom: top / bottom, 2, 2),
+    "eq": Function(sp.Eq, 2, 2),
+    "ne": Function(sp.Ne, 2, 2),
+    "piecewise": Function(sp.Piecewise, 1, 200),
+}
+
+RELATIONS = {"<": sp.Lt, "<=": sp.Le, ">": sp.Gt, ">=": sp.Ge, "==": sp.Eq, "!=": sp.Ne}

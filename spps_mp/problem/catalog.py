@@ -58,7 +58,7 @@ CATALOG = {
     ),
     "paine": Entry(
         "Paine problem, with a pole just outside the interval",
-        "standard form",
+        "the usual form of this test problem, with a = 1/10",
         {"q": "1/(x + a)**2", "interval": ["0", "pi"], "parameters": {"a": "1/10"}},
     ),
     "woods-saxon": Entry(
@@ -77,7 +77,7 @@ CATALOG = {
     ),
     "yukawa": Entry(
         "Yukawa (screened Coulomb) potential",
-        "standard form",
+        "the textbook form, in Rydberg units",
         {"q": "-2*Z*exp(-mu*x)/x", "interval": ["0", "oo"], "parameters": {"Z": "1", "mu": "1/10"}},
     ),
     "hydrogen-half-line": Entry(
@@ -87,7 +87,7 @@ CATALOG = {
     ),
     "quartic": Entry(
         "Quartic oscillator; k < 0 gives a double well",
-        "standard form",
+        "the textbook form",
         {"q": "k*x**2 + g*x**4", "interval": ["-oo", "oo"], "parameters": {"k": "0", "g": "1"}},
     ),
 }

@@ -1,0 +1,125 @@
+"""A sequence of proved eigenvalues."""
+
+import json
+import os
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, overload
+
+from spps_mp.problem import Problem
+from spps_mp.problem.display import as_latex
+from spps_mp.results import saved
+from spps_mp.results.decimals import complex_text
+from spps_mp.results.eigenvalue import Eigenvalue
+from spps_mp.results.tables import Table, Tabular
+from spps_mp.textfile import decode, read_bytes
+
+CSV_COLUMNS = ("index", "re", "im", "radius", "multiplicity", "on_boundary")
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class Spectrum(Tabular, Sequence[Eigenvalue]):
+    """The proved eigenvalues of a problem that were asked for, as an immutable sequence.
+
+    `spectrum[k]` goes by position, as in any sequence; `by_index` goes by the eigenvalue's own index.
+    """
+
+    problem: Problem
+    eigenvalues: tuple[Eigenvalue, ...]
+    digits: int
+
+    def __init__(self, problem: Problem, eigenvalues: Iterable[Eigenvalue], digits: int) -> None:
+        vars(self).update(problem=problem, eigenvalues=tuple(eigenvalues), digits=digits)
+
+    @classmethod
+    def from_json(cls, text: str | bytes) -> "Spectrum":
+        """The spectrum that `to_json` wrote. The text is trusted; `check` proves it again."""
+        return cls(*saved.read_json(decode(text)[0] if isinstance(text, bytes) else text))
+
+    @classmethod
+    def from_file(cls, path: str | os.PathLike[str]) -> "Spectrum":
+        """The spectrum in a file that `spps solve --json` wrote. The file is trusted; `check` proves it again."""
+        return cls.from_json(read_bytes(path, saved.MAX_FILE_BYTES))
+
+    def __len__(self) -> int:
+        return len(self.eigenvalues)
+
+    def __iter__(self) -> Iterator[Eigenvalue]:
+        return iter(self.eigenvalues)
+
+    @overload
+    def __getitem__(self, position: int) -> Eigenvalue: ...
+    @overload
+    def __getitem__(self, position: slice) -> "Spectrum": ...
+    def __getitem__(self, position: int | slice) -> "Eigenvalue | Spectrum":
+        if isinstance(position, slice):
+            return Spectrum(self.problem, self.eigenvalues[position], self.digits)
+        try:
+            return self.eigenvalues[position]
+        except IndexError:
+            raise IndexError(f"position {position} is past the {len(self)} eigenvalues; see also by_index()") from None
+
+    def by_index(self, index: int) -> Eigenvalue:
+        """The eigenvalue whose eigenfunction has `index` interior zeros; a KeyError if it is not in this spectrum."""
+        for eigenvalue in self:
+            if eigenvalue.index == index:
+                return eigenvalue
+        raise KeyError(f"this spectrum has no eigenvalue with index {index}")
+
+    def to_numpy(self) -> Any:
+        """The eigenvalues in double precision: a float array if all are proved real, else a complex one."""
+        import numpy
+
+        kind = float if all(eigenvalue.is_real for eigenvalue in self) else complex
+        return numpy.array([kind(eigenvalue) for eigenvalue in self], dtype=kind)
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Any:
+        return self.to_numpy() if dtype is None else self.to_numpy().astype(dtype)
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `to_json` writes. Numbers are decimal strings, and each eigenvalue lies within radius of re + i·im."""
+        return {
+            "format": saved.FORMAT,
+            "proved": True,
+            "problem": self.problem.to_dict(),
+            "digits": self.digits,
+            "eigenvalues": [eigenvalue.to_dict() for eigenvalue in self],
+        }
+
+    def to_json(self) -> str:
+        """The problem and the enclosures as JSON, which `from_json` reads back."""
+        return json.dumps(self.to_dict(), indent=2) + "\n"
+
+    def to_csv(self) -> str:
+        """The rows of the JSON output, as CSV."""
+        return Table(CSV_COLUMNS, [csv_cells(eigenvalue) for eigenvalue in self]).to_csv()
+
+    def table(self) -> Table:
+        headers, rows = table_cells(self)
+        count = f"{len(self) or 'No'} eigenvalue{'' if len(self) == 1 else 's'}"
+        footer = f"{count}, proved to {self.digits} digit{'s' * (self.digits > 1)}." if self else f"{count}."
+        return Table(headers, rows, str(self.problem), footer, as_latex(self.problem))
+
+
+def csv_cells(eigenvalue: Eigenvalue) -> list[str]:
+    """The cells under CSV_COLUMNS."""
+    row = eigenvalue.to_dict()
+    return ["" if row[column] is None else str(row[column]).lower() for column in CSV_COLUMNS]
+
+
+def table_cells(eigenvalues: Sequence[Eigenvalue]) -> tuple[list[str], list[list[str]]]:
+    """Headers and rows for readers, without the columns that would say nothing."""
+    columns: dict[str, list[str]] = {}
+    if any(eigenvalue.index is not None for eigenvalue in eigenvalues):
+        columns["index"] = ["" if eigenvalue.index is None else str(eigenvalue.index) for eigenvalue in eigenvalues]
+    decimals = [eigenvalue.decimals() for eigenvalue in eigenvalues]
+    columns["eigenvalue"] = [
+        re if eigenvalue.is_real else complex_text(re, im)
+        for eigenvalue, (re, im, _) in zip(eigenvalues, decimals, strict=True)
+    ]
+    columns["error bound"] = [decimal.radius for decimal in decimals]
+    if any(eigenvalue.multiplicity > 1 for eigenvalue in eigenvalues):
+        columns["multiplicity"] = [str(eigenvalue.multiplicity) for eigenvalue in eigenvalues]
+    if any(eigenvalue.on_boundary for eigenvalue in eigenvalues):
+        columns["note"] = ["on the boundary" * eigenvalue.on_boundary for eigenvalue in eigenvalues]
+    return list(columns), [list(row) for row in zip(*columns.values(), strict=True)]

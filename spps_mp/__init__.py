@@ -1,9 +1,20 @@
 """Eigenvalues with a proof for perturbed Bessel and Sturm-Liouville problems."""
 
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from spps_mp._version import __version__ as __version__
+
+if TYPE_CHECKING:
+    from spps_mp.errors import ProblemError as ProblemError
+    from spps_mp.errors import ProofError as ProofError
+    from spps_mp.errors import SppsError as SppsError
+    from spps_mp.problem import Problem as Problem
+    from spps_mp.results import Eigenvalue as Eigenvalue
+    from spps_mp.results import Spectrum as Spectrum
+    from spps_mp.spectrum import eigenvalues as eigenvalues
+    from spps_mp.sweeps import Sweep as Sweep
+    from spps_mp.sweeps import sweep as sweep
 
 # Loaded on first use, so that `spps --help` does not wait for sympy.
 _HOMES = {
@@ -14,6 +25,8 @@ _HOMES = {
     "Eigenvalue": "results",
     "Spectrum": "results",
     "eigenvalues": "spectrum",
+    "Sweep": "sweeps",
+    "sweep": "sweeps",
 }
 
 __all__ = sorted(_HOMES)

@@ -19,7 +19,7 @@ def progress_bar(description: str, total: int | None, enabled: bool) -> Iterator
     `total` is None if the number of steps is not known.
     """
     if not enabled:
-        yield lambda steps=1: None
+        yield lambda steps: None
         return
     bar = _DelayedBar(description, total)
     timer = threading.Timer(DELAY_SECONDS, bar.show)

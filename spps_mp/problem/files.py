@@ -84,3 +84,13 @@ def _with_quotes(line: str) -> str:
     if not value or re.search("[\"'{]", value) or value.count("[") != value.count("]"):
         return key + line[match.end(1) :]
     return f"{key} = {json.dumps(value.strip('[]') if key == 'symbolic' else value, ensure_ascii=False)}"
+
+
+def toml_text(fields: dict[str, Any]) -> str:
+    """A problem file for the fields of a catalog entry."""
+
+    def lines(table: dict[str, Any]) -> str:
+        return "".join(f"{key} = {json.dumps(value, ensure_ascii=False)}\n" for key, value in table.items())
+
+    text = lines({key: value for key, value in fields.items() if key != "parameters"})
+    return f"{text}\n[parameters]\n{lines(fields['parameters'])}" if fields.get("parameters") else text

@@ -1,7 +1,6 @@
 """The `Problem` class."""
 
 import os
-import re
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from types import MappingProxyType
@@ -12,12 +11,11 @@ import sympy as sp
 from spps_mp.errors import ProblemError
 from spps_mp.problem import display, structure
 from spps_mp.problem.catalog import catalog_fields
+from spps_mp.problem.editing import check_used, no_such_parameter, with_fields, with_values
 from spps_mp.problem.files import file_fields
-from spps_mp.problem.messages import quoted, suggestion, warn
+from spps_mp.problem.messages import quoted, warn
 from spps_mp.problem.names import USUAL_VARIABLES, Scope
-from spps_mp.problem.numbers import symbol_names
 from spps_mp.problem.source import COEFFICIENTS, Source, check_keys, is_function, named_values, read_source
-from spps_mp.problem.tokens import plain_text
 
 
 class Problem:
@@ -102,6 +100,7 @@ class Problem:
         """The problem in a TOML or JSON file, with values for its parameters if given."""
         fields = file_fields(path)
         try:
+            check_used(fields, parameters)
             return cls.from_dict(with_values(fields, parameters))
         except ProblemError as error:
             raise ProblemError(f"{os.fspath(path)}: {error}") from None
@@ -124,25 +123,18 @@ class Problem:
         So a term c/x² that was written in q goes when q is replaced. The name goes too, unless it is given again.
         """
         check_keys(fields)
-        kept = {key: value for key, value in self._source.fields().items() if key not in fields}
-        words = set().union(*(_words(fields.get(key)) for key in COEFFICIENTS))
-        if self._variable and self._variable not in words and "x" in words - self._parameters.keys():
-            pattern = (
-                rf"(?<![^\W\d])(?<![^\W\d]\d){re.escape(self._variable)}\b"  # new formulas in x meet old ones in r
-            )
-            kept |= {key: re.sub(pattern, "x", kept[key]) for key in COEFFICIENTS if isinstance(kept.get(key), str)}
-            kept.pop("variable", None)
-        return Problem(**without_unused(kept | fields, kept.get("parameters", ())))
+        return Problem(**with_fields(self._fields(), fields))
 
     def with_parameters(self, /, **values: Any) -> "Problem":
         """The same problem with other values for some parameters, or for l."""
-        values = named_values(values)
-        known = [*self._parameters, *self.symbolic, "l"]
-        for key in values:
-            if key not in known:
-                hint = suggestion(key, known) or f"; it has {', '.join(dict.fromkeys(known))}"
-                raise ProblemError(f"{self.name or 'the problem'} has no parameter {quoted(key)}{hint}")
+        for name in named_values(values):
+            self.check_parameter(name)
         return Problem(**with_values(self._fields(), values))
+
+    def check_parameter(self, name: str) -> None:
+        """Raise ProblemError unless `with_parameters` can set this name."""
+        if name not in (*self._parameters, *self.symbolic, "l"):
+            raise no_such_parameter(name, [*self._parameters, *self.symbolic])
 
     def _fields(self) -> dict[str, Any]:
         return ({} if self.name is None else {"name": self.name}) | self._source.fields()
@@ -170,37 +162,6 @@ class Problem:
 
     def _repr_latex_(self) -> str:
         return f"$\\displaystyle {display.as_latex(self)}$"
-
-
-def with_values(fields: Mapping[str, Any], values: Mapping[str, Any]) -> dict[str, Any]:
-    """The fields with these values for parameters. A value for l sets the field, unless l is a symbol."""
-    if not values:
-        return dict(fields)
-    fields, values = dict(fields), named_values(values)
-    parameters = named_values(fields.get("parameters"))
-    if "l" in values and not any("l" in _words(value) for value in [*fields.values(), *parameters.values()]):
-        fields["l"] = values.pop("l")
-    if isinstance(fields.get("symbolic"), list):
-        fields["symbolic"] = [name for name in fields["symbolic"] if name not in values]
-    return fields | {"parameters": parameters | values}
-
-
-def without_unused(fields: Mapping[str, Any], names: Iterable[str]) -> dict[str, Any]:
-    """The fields without those of the named parameters that no formula mentions."""
-    parameters = named_values(fields.get("parameters"))
-    used = set().union(*(_words(value) for key, value in fields.items() if key != "name"))
-    used |= parameters.keys() - set(names)
-    while more := set().union(*(_words(parameters[name]) for name in used & parameters.keys())) - used:
-        used |= more
-    return {**fields, "parameters": {name: value for name, value in parameters.items() if name in used}}
-
-
-def _words(value: Any) -> set[str]:
-    """The names that a field mentions."""
-    if isinstance(value, list | tuple):
-        return set().union(*map(_words, value))
-    text = value if isinstance(value, str) else " ".join(symbol_names(value))
-    return set(re.findall(r"[^\W\d_]\w*", re.sub(r"[\\{}]", "", plain_text(text))))
 
 
 def _evaluated(source: Source, scope: Scope) -> dict[str, Any]:

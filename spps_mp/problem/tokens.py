@@ -73,6 +73,16 @@ def is_name(text: str) -> bool:
     return re.fullmatch(r"[^\W\d_]\w*", text) is not None
 
 
+def words_in(text: str) -> set[str]:
+    """The names in plain text, which need not be a valid formula."""
+    return {match["name"] for match in _TOKEN.finditer(text) if match["name"]}
+
+
+def renamed(text: str, old: str, new: str) -> str:
+    """The formula with another name for one of its symbols."""
+    return _TOKEN.sub(lambda match: match["space"] + new if match["name"] == old else match[0], plain_text(text))
+
+
 def tokenize(text: str) -> list[Token]:
     """The tokens of a formula in plain text, closed by an end token."""
     tokens, position = [], 0

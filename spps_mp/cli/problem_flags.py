@@ -1,0 +1,100 @@
+"""The arguments that name a problem, for every command that takes one."""
+
+import argparse
+import os
+import re
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+from spps_mp.errors import ProblemError
+
+if TYPE_CHECKING:
+    from spps_mp.problem import Problem
+
+_FORMULAS = {
+    "q": "the potential, such as -1/x (default 0)",
+    "l": "at least -1/2 (default 0)",
+    "r0": "the weight of u (default 1)",
+    "r1": "the weight of u' (default 0)",
+    "p": "the leading coefficient (default 1)",
+}
+
+
+def add_problem_arguments(parser: argparse.ArgumentParser) -> None:
+    """Add the optional positional PROBLEM, and the flags that change it or stand in for it."""
+    parser.add_argument("problem", nargs="?", metavar="PROBLEM", help="a problem file, or a name from `spps list`")
+    group = parser.add_argument_group(
+        "the problem", "-(p u')' + (l(l+1)/x^2 + q) u = lambda (r1 u' + r0 u); flags change PROBLEM or stand in for it"
+    )
+    for key, meaning in _FORMULAS.items():
+        group.add_argument(f"--{key}", metavar="NUMBER" if key == "l" else "FORMULA", help=meaning)
+    group.add_argument("--interval", nargs=2, metavar=("A", "B"), help="the two ends, such as 0 pi or -oo oo")
+    for end in ("left", "right"):
+        meaning = "dirichlet (default), neumann, or BETA,GAMMA for BETA u + GAMMA u' = 0"
+        group.add_argument(f"--{end}", metavar="CONDITION", help=meaning)
+    group.add_argument(
+        "--parameter", action="append", default=[], metavar="NAME=VALUE", help="the value of a symbol; may be repeated"
+    )
+    group.add_argument("--variable", metavar="NAME", help="the name of the variable, if that is in doubt")
+
+
+def problem_from(args: argparse.Namespace, parameters: Mapping[str, Any] | None = None) -> "Problem":
+    """The problem that the arguments describe. `parameters` count as further --parameter flags."""
+    from spps_mp.problem import Problem
+    from spps_mp.problem.editing import check_used, with_fields, with_values
+
+    flags = {key: getattr(args, key) for key in (*_FORMULAS, "interval", "left", "right", "variable")}
+    flags = {key: value for key, value in flags.items() if value is not None}
+    if args.problem is None and not flags:
+        raise ProblemError("give a problem: a file, a name from `spps list`, or flags such as --q -1/x --interval 0 1")
+    if args.problem is None and "interval" not in flags:
+        raise ProblemError("the interval is missing; give its two ends, as in --interval 0 pi")
+    values = _assignments(args.parameter) | dict(parameters or {})
+    fields = {} if args.problem is None else _fields_of(args.problem)
+    try:
+        fields = with_fields(fields, flags) if flags else fields
+        check_used(fields, values)
+        return Problem.from_dict(with_values(fields, values))
+    except ProblemError as error:
+        if args.problem is None or flags:
+            raise
+        raise ProblemError(f"{args.problem}: {error}") from None
+
+
+def _fields_of(name: str) -> dict[str, Any]:
+    from spps_mp.problem.catalog import CATALOG, catalog_fields, catalog_name
+    from spps_mp.problem.files import file_fields
+    from spps_mp.problem.messages import quoted, suggestion
+
+    # A catalog name wins, so that `spps solve boyd > boyd` works; ./boyd is the file.
+    if catalog_name(name):
+        return catalog_fields(name)
+    if os.path.exists(os.path.expanduser(name)):
+        return file_fields(name)
+    hint = suggestion(name, [*CATALOG, *filter(os.path.isfile, [f"{name}.toml"])]) or "; see `spps list`"
+    raise ProblemError(f"{quoted(name, 200)} is neither a file nor a name in the catalog{hint}")
+
+
+def joined_conditions(arguments: list[str]) -> list[str]:
+    """The arguments with `--right BETA GAMMA` turned into `--right BETA,GAMMA`."""
+    joined: list[str] = []
+    for argument in arguments:
+        is_second = len(joined) >= 2 and joined[-2] in ("--left", "--right") and not argument.startswith("--")
+        if is_second and "," not in joined[-1].rstrip(",") and not re.fullmatch("[A-Za-z]{5,}", joined[-1]):
+            joined[-1] = f"{joined[-1].rstrip(',')},{argument}"
+        else:
+            joined.append(argument)
+    return joined
+
+
+def _assignments(texts: list[str]) -> dict[str, str]:
+    from spps_mp.problem.source import split_list
+
+    values = {}
+    for text in texts:
+        for assignment in split_list(text):
+            name, equals, value = assignment.partition("=")
+            if not equals:
+                raise ProblemError(f"--parameter takes NAME=VALUE, such as Z=0.5, not {text!r}")
+            values[name.strip()] = value
+    return values

@@ -1,0 +1,67 @@
+"""spps solve"""
+
+import argparse
+import json
+from typing import Any
+
+import spps_mp
+from spps_mp.cli.problem_flags import add_problem_arguments, problem_from
+from spps_mp.cli.request_flags import add_format_arguments, add_request_arguments, print_result, request_from
+from spps_mp.cli.terminal import shows_progress
+from spps_mp.errors import ProblemError, ProofError
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_problem_arguments(parser)
+    add_request_arguments(parser)
+    add_format_arguments(parser)
+    parser.add_argument(
+        "--method",
+        choices=["proved", "mpmath", "double"],
+        default="proved",
+        help="mpmath and double give estimates without a proof (default proved)",
+    )
+    parser.add_argument("--workers", type=int, metavar="N", help="split --count or --indices over N processes")
+
+
+def run(args: argparse.Namespace) -> int:
+    request = request_from(args)
+    if args.method != "proved" and args.workers is not None:
+        raise ProblemError("--workers applies to --method proved only; leave one of them out")
+    problem = problem_from(args)
+    try:
+        if args.method == "proved":
+            result = _proved(problem, request, args.workers)
+        else:
+            result = spps_mp.approximate_eigenvalues(problem, method=args.method, **request)
+    except ProofError as error:
+        _print_partial(error, args)
+        raise
+    print_result(result, args)
+    return 0
+
+
+def _proved(problem: "spps_mp.Problem", request: dict[str, Any], workers: int | None) -> Any:
+    if workers is not None:
+        from spps_mp.parallel import check_workers, solve_in_parts
+        from spps_mp.spectrum import has_indices
+
+        check_workers(workers, None)
+        indices = request.get("indices") or range(request.get("count", 10))
+        if request.keys() <= {"count", "indices", "digits"} and 1 < len(indices) <= 10**6 and has_indices(problem):
+            digits = request.get("digits", 30)
+            return solve_in_parts(
+                spps_mp.eigenvalues, problem, indices, digits=digits, workers=workers, progress=shows_progress()
+            )
+    return spps_mp.eigenvalues(problem, **request, progress=shows_progress())
+
+
+def _print_partial(error: ProofError, args: argparse.Namespace) -> None:
+    if not error.partial:
+        return
+    if args.format == "json":
+        print(json.dumps(json.loads(error.partial.to_json()) | {"complete": False, "error": str(error)}, indent=2))
+    else:
+        print_result(error.partial, args)
+        if args.format is None:
+            print("This is only a part of what was asked for.")

@@ -1,0 +1,170 @@
+"""Running independent jobs on processes or on any executor, and splitting a range of indices into such jobs."""
+
+import multiprocessing
+import multiprocessing.connection
+import numbers
+import os
+import signal
+import threading
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor, as_completed
+from contextlib import contextmanager
+from functools import partial
+from typing import Any, TypeVar
+
+from spps_mp.errors import ProblemError, ProofError
+from spps_mp.problem import Problem
+from spps_mp.problem.messages import quoted
+from spps_mp.progress import progress_bar
+from spps_mp.results import Spectrum
+
+MAX_WORKERS = 256
+# Each part prepares the problem again, so parts should be long; several for each worker even out their times.
+_SHORTEST_PART = 25
+_PARTS_PER_WORKER = 4
+
+Result = TypeVar("Result")
+
+
+def solve_in_parts(
+    solver: Callable[..., Spectrum],
+    problem: Problem,
+    indices: Sequence[int],
+    *,
+    digits: int = 30,
+    workers: int | None = None,
+    executor: Executor | None = None,
+    progress: bool = False,
+) -> Spectrum:
+    """`solver(problem, indices=indices, digits=digits)`, computed in runs of neighbouring indices, in parallel.
+
+    Each index is proved on its own, so the parts need not agree on anything. The solver must be picklable. If a
+    part fails, the ProofError carries everything that any part proved.
+    """
+    check_workers(workers, executor)
+    parts = _split(sorted(set(indices)), workers)[::-1]  # high indices take longest, so they start first
+    jobs = [partial(solver, problem, indices=part, digits=digits) for part in parts]
+    with progress_bar("Eigenvalues", sum(map(len, parts)), progress) as advance:
+        outcomes = run_jobs(jobs, workers, executor, lambda job: advance(len(parts[job])))[::-1]
+    errors = [outcome for outcome in outcomes if isinstance(outcome, Exception)]
+    for error in errors:
+        if not isinstance(error, ProofError):
+            raise error
+    proved: list[Any] = [getattr(outcome, "partial", outcome) for outcome in outcomes]
+    spectrum = Spectrum(problem, [eigenvalue for part in proved for eigenvalue in part or ()], digits)
+    if errors:
+        raise ProofError(str(errors[0]), spectrum)
+    return spectrum
+
+
+def check_workers(workers: int | None, executor: Any) -> None:
+    """Refuse a bad number of workers, or something that is no executor."""
+    is_whole = isinstance(workers, numbers.Integral) and not isinstance(workers, bool)
+    if workers is not None and not (is_whole and 1 <= workers <= MAX_WORKERS):
+        raise ProblemError(f"workers must be a whole number from 1 to {MAX_WORKERS}, not {quoted(workers)}")
+    if executor is not None and (isinstance(executor, type) or not hasattr(executor, "submit")):
+        raise ProblemError(f"executor must be a concurrent.futures.Executor or a Dask Client, not {quoted(executor)}")
+
+
+def run_jobs(
+    jobs: Sequence[Callable[[], Result]], workers: int | None, executor: Any, on_done: Callable[[int], None]
+) -> list[Result | Exception]:
+    """The result or the exception of each job, in order. `on_done` hears each job's position when it ends.
+
+    The jobs run on the executor, which is left open; else on `workers` new processes; else right here.
+    """
+    outcomes: dict[int, Result | Exception] = {}
+
+    def record(position: int, outcome: Result | Exception) -> None:
+        outcomes[position] = outcome
+        on_done(position)
+
+    if executor is not None:
+        _run_on(executor.get_executor() if hasattr(executor, "get_executor") else executor, jobs, record)
+    elif workers and workers > 1 and len(jobs) > 1:
+        _run_on_processes(int(workers), dict(enumerate(jobs)), record)
+    else:
+        for position, job in enumerate(jobs):
+            record(position, _outcome(job))
+    return [outcomes[position] for position in range(len(jobs))]
+
+
+def _split(indices: list[int], workers: int | None) -> list[list[int]]:
+    most = _PARTS_PER_WORKER * (workers or MAX_WORKERS)
+    count = min(len(indices), max(workers or 2, min(most, len(indices) // _SHORTEST_PART)))
+    return [indices[k * len(indices) // count : (k + 1) * len(indices) // count] for k in range(count)]
+
+
+def _outcome(job: Callable[[], Result]) -> Result | Exception:
+    try:
+        return job()
+    except SystemError as error:  # how Ctrl-C comes out of some flint calls
+        if isinstance(error.__cause__ or error.__context__, KeyboardInterrupt):
+            raise KeyboardInterrupt from None
+        return error
+    except Exception as error:
+        return error
+
+
+def _run_on(executor: Executor, jobs: Sequence[Callable[[], Any]], record: Callable[[int, Any], None]) -> None:
+    futures: dict[Future[Any], int] = {}
+    try:
+        for position, job in enumerate(jobs):
+            try:
+                futures[executor.submit(job)] = position
+            except BrokenExecutor as error:
+                record(position, error)
+        for future in as_completed(futures):
+            record(futures[future], _outcome(future.result))
+    finally:
+        for future in futures:
+            future.cancel()
+
+
+def _run_on_processes(workers: int, jobs: Mapping[int, Callable[[], Any]], record: Callable[[int, Any], None]) -> None:
+    """A process that dies breaks its whole pool, so the jobs that were running then are tried again one by one."""
+    while lost := _try_pool(workers, jobs, record):
+        for position in lost[:workers]:
+            if _try_pool(1, {position: jobs[position]}, record):
+                cause = 'it may be out of memory, or a script lacks the guard `if __name__ == "__main__":`'
+                record(position, ProofError(f"a worker process died; {cause}"))
+        jobs = {position: jobs[position] for position in lost[workers:]}
+
+
+def _try_pool(workers: int, jobs: Mapping[int, Callable[[], Any]], record: Callable[[int, Any], None]) -> list[int]:
+    """Run the jobs on a new pool, and return the positions of those that were lost because it broke."""
+    lost = set(jobs)
+    with _pool(max(1, min(workers, len(jobs)))) as pool:
+        futures = {}
+        for position, job in jobs.items():
+            try:
+                futures[pool.submit(job)] = position
+            except BrokenExecutor:
+                break
+        for future in as_completed(futures):
+            if not isinstance(outcome := _outcome(future.result), BrokenExecutor):
+                record(futures[future], outcome)
+                lost.remove(futures[future])
+    return sorted(lost)
+
+
+@contextmanager
+def _pool(workers: int) -> Iterator[ProcessPoolExecutor]:
+    """A pool whose processes stop at once, and silently, if the block is left by an exception such as Ctrl-C."""
+    listener, alarm = multiprocessing.Pipe(duplex=False)
+    with listener, alarm, ProcessPoolExecutor(workers, initializer=_watch_parent, initargs=(listener,)) as pool:
+        try:
+            yield pool
+        except BaseException:
+            alarm.send(None)
+            raise
+
+
+def _watch_parent(listener: Any) -> None:
+    def exit_on_alarm() -> None:
+        parent = multiprocessing.parent_process()
+        multiprocessing.connection.wait([listener, parent.sentinel] if parent else [listener])
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=exit_on_alarm, daemon=True).start()

@@ -1,0 +1,204 @@
+"""The eigenvalues of one problem over many values of a parameter."""
+
+import json
+from collections.abc import Iterable, Iterator, Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from functools import partial
+from itertools import islice
+from typing import Any, NamedTuple, overload
+
+import sympy as sp
+
+from spps_mp.errors import ProblemError, ProofError, SppsError
+from spps_mp.parallel import check_workers, run_jobs
+from spps_mp.problem import Problem, exact_number
+from spps_mp.problem.messages import quoted
+from spps_mp.problem.tokens import plain_name
+from spps_mp.progress import progress_bar
+from spps_mp.results import Spectrum
+from spps_mp.results.saved import FORMAT
+from spps_mp.results.spectrum import CSV_COLUMNS, csv_cells, table_cells
+from spps_mp.results.tables import Table, Tabular
+from spps_mp.spectrum import eigenvalues
+
+MAX_POINTS = 100_000
+
+
+class SweepPoint(NamedTuple):
+    """One exact `value` of the parameter. If it failed, `error` says why and `spectrum` is what was proved, or None."""
+
+    value: sp.Expr
+    spectrum: Spectrum | None
+    error: SppsError | None
+
+
+@dataclass(frozen=True, repr=False)
+class Sweep(Tabular, Sequence[SweepPoint]):
+    """The points of a sweep, in the order of the values given."""
+
+    problem: Problem
+    parameter: str
+    points: tuple[SweepPoint, ...]
+    digits: int
+
+    def __len__(self) -> int:
+        return len(self.points)
+
+    @overload
+    def __getitem__(self, position: int) -> SweepPoint: ...
+    @overload
+    def __getitem__(self, position: slice) -> "Sweep": ...
+    def __getitem__(self, position: int | slice) -> "SweepPoint | Sweep":
+        if isinstance(position, slice):
+            return Sweep(self.problem, self.parameter, self.points[position], self.digits)
+        return self.points[position]
+
+    @property
+    def values(self) -> tuple[sp.Expr, ...]:
+        """The exact values of the parameter."""
+        return tuple(point.value for point in self)
+
+    @property
+    def failures(self) -> tuple[SweepPoint, ...]:
+        """The points at which not everything that was asked for is proved."""
+        return tuple(point for point in self if point.error)
+
+    @property
+    def ok(self) -> bool:
+        """Whether no point failed."""
+        return not self.failures
+
+    def to_numpy(self) -> Any:
+        """A row for each value, in double precision, with nan where nothing is proved.
+
+        There is a column for each index that occurs, in order; without indices, columns go by position.
+        """
+        import numpy
+
+        found = [
+            (row, position, eigenvalue)
+            for row, point in enumerate(self)
+            for position, eigenvalue in enumerate(point.spectrum or ())
+        ]
+        indices = {eigenvalue.index for _, _, eigenvalue in found}
+        column_of = {} if None in indices else {index: k for k, index in enumerate(sorted(i or 0 for i in indices))}
+        kind = float if all(eigenvalue.is_real for _, _, eigenvalue in found) else complex
+        width = len(column_of) or max((position + 1 for _, position, _ in found), default=0)
+        array: Any = numpy.full((len(self), width), numpy.nan if kind is float else complex("nan+nanj"), dtype=kind)
+        for row, position, eigenvalue in found:
+            array[row, column_of.get(eigenvalue.index or 0, position)] = kind(eigenvalue)
+        return array
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `to_json` writes; the rows under each point are those of a Spectrum."""
+        points = [
+            {
+                "value": str(point.value),
+                "eigenvalues": [eigenvalue.to_dict() for eigenvalue in point.spectrum or ()],
+                "error": str(point.error) if point.error else None,
+            }
+            for point in self
+        ]
+        heading = {"format": FORMAT, "proved": True, "ok": self.ok, "problem": self.problem.to_dict()}
+        return heading | {"parameter": self.parameter, "digits": self.digits, "points": points}
+
+    def to_json(self) -> str:
+        """The problem and all points as JSON."""
+        return json.dumps(self.to_dict(), indent=2) + "\n"
+
+    def to_csv(self) -> str:
+        """A row for each eigenvalue, and one for each point that has none. The parameter is given as a decimal."""
+        rows = []
+        for point in self:
+            cells = [csv_cells(eigenvalue) for eigenvalue in point.spectrum or ()] or [[""] * len(CSV_COLUMNS)]
+            rows += [[_decimal(point.value, self.digits), *row, str(point.error or "")] for row in cells]
+        return Table([self.parameter, *CSV_COLUMNS, "error"], rows).to_csv()
+
+    def table(self) -> Table:
+        found = [(point.value, eigenvalue) for point in self for eigenvalue in point.spectrum or ()]
+        headers, rows = table_cells([eigenvalue for _, eigenvalue in found])
+        return Table(
+            [self.parameter, *headers],
+            [[str(value), *row] for (value, _), row in zip(found, rows, strict=True)],
+            f"{self.problem.name or 'Eigenvalues'} against {self.parameter}",
+            "\n".join(
+                [f"{len(self) - len(self.failures)} of {len(self)} points proved to {self.digits} digits."]
+                + [f"{self.parameter} = {point.value}: {point.error}" for point in self.failures]
+            ),
+        )
+
+
+def sweep(
+    problem: Problem,
+    parameter: Any,
+    values: Iterable[Any],
+    count: int | None = None,
+    *,
+    indices: Iterable[int] | None = None,
+    between: tuple[Any, Any] | None = None,
+    radius: Any = None,
+    center: Any = None,
+    digits: int = 30,
+    workers: int | None = None,
+    executor: Executor | None = None,
+    progress: bool = False,
+) -> Sweep:
+    """The proved eigenvalues of `problem` for each of the `values` of one of its parameters, or of "l".
+
+    The eigenvalues are selected as in `eigenvalues`. The points run on `workers` new processes, or on `executor`
+    (any concurrent.futures.Executor, or a Dask Client). A point that fails keeps its error and loses no other.
+    Raises ProblemError only if the call itself is bad, or is bad input at every point.
+
+    >>> sweep(Problem.named("mathieu"), "h", [0, 1], 2, digits=10).to_numpy().round(3).tolist()
+    [[1.0, 4.0], [-0.11, 3.917]]
+    """
+    if not isinstance(problem, Problem):
+        raise ProblemError(f"expected a Problem, not {quoted(problem)}; for the catalog, use Problem.named(name)")
+    name = plain_name(parameter)
+    problem.check_parameter(name)
+    check_workers(workers, executor)
+    exact = _exact_values(name, values)
+    if isinstance(indices, Iterator):  # every point needs them
+        indices = list(islice(indices, MAX_POINTS + 1))
+    request = {"count": count, "indices": indices, "between": between, "radius": radius, "center": center}
+    jobs = [partial(_solve_point, problem, name, value, digits=digits, **request) for value in exact]
+    with progress_bar(f"Sweeping {name}", len(jobs), progress) as advance:
+        outcomes = run_jobs(jobs, workers, executor, lambda _: advance(1))
+    if all(isinstance(outcome, ProblemError) for outcome in outcomes):
+        raise ProblemError(f"at {name} = {exact[0]}: {outcomes[0]}")
+    return Sweep(problem, name, tuple(map(_point, exact, outcomes)), digits)
+
+
+def _solve_point(problem: Problem, name: str, value: sp.Expr, **request: Any) -> Spectrum:
+    return eigenvalues(problem.with_parameters(**{name: value}), **request)
+
+
+def _point(value: sp.Expr, outcome: Spectrum | Exception) -> SweepPoint:
+    if isinstance(outcome, Spectrum):
+        return SweepPoint(value, outcome, None)
+    if isinstance(outcome, SppsError):  # the traceback would keep all the solver's working data alive
+        return SweepPoint(value, getattr(outcome, "partial", None), outcome.with_traceback(None))
+    return SweepPoint(value, None, ProofError(f"the computation stopped with {type(outcome).__name__}: {outcome}"))
+
+
+def _exact_values(name: str, values: Iterable[Any]) -> list[sp.Expr]:
+    if isinstance(values, str | bytes) or not isinstance(values, Iterable) or getattr(values, "ndim", 1) != 1:
+        raise ProblemError(f"values must be a list of numbers, not {quoted(values)}")
+    given = list(islice(values, MAX_POINTS + 1))
+    if not 1 <= len(given) <= MAX_POINTS:
+        raise ProblemError(f"a sweep takes from 1 to {MAX_POINTS} values; give some, or split them")
+    exact = [exact_number(value, f"a value of {name}", quiet=True) for value in given]
+    # One warning about long floats is enough for a whole numpy.linspace.
+    exact_number(max(given, key=lambda value: len(str(value)) * isinstance(value, float)), f"a value of {name}")
+    return exact
+
+
+def _decimal(value: sp.Expr, digits: int) -> str:
+    def real(part: sp.Expr) -> str:
+        return (
+            str(part) if part.is_Integer or part.is_infinite else sp.sstr(part.evalf(max(digits, 17)), full_prec=False)
+        )
+
+    re, im = value.as_real_imag()
+    return real(re) if im == 0 else f"{real(re)} {'-' if im < 0 else '+'} {real(abs(im))}i"

@@ -53,7 +53,8 @@ def _candidates(data: bytes) -> list[str]:
         if data.startswith(mark):
             return [encoding]
     head = data[:4096]
-    if 4 * head.rstrip(b"\0").count(0) > len(head) or (len(head) == 2 and 0 in head):
+    head = head[: len(head.rstrip(b"\0")) + 1]  # zeros that pad the end are no sign
+    if 4 * head.count(0) > len(head):
         order = "le" if head[1::2].count(0) > head[::2].count(0) else "be"
         return [f"utf-32-{order}", f"utf-16-{order}"]
     return ["utf-8", "cp1252", "latin-1"]

@@ -126,5 +126,12 @@ class _Builder:
 
 
 def _power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
-    limits.check_power(base, exponent)
-    return base**exponent
+    factors = [base]
+    number, rest = base.as_coeff_Mul()
+    if exponent.is_Rational and exponent.q > 100 and number.is_Rational and 0 < abs(number.p * number.q) < 10**30:
+        # For 12**0.6666666667, sympy would form one integer with billions of digits; prime by prime it does not.
+        primes = sp.factorrat(abs(number), limit=2**15)
+        factors = [sp.sign(number) * rest, *(sp.Integer(prime) ** power for prime, power in primes.items())]
+    for factor in factors:
+        limits.check_power(factor, exponent)
+    return sp.Mul(*(factor**exponent for factor in factors))

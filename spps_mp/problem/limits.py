@@ -14,10 +14,11 @@ MAX_DIGITS = 4000  # of a numerator or denominator; Python refuses to print inte
 MAX_DEGREE = 1000
 MAX_SPECIAL_ARGUMENT = 1000
 MAX_PARAMETERS = 200
-MAX_SECONDS = 3  # of processor time spent on one formula
+MAX_SECONDS = 5  # of processor time spent on one formula
 
 _MAX_DEPTH = 2 * MAX_NESTING + 10  # a bracket can hold a sum of products
 _SPECIAL = ("gamma", "factorial", "erfi", "airy", "bessel")
+_LARGEST_ERF_ARGUMENT = 10**30
 
 
 class Measure(NamedTuple):
@@ -84,8 +85,11 @@ def check_power(base: sp.Expr, exponent: sp.Expr) -> None:
         return check_call("exp", [exponent])
     constant = exponent if exponent.is_number else exponent.as_coeff_Add()[0]
     size = float(min(_magnitude(constant), 1e300))
-    numbers = [factor.as_base_exp() for factor in sp.Mul.make_args(base)]
-    numbers = [(number, power) for number, power in numbers if number.is_Rational and power.is_Rational]
+    factors = [factor.as_base_exp() for factor in sp.Mul.make_args(base)]
+    for inner, power in factors:
+        if not power.is_Rational:  # sympy may multiply the exponents
+            check_power(inner, power * exponent)
+    numbers = [(number, power) for number, power in factors if number.is_Rational and power.is_Rational]
     if size * sum(_digits(number) * abs(power) for number, power in numbers) > MAX_DIGITS:
         raise too_large()
     if size * _measure(base).degree > MAX_DEGREE:
@@ -103,10 +107,10 @@ def check_call(name: str, arguments: list[sp.Expr]) -> None:
             coefficient, rest = term.as_coeff_Mul()
             for logarithm in rest.atoms(sp.log) if rest.is_number or isinstance(rest, sp.log) else ():
                 check_power(logarithm.args[0], coefficient)
-    elif name.startswith(_SPECIAL):
-        constants = [argument for argument in arguments if argument.is_number]
-        if any(_magnitude(argument) > MAX_SPECIAL_ARGUMENT for argument in constants):
-            raise ProblemError(f"a constant argument of {name} is past the limit of {MAX_SPECIAL_ARGUMENT}; rescale it")
+    elif name.startswith((*_SPECIAL, "erf")):
+        limit = MAX_SPECIAL_ARGUMENT if name.startswith(_SPECIAL) else _LARGEST_ERF_ARGUMENT
+        if any(argument.is_number and _magnitude(argument) > limit for argument in arguments):
+            raise ProblemError(f"a constant argument of {name} is past the limit of {limit:g}; rescale it")
 
 
 def _too_high() -> ProblemError:

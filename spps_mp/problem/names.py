@@ -67,7 +67,8 @@ class Scope:
         if variable is None and len(free) == 1:
             (name,) = free
             is_bare = all(_is_multiple_of_name(self.trees[text]) for text in texts if self.free_names(text))
-            if is_bare or self.unused or name.endswith("x") or name in (*_EIGENVALUE_NAMES, "l"):
+            is_run_together = name.endswith("x") and name not in self.source.sympy_names
+            if is_bare or is_run_together or self.unused or name in (*_EIGENVALUE_NAMES, "l"):
                 raise self.no_value(free, "", f'; if it is the variable, say variable = "{name}"')
             warn(
                 f'{name} is read as the variable; say variable = "{name}" to confirm, or give it a value as a parameter'

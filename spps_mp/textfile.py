@@ -15,6 +15,7 @@ _MARKS = [
     (codecs.BOM_UTF16_BE, "utf-16-be"),
     (codecs.BOM_UTF8, "utf-8"),
 ]
+_STRAY_BYTE = re.compile(r"[\udc80-\udcff]")
 _CONTROL = re.compile("[\x00-\x08\x0e-\x19\x1c-\x1f]")
 
 
@@ -27,7 +28,7 @@ def decode(data: bytes) -> tuple[str, str]:
     """
     for encoding in _candidates(data):
         try:
-            text = data.decode(encoding)
+            text = _utf8(data) if encoding == "utf-8" else data.decode(encoding)
         except UnicodeDecodeError:
             continue
         text = text.replace("\ufeff", "").rstrip("\x1a\x00")
@@ -48,6 +49,15 @@ def read_bytes(path: str | os.PathLike[str], limit: int) -> bytes:
     return data
 
 
+def _utf8(data: bytes) -> str:
+    """UTF-8, perhaps with a few bytes that an editor added in Windows-1252."""
+    text = data.decode("utf-8", "surrogateescape")
+    strays = len(_STRAY_BYTE.findall(text))
+    if strays and 2 * strays > len(re.findall(r"[^\x00-\x7f]", text)):
+        return data.decode("utf-8")  # raises: the file is in another encoding
+    return _STRAY_BYTE.sub(lambda stray: stray[0].encode("utf-8", "surrogateescape").decode("cp1252"), text)
+
+
 def _candidates(data: bytes) -> list[str]:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
@@ -56,5 +66,5 @@ def _candidates(data: bytes) -> list[str]:
     head = head[: len(head.rstrip(b"\0")) + 1]  # zeros that pad the end are no sign
     if 4 * head.count(0) > len(head):
         order = "le" if head[1::2].count(0) > head[::2].count(0) else "be"
-        return [f"utf-32-{order}", f"utf-16-{order}"]
+        return [f"utf-{32 if 2 * head.count(0) > len(head) else 16}-{order}"]
     return ["utf-8", "cp1252", "latin-1"]

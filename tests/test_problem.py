@@ -178,7 +178,15 @@ def test_misspelt_catalog_name():
         Problem.named("coffee-evans")
 
 
-FILE = 'l = 0.1\nq = "-Z/x + x²"  # é\ninterval = [0, "pi"]\nright = ["-3", 1]\n\n[parameters]\nZ = 0.12345678901234567891\n'
+FILE = """\
+l = 0.1
+q = "-Z/x + x²"  # é
+interval = [0, "pi"]
+right = ["-3", 1]
+
+[parameters]
+Z = 0.12345678901234567891
+"""
 IN_FILE = Problem(l="1/10", q=X**2 - R(12345678901234567891, 10**20) / X, interval=(0, sp.pi), right=(-3, 1))
 
 
@@ -190,11 +198,13 @@ IN_FILE = Problem(l="1/10", q=X**2 - R(12345678901234567891, 10**20) / X, interv
         FILE.replace("\n", "\r").encode(),
         FILE.replace('"-Z/x + x²"', "“−Z/x + x²”").replace('"-3"', "−3").replace(" = ", "\u00a0= ").encode(),
         FILE.replace('"', "").encode(),
+        FILE.encode() + b"# \xe9",
+        f"```toml\n{FILE}```".encode(),
         FILE.replace("Z", "β").encode(),
         ("[problem]\n" + FILE.replace("interval", "Interval")).encode(),
         json.dumps({"format": 1, "problem": IN_FILE.to_dict(), "eigenvalues": []}).encode(),
     ],
-    ids=range(13),
+    ids=range(15),
 )
 def test_files_as_people_save_them(tmp_path, data):
     (tmp_path / "problem").write_bytes(data)

@@ -77,6 +77,8 @@ def _strict_toml(text: str) -> dict[str, Any]:
 
 def _with_quotes(line: str) -> str:
     """Quote what TOML needs quoted: q = -1/x, interval = [0, pi], β = 2."""
+    if line.startswith("```"):  # copied from Markdown
+        return ""
     match = _ASSIGNMENT.fullmatch(line)
     if not match:
         return line

@@ -6,12 +6,22 @@ from typing import TYPE_CHECKING, Any
 from spps_mp._version import __version__ as __version__
 
 if TYPE_CHECKING:
+    from spps_mp.checking import CheckReport as CheckReport
+    from spps_mp.checking import assert_eigenvalues as assert_eigenvalues
+    from spps_mp.checking import check as check
+    from spps_mp.checking import read_claims as read_claims
     from spps_mp.errors import ProblemError as ProblemError
     from spps_mp.errors import ProofError as ProofError
     from spps_mp.errors import SppsError as SppsError
     from spps_mp.problem import Problem as Problem
     from spps_mp.results import Eigenvalue as Eigenvalue
     from spps_mp.results import Spectrum as Spectrum
+    from spps_mp.rouche import RoucheDisk as RoucheDisk
+    from spps_mp.rouche import rouche_radius as rouche_radius
+    from spps_mp.spectrum import CharacteristicPolynomial as CharacteristicPolynomial
+    from spps_mp.spectrum import characteristic as characteristic
+    from spps_mp.spectrum import characteristic_polynomial as characteristic_polynomial
+    from spps_mp.spectrum import count_below as count_below
     from spps_mp.spectrum import eigenvalues as eigenvalues
     from spps_mp.sweeps import Sweep as Sweep
     from spps_mp.sweeps import sweep as sweep
@@ -25,6 +35,18 @@ _HOMES = {
     "Eigenvalue": "results",
     "Spectrum": "results",
     "eigenvalues": "spectrum",
+    "characteristic": "spectrum",
+    "characteristic_polynomial": "spectrum",
+    "CharacteristicPolynomial": "spectrum",
+    "count_below": "spectrum",
+    "rouche_radius": "rouche",
+    "RoucheDisk": "rouche",
+    "formal_powers": "powers",
+    "approximate_eigenvalues": "powers",
+    "check": "checking",
+    "assert_eigenvalues": "checking",
+    "read_claims": "checking",
+    "CheckReport": "checking",
     "Sweep": "sweeps",
     "sweep": "sweeps",
 }

@@ -8,8 +8,8 @@ from contextlib import contextmanager
 
 from flint import ctx
 
-# Enough for quantities that only bound an error.
-BOUND_BITS = 64
+# For bounds and sign tests: enough to resolve features 1e-30 of the interval wide.
+BOUND_BITS = 128
 
 _lock = threading.RLock()
 

@@ -1,0 +1,109 @@
+"""From a sympy expression in one variable to a `Node`."""
+
+import sympy as sp
+
+from spps_mp.balls.functions import BESSEL, FUNCTIONS, Function, bessel, in_basic_terms, unsupported
+from spps_mp.balls.nodes import (
+    Alternatives,
+    Call,
+    Composition,
+    Constant,
+    Node,
+    Polynomial,
+    Power,
+    Product,
+    Sum,
+    Variable,
+    WholePower,
+)
+
+_MAX_POLYNOMIAL_DEGREE = 64
+_HYPERBOLIC = (sp.sinh, sp.cosh, sp.csch)
+
+
+def build(expr: sp.Expr) -> Node:
+    """The tree of `expr`, whose one symbol is the variable. Raises ProblemError for an unknown function."""
+    if not expr.free_symbols:
+        return Constant(expr)
+    expr = in_basic_terms(expr)
+    if expr.is_Symbol:
+        return Variable()
+    if expr.is_Add:
+        return _as_polynomial(expr) or Sum([build(term) for term in expr.args])
+    if expr.is_Mul:
+        return Product([build(factor) for factor in expr.args])
+    if expr.is_Pow:
+        return power(build(expr.base), expr.exp)
+    return Call(function_of(expr), build(expr.args[-1]))
+
+
+def power(base: Node, exponent: sp.Expr) -> Node:
+    if exponent == 0:
+        return Constant(sp.S.One)
+    return WholePower(base, int(exponent)) if exponent.is_Integer else Power(base, Constant(exponent))
+
+
+def function_of(call: sp.Expr) -> Function:
+    """The function that `call` applies to its last argument."""
+    if call.func in FUNCTIONS and len(call.args) == 1:
+        return FUNCTIONS[call.func]
+    if call.func in BESSEL and not call.args[0].free_symbols:
+        return bessel(call.func, call.args[0], Constant(call.args[0]).ball)
+    raise unsupported(call)
+
+
+def _as_polynomial(total: sp.Expr) -> Node | None:
+    """A sum of several powers of the variable as one node."""
+    (symbol,) = total.free_symbols
+    coefficients: dict[int, sp.Expr] = {}
+    for term in total.args:
+        coefficient, monomial = term.as_independent(symbol, as_Add=False)
+        base, degree = (symbol, sp.S.Zero) if monomial == 1 else monomial.as_base_exp()
+        if base != symbol or not (degree.is_Integer and 0 <= degree <= _MAX_POLYNOMIAL_DEGREE):
+            return None
+        coefficients[int(degree)] = coefficients.get(int(degree), sp.S.Zero) + coefficient
+    if len(coefficients.keys() - {0}) < 2:
+        return None
+    return Polynomial([Constant(coefficients.get(k, sp.S.Zero)) for k in range(max(coefficients) + 1)])
+
+
+def build_along(expr: sp.Expr, start: sp.Expr, scale: sp.Expr, far_points: tuple[sp.Expr, ...] = ()) -> Node:
+    """The tree of t -> expr(start + scale·t), written so that it also encloses well around `far_points`."""
+    if not expr.free_symbols:
+        return Constant(expr)
+    forms = dict.fromkeys([expr, *(_without_large_exponentials(expr, point) for point in far_points)])
+    outer = build(expr) if len(forms) == 1 else Alternatives([build(form) for form in forms])
+    inner: Node = Variable() if scale == 1 else Product([Constant(scale), Variable()])
+    return Composition(outer, inner if start == 0 else Sum([Constant(start), inner]))
+
+
+def _without_large_exponentials(expr: sp.Expr, point: sp.Expr) -> sp.Expr:
+    """The same function, with 1/(1 + e^y) written e^-y/(e^-y + 1) where y is large at `point`.
+
+    A wide complex ball for e^y holds 0, so the first form has no finite enclosure on large disks.
+    """
+    (symbol,) = expr.free_symbols
+
+    def exponent_of(term: sp.Expr) -> sp.Expr:
+        return sp.Add(*(factor.args[0] for factor in sp.Mul.make_args(term) if factor.func is sp.exp))
+
+    def size(exponent: sp.Expr) -> float:
+        value = sp.re(exponent.subs(symbol, point)).evalf(5)
+        return float(value) if value.is_finite and value.is_Number else 0.0
+
+    def is_divisor(part: sp.Expr) -> bool:
+        if part.func is sp.csch:
+            return True
+        return bool(part.is_Pow and part.exp.is_Integer and part.exp < 0 and part.base.has(sp.exp, *_HYPERBOLIC))
+
+    def rescale(part: sp.Expr) -> sp.Expr:
+        base, exponent = (sp.sinh(part.args[0]), -1) if part.func is sp.csch else part.args
+        terms = sp.Add.make_args(base.rewrite(_HYPERBOLIC, sp.exp))
+        largest = max(map(exponent_of, terms), key=size)
+        if size(largest) < 5:
+            return part
+        rest = sp.Add(*(sp.powsimp(term * sp.exp(-largest), combine="exp") for term in terms))
+        return sp.exp(exponent * largest) * rest**exponent
+
+    rescaled = expr.replace(is_divisor, rescale)
+    return expr if rescaled == expr else sp.powsimp(rescaled, combine="exp", deep=True)

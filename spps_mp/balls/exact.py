@@ -1,0 +1,54 @@
+"""Small conversions between balls and exact numbers that lose nothing, and two for guesses that do."""
+
+import math
+
+import sympy as sp
+from flint import acb, arb, fmpq, fmpz
+
+Ball = arb | acb
+
+
+def to_fmpq(point: arb) -> fmpq:
+    """The midpoint of a finite ball, exactly."""
+    mantissa, exponent = point.mid().man_exp()
+    return fmpq(mantissa << int(exponent)) if exponent >= 0 else fmpq(mantissa, fmpz(1) << int(-exponent))
+
+
+def to_rational(value: fmpq) -> sp.Rational:
+    return sp.Rational(int(value.p), int(value.q))
+
+
+def power_of_two(exponent: int) -> arb:
+    return arb((1, exponent))
+
+
+def span(low: fmpq | arb | int, high: fmpq | arb | int) -> acb:
+    """A ball that holds the real interval from `low` to `high`."""
+    return acb(arb(low).union(arb(high)))
+
+
+def square(radius: arb) -> acb:
+    """A ball that holds every complex number of modulus at most `radius`."""
+    side = arb(0, radius.abs_upper())
+    return acb(side, side)
+
+
+def sign_of(value: arb) -> int:
+    """1 or -1 if that sign is proved, else 0."""
+    return 1 if value > 0 else -1 if value < 0 else 0
+
+
+def log2_size(value: Ball) -> float:
+    """Roughly log2 of the largest modulus in the ball, never overflowing. For guesses only."""
+    if not value.is_finite():
+        return math.inf
+    mantissa, exponent = value.abs_upper().man_exp()
+    if mantissa == 0:
+        return -math.inf
+    return math.log2(int(mantissa)) + max(-(2**62), min(2**62, int(exponent)))
+
+
+def shortened(value: arb, resolution: arb) -> arb:
+    """An exact number with few bits, within `resolution` of the midpoint. For guesses only."""
+    unit = power_of_two(math.floor(log2_size(resolution)))
+    return ((value.mid() / unit).mid().floor() * unit).mid()

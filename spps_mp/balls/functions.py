@@ -1,0 +1,179 @@
+"""The functions that a coefficient may hold: where each is analytic, its value, and its Taylor series.
+
+flint returns finite balls across most branch cuts, so every function names its own domain. Poles need no
+test, since no finite ball holds the values near one.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import sympy as sp
+from flint import acb, acb_series, arb, ctx
+
+from spps_mp.errors import ProblemError
+
+NOT_ANALYTIC = acb(arb("nan"), arb("nan"))
+
+
+def _everywhere(z: acb) -> bool:
+    return True
+
+
+def _off_real_axis(z: acb) -> bool:
+    return z.imag > 0 or z.imag < 0
+
+
+def off_negative_axis(z: acb) -> bool:
+    return z.real > 0 or _off_real_axis(z)
+
+
+def _off_real_rays(z: acb) -> bool:
+    return z.real.abs_upper() < 1 or _off_real_axis(z)
+
+
+def _off_imaginary_rays(z: acb) -> bool:
+    return _off_real_rays(acb(z.imag, z.real))
+
+
+@dataclass(frozen=True)
+class Function:
+    symbolic: Callable[[Any], Any]
+    scalar: Callable[[acb], acb]
+    series: Callable[[acb_series], acb_series]
+    domain: Callable[[acb], bool] = _everywhere
+
+    def value(self, z: acb) -> acb:
+        """Enclose the function on `z`. The result is finite only if the function is analytic on all of `z`."""
+        return self.scalar(z) if z.is_finite() and self.domain(z) else NOT_ANALYTIC
+
+    def compose(self, inner: acb_series) -> acb_series:
+        """The series of f(inner); not finite unless f is analytic on the constant term."""
+        if not (inner[0].is_finite() and self.domain(inner[0])):
+            return acb_series([NOT_ANALYTIC] * ctx.cap)
+        return self.series(inner)
+
+
+def compose_taylor(coefficients: list[acb], inner: acb_series) -> acb_series:
+    """The series of f(inner), from the Taylor coefficients of f at the constant term of `inner`."""
+    increment = [acb(0), *inner.coeffs()[1:]]
+    if all(term.is_zero() for term in increment):
+        return acb_series(coefficients[:1])
+    return acb_series(coefficients)(acb_series(increment))
+
+
+def _by_derivative(
+    symbolic: Any, scalar: Callable[[acb], acb], slope: Callable[[acb_series], acb_series], domain: Callable
+) -> Function:
+    def series(z: acb_series) -> acb_series:
+        derivative = acb_series(z.derivative().coeffs())  # its unknown last term is integrated past the cut
+        return acb_series([scalar(z[0]), *(slope(z) * derivative).integral().coeffs()[1:]])
+
+    return Function(symbolic, scalar, series, domain)
+
+
+def _times_i(z: acb_series) -> acb_series:
+    return z * acb(0, 1)
+
+
+def _sech_series(z: acb_series) -> acb_series:
+    return _times_i(z).cos().inv()
+
+
+_PLAIN = [
+    Function(sp.exp, acb.exp, acb_series.exp),
+    Function(sp.log, acb.log, acb_series.log, off_negative_axis),
+    Function(sp.sin, acb.sin, acb_series.sin),
+    Function(sp.cos, acb.cos, acb_series.cos),
+    Function(sp.tan, acb.tan, acb_series.tan),
+    Function(sp.sinh, acb.sinh, lambda z: -_times_i(_times_i(z).sin())),
+    Function(sp.cosh, acb.cosh, lambda z: _times_i(z).cos()),
+    Function(sp.tanh, acb.tanh, lambda z: -_times_i(_times_i(z).tan())),
+    Function(sp.sech, acb.sech, _sech_series),
+    Function(sp.atan, acb.atan, acb_series.atan, _off_imaginary_rays),
+    _by_derivative(sp.asin, acb.asin, lambda z: (1 - z * z).rsqrt(), _off_real_rays),
+    _by_derivative(sp.acos, acb.acos, lambda z: -(1 - z * z).rsqrt(), _off_real_rays),
+    _by_derivative(sp.atanh, acb.atanh, lambda z: (1 - z * z).inv(), _off_real_rays),
+    _by_derivative(sp.asinh, acb.asinh, lambda z: (1 + z * z).rsqrt(), _off_imaginary_rays),
+    _by_derivative(
+        sp.acosh, acb.acosh, lambda z: (z - 1).rsqrt() * (z + 1).rsqrt(), lambda z: off_negative_axis(z - 1)
+    ),
+    Function(sp.erf, acb.erf, acb_series.erf),
+    Function(sp.erfc, acb.erfc, acb_series.erfc),
+    Function(sp.erfi, acb.erfi, acb_series.erfi),
+    Function(sp.gamma, acb.gamma, acb_series.gamma),
+    Function(sp.airyai, acb.airy_ai, acb_series.airy_ai),
+    Function(sp.airybi, acb.airy_bi, acb_series.airy_bi),
+    Function(sp.airyaiprime, lambda z: z.airy_ai(derivative=1), acb_series.airy_ai_prime),
+    Function(sp.airybiprime, lambda z: z.airy_bi(derivative=1), acb_series.airy_bi_prime),
+]
+FUNCTIONS = {function.symbolic: function for function in _PLAIN}
+
+# The method, and the signs in 2 C'(v) = ±C(v - 1) ± C(v + 1) (DLMF 10.6.1, 10.29.1).
+BESSEL = {
+    sp.besselj: (acb.bessel_j, 1, -1),
+    sp.bessely: (acb.bessel_y, 1, -1),
+    sp.besseli: (acb.bessel_i, 1, 1),
+    sp.besselk: (acb.bessel_k, -1, -1),
+}
+
+
+def bessel(kind: Any, order: sp.Expr, order_ball: Callable[[], acb]) -> Function:
+    method, below, above = BESSEL[kind]
+
+    def series(z: acb_series) -> acb_series:
+        row = [method(z[0], order_ball() + shift) for shift in range(1 - ctx.cap, ctx.cap)]
+        coefficients = []
+        for k in range(1, ctx.cap + 1):
+            coefficients.append(row[len(row) // 2])
+            row = [(below * left + above * right) / (2 * k) for left, right in zip(row, row[2:], strict=False)]
+        return compose_taylor(coefficients, z)
+
+    entire = order.is_Integer and kind in (sp.besselj, sp.besseli)
+    domain = _everywhere if entire else off_negative_axis
+    return Function(lambda z: kind(order, z), lambda z: method(z, order_ball()), series, domain)
+
+
+def confluent_limit(lower: sp.Expr, lower_ball: Callable[[], acb]) -> Function:
+    """The entire function 0F1(; lower; z), which is what is left of J and I without their power of z."""
+    return Function(
+        lambda z: sp.hyper([], [lower], z),
+        lambda z: z.hypgeom_0f1(lower_ball()),
+        lambda z: compose_taylor(
+            [z[0].hypgeom_0f1(lower_ball() + k) / (lower_ball().rising(k) * arb.fac_ui(k)) for k in range(ctx.cap)], z
+        ),
+    )
+
+
+_SYNONYMS: dict[Any, Callable[[sp.Expr], sp.Expr]] = {
+    sp.cot: lambda z: sp.cos(z) / sp.sin(z),
+    sp.sec: lambda z: 1 / sp.cos(z),
+    sp.csc: lambda z: 1 / sp.sin(z),
+    sp.coth: lambda z: 1 / sp.tanh(z),
+    sp.csch: lambda z: 1 / sp.sinh(z),
+    sp.sinc: lambda z: sp.sin(z) / z,
+    sp.acot: lambda z: sp.atan(1 / z),
+    sp.asec: lambda z: sp.acos(1 / z),
+    sp.acsc: lambda z: sp.asin(1 / z),
+    sp.acoth: lambda z: sp.atanh(1 / z),
+    sp.asech: lambda z: sp.acosh(1 / z),
+    sp.acsch: lambda z: sp.asinh(1 / z),
+    sp.factorial: lambda z: sp.gamma(z + 1),
+}
+
+
+def in_basic_terms(expr: sp.Expr) -> sp.Expr:
+    """`expr` with its outermost operation, if that is a mere synonym, replaced by its definition."""
+    if expr.func in _SYNONYMS:
+        return _SYNONYMS[expr.func](expr.args[0])
+    if expr.is_Pow and expr.exp.free_symbols:
+        return sp.exp(expr.exp * sp.log(expr.base), evaluate=False)
+    return expr
+
+
+def unsupported(expr: sp.Basic) -> ProblemError:
+    return ProblemError(
+        f"cannot prove anything about {expr}: {expr.func.__name__} is not supported here. Write it with arithmetic, "
+        "powers, exp, log, trigonometric, hyperbolic, inverse, erf, gamma, Airy or Bessel functions of constant order, "
+        "or take an unproved method."
+    )

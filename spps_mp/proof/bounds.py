@@ -1,0 +1,65 @@
+"""The growth and tail bounds, one function each. docs/proof.md derives them."""
+
+from dataclasses import dataclass
+
+from flint import arb
+
+
+@dataclass(frozen=True)
+class Growth:
+    """max(|y|, |z|/scale) grows by at most exp(rate·distance)."""
+
+    rate: arb
+    scale: arb
+
+    def factor(self, distance: arb) -> arb:
+        return (self.rate * distance).exp().upper()
+
+
+def growth(a: arb, b: arb, c: arb, least_rate: arb) -> Growth:
+    """Growth of y' = A z, z' = B y + C z along any straight path on which |A| ≤ a, |B| ≤ b and |C| ≤ c.
+
+    Assumes a > 0 and least_rate > 0; the latter only steers the choice of scale, and every scale is valid.
+    """
+    balanced = (c + (c * c + 4 * a * b).sqrt()) / 2
+    scale = (balanced.max(least_rate) / a).upper()
+    return Growth((scale * a).max(b / scale + c).upper(), scale)
+
+
+def cauchy_tail(bound: arb, ratio: arb, terms: int) -> arb:
+    """What is left of a power series after `terms` terms, at `ratio` times the radius of a disk.
+
+    Assumes that the function is analytic on that closed disk, with modulus at most `bound`, and 0 < ratio < 1.
+    """
+    return (bound * ratio**terms / (1 - ratio)).upper()
+
+
+@dataclass(frozen=True)
+class OriginGrowth:
+    """For u = x^(l+1) v: |v| and 1 + |v - 1| are at most exp(exponent), and |x v'| is at most rate·exp(exponent)."""
+
+    exponent: arb
+    rate: arb
+
+    def value(self) -> arb:
+        return self.exponent.exp().upper()
+
+    def deviation(self) -> arb:
+        return self.exponent.expm1().upper()
+
+    def slope(self) -> arb:
+        return (self.rate * self.exponent.exp()).upper()
+
+
+def origin_growth(powers: list[tuple[arb, arb]], drift: arb) -> OriginGrowth:
+    """Growth of the principal solution for |x| ≤ ρ, for every l ≥ -1/2 and p = 1.
+
+    Assumes |x²(q - λ r0)| ≤ Σ size·(|x|/ρ)^power over the pairs (size, power) in `powers`, each power positive,
+    and |λ r1| ≤ drift/ρ.
+    """
+    exponent = rate = drift
+    for size, power in powers:
+        root = size.abs_upper().sqrt()
+        exponent += 2 * root / power
+        rate += root
+    return OriginGrowth(exponent.upper(), rate.upper())

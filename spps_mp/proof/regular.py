@@ -1,0 +1,136 @@
+"""One step across a segment on which the coefficients are analytic."""
+
+from dataclasses import dataclass
+
+from flint import acb, arb, ctx, fmpq
+
+from spps_mp.balls.exact import power_of_two
+from spps_mp.errors import ProofError
+from spps_mp.proof.bounds import Growth, cauchy_tail, growth
+from spps_mp.proof.charts import Chart, largest_pencil
+from spps_mp.proof.disk import Disk, Model
+from spps_mp.proof.legs import Interior, Leg, even_stations
+from spps_mp.proof.recurrence import Multiplier, Series, multiplier, settled
+
+
+@dataclass(frozen=True)
+class Segment:
+    """A choice of how to cross low ≤ t ≤ high. A poor choice gives wide balls or an error, never wrong ones."""
+
+    chart: Chart
+    low: fmpq
+    high: fmpq
+    reach: fmpq
+    """The radius of the disk for Cauchy's estimate, in steps."""
+    terms: int
+
+    def expansion(self) -> tuple[fmpq, fmpq]:
+        """The centre, and the step toward larger x.
+
+        Without r1 the system has trace 0, so a solution matrix is inverted for free and the midpoint can serve.
+        """
+        direction = self.chart.coordinate.direction
+        if self.chart.has_drift:
+            return self.low if direction > 0 else self.high, direction * (self.high - self.low)
+        return (self.low + self.high) / 2, direction * (self.high - self.low) / 2
+
+
+def segment_growth(segment: Segment, disk: Disk) -> Growth | None:
+    """Growth per step on the segment's disk, for every λ; None unless the coefficients are proved analytic there."""
+    center, step = segment.expansion()
+    ranges = segment.chart.ranges(center, abs(step) * segment.reach)
+    if ranges is None:
+        return None
+    a, b0, b1, c1 = ranges
+    sizes = a.size, largest_pencil(b0, b1, disk), disk.largest_modulus() * c1.size
+    a_size, b_size, c_size = ((size * abs(step)).upper() for size in sizes)
+    return growth(a_size, b_size, c_size, arb(1 / segment.reach))
+
+
+def cross(segment: Segment, disk: Disk) -> Leg:
+    """Enclose the transfer matrix of the segment for every λ in the disk, at the current precision.
+
+    Raises ProofError if the coefficients are not proved analytic on the segment's disk.
+    """
+    bound = segment_growth(segment, disk)
+    if bound is None or not segment.reach > 1:
+        raise ProofError("the coefficients are not proved analytic around a segment of the interval")
+    chart, (center, step) = segment.chart, segment.expansion()
+    equation = _equation(segment, disk, bound)
+    tail = cauchy_tail(bound.factor(arb(segment.reach)), arb(1 / segment.reach), segment.terms)
+    y1, z1 = _solve(equation, disk, bound, segment.terms, (disk.constant(1), None), arb(1))
+    y2, z2 = _solve(equation, disk, bound, segment.terms, (None, disk.constant(1)), 1 / bound.scale)
+    entries = (y1, tail), (y2, tail / bound.scale), (z1, tail * bound.scale), (z2, tail)
+
+    a, b, c, d = (series.at(1, error) for series, error in entries)
+    leave, enter, interior = (a, b, c, d), None, None
+    if not chart.has_drift:
+        a, b, c, d = (series.at(-1, error) for series, error in entries)
+        enter = d, -b, -c, a
+    if disk.is_point:
+        a, b, c, d = (series.polynomial(error) for series, error in entries)
+        first = 0 if chart.has_drift else -1
+        interior = Interior(chart, center, step, first, (a, b, c, d), lambda: even_stations(first, bound.rate))
+    return Leg(enter, leave, interior)
+
+
+@dataclass(frozen=True)
+class _Equation:
+    """y' = a z and z' = b y + c z + lag·z' in τ, where `lag` has no constant term."""
+
+    a: Multiplier
+    b: Multiplier
+    c: Multiplier
+    lag: Multiplier
+
+
+def _equation(segment: Segment, disk: Disk, bound: Growth) -> _Equation:
+    chart, (center, step) = segment.chart, segment.expansion()
+    nodes, factor, lag = (chart.b0, chart.b1, chart.c1), acb(step), []
+    if chart.cleared:
+        first, *rest = chart.cleared[0].taylor(acb(center), acb(step), segment.terms)
+        if sum((abs(term) for term in rest if not term.is_zero()), arb(0)) < abs(first):  # else radii would grow
+            nodes, factor = chart.cleared[1:], factor / first
+            lag = [acb(0), *(term if term.is_zero() else -term / first for term in rest)]
+
+    def series(node_index: int | None) -> list[acb]:
+        node, scale = (chart.a, acb(step)) if node_index is None else (nodes[node_index], factor)
+        return [term if term.is_zero() else term * scale for term in node.taylor(acb(center), acb(step), segment.terms)]
+
+    negligible = power_of_two(-ctx.prec) / bound.factor(arb(1))
+    drift = series(2) if chart.has_drift else []
+    return _Equation(
+        multiplier(disk, series(None), None, negligible / bound.scale),
+        multiplier(disk, series(0), series(1), negligible * bound.scale),
+        multiplier(disk, [acb(0)] * len(drift), drift, negligible),
+        multiplier(disk, lag, None, arb(0)),
+    )
+
+
+def _solve(
+    equation: _Equation, disk: Disk, bound: Growth, terms: int, start: tuple[Model, Model], norm: arb
+) -> tuple[Series, Series]:
+    """The first `terms` coefficients of the solution from `start`, where max(|y|, |z|/scale) is `norm`."""
+    a, b, c, lag = equation.a, equation.b, equation.c, equation.lag
+    y, z = Series(disk, b.reach), Series(disk, max(a.reach, c.reach))
+    y.append(start[0])
+    z.append(start[1])
+    slopes: list[Model] = []
+    # By Cauchy's estimate on |τ| ≤ 1, no coefficient of y exceeds `largest`, and none of z that times the scale.
+    largest = norm * bound.factor(arb(1))
+    y_error = a.omitted * largest * bound.scale
+    z_error = (b.omitted + c.omitted * bound.scale) * largest
+    negligible = power_of_two(-ctx.prec) * norm * bound.scale
+    for n in range(terms - 1):
+        y_slope = a.coefficient(z.known, n)
+        if not y_error.is_zero():
+            y_slope = settled(disk, y_slope, arb(0), y_error)
+        z_slope = lag.coefficient(slopes, n, c.coefficient(z.known, n, b.coefficient(y.known, n)))
+        z_slope = settled(disk, z_slope, negligible, z_error)
+        slopes.append(z_slope)
+        if n > lag.reach:
+            slopes[n - lag.reach - 1] = None
+        share = disk.constant(fmpq(1, n + 1))
+        y.append(None if y_slope is None else y_slope * share)
+        z.append(None if z_slope is None else z_slope * share)
+    return y, z

@@ -1,0 +1,70 @@
+"""One solution along the whole interval, at one λ."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from flint import arb, fmpq
+
+from spps_mp.balls.exact import Ball, sign_of
+from spps_mp.balls.precision import precision
+from spps_mp.proof.disk import Model
+from spps_mp.proof.legs import Interior, Vector, factors, states
+from spps_mp.proof.route import Route
+
+
+@dataclass(frozen=True, eq=False)
+class Arc:
+    """The solution on one leg: polynomials in τ for the chart's y and z, remainders included."""
+
+    interior: Interior
+    state: Vector
+
+    def y(self) -> Model:
+        return self.interior.columns[0] * self.state[0] + self.interior.columns[1] * self.state[1]
+
+    def z(self) -> Model:
+        return self.interior.columns[2] * self.state[0] + self.interior.columns[3] * self.state[1]
+
+
+class Trajectory:
+    """The solution that meets the left condition, on a route built for a disk of radius 0."""
+
+    def __init__(self, route: Route, which_end: int = 0) -> None:
+        self.bits = route.bits
+        start, condition = ([route.disk.scalar(entry) for entry in pair] for pair in route.ends[which_end])
+        with precision(self.bits):
+            path = states(factors(route.legs), (start[0], start[1]))
+            self.final: Vector = path[-1]
+            self.mismatch: Ball = condition[0] * self.final[0] + condition[1] * self.final[1]
+        self.arcs, position = [], 0
+        for leg in route.legs:
+            position += leg.enter is not None
+            if leg.interior:
+                self.arcs.append(Arc(leg.interior, path[position]))
+            position += 1
+
+    def _stations(self) -> Iterator[tuple[Model, fmpq]]:
+        for arc in self.arcs:
+            y = arc.y()
+            for tau in arc.interior.stations():
+                yield y, tau
+
+    def zeros(self) -> int | None:
+        """The number of zeros of u inside the interval, or None if a sign was not proved.
+
+        Assumes a real problem without r1, at a real λ. Then u is positive just after the start, and at most one zero
+        lies within two steps from station to station, so every other station may be passed over.
+        """
+        with precision(self.bits):
+            stations = list(self._stations())
+            reached, sign, zeros = -1, 1, 0
+            while reached < len(stations) - 1:
+                for ahead in (min(reached + 2, len(stations) - 1), reached + 1):
+                    y, tau = stations[ahead]
+                    if found := sign_of(y(arb(tau))):
+                        break
+                else:
+                    return None
+                zeros += found != sign
+                reached, sign = ahead, found
+            return zeros

@@ -1,0 +1,146 @@
+"""The characteristic function Φ, whose zeros are the eigenvalues, and its Taylor polynomials Φ_N."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Any
+
+import sympy as sp
+from flint import acb, acb_poly, arb
+
+from spps_mp.balls.constants import constant_ball, real_ball
+from spps_mp.balls.exact import log2_size, square
+from spps_mp.balls.precision import bits_for, precision
+from spps_mp.errors import ProblemError
+from spps_mp.problem import Problem
+from spps_mp.proof.characteristic import Characteristic
+from spps_mp.proof.disk import Disk
+from spps_mp.proof.domain import Domain, domain_of
+from spps_mp.proof.route import route
+from spps_mp.proof.truncation import Truncation
+from spps_mp.results.balls import HoldsBalls
+from spps_mp.spectrum.request import MAX_DIGITS, check_problem, finite_number, positive_number, whole_number
+from spps_mp.spectrum.unindexed import approximate_on, radius_for_spread
+
+MAX_DEGREE = 500
+_MAX_ROUNDS = 4
+
+
+def finite_domain(problem: Problem) -> Domain:
+    check_problem(problem)
+    domain = domain_of(problem)
+    if not domain.is_finite:
+        raise ProblemError("the characteristic function is defined for a finite interval. Give both ends.")
+    return domain
+
+
+def as_ball(value: Any, what: str) -> acb:
+    """A flint ball as it is, or an exact number at the current precision."""
+    ball = getattr(value, "ball", value)
+    if not isinstance(ball, arb | acb):
+        return constant_ball(finite_number(value, what))
+    if not ball.is_finite():
+        raise ProblemError(f"{what} must be finite")
+    return acb(ball)
+
+
+def characteristic(problem: Problem, lam: Any, digits: int = 30) -> acb:
+    """A ball that holds Φ(λ) = β u(b) + γ u'(b), for a number λ or for all of a ball or an Eigenvalue.
+
+    u is the solution with u ~ x^(l+1) at a singular 0; at a regular end it starts from u = 0, u' = 1 under a Dirichlet
+    condition, and from u = 1 otherwise. The ball has `digits` correct digits, unless Φ cannot be told from 0 or λ is
+    itself too wide.
+    """
+    domain = finite_domain(problem)
+    wanted = bits_for(whole_number(digits, "digits", 1, MAX_DIGITS)) + 4
+    bits, previous = wanted + 16, math.inf
+    for _ in range(_MAX_ROUNDS):
+        with precision(2 * bits):
+            disk = Disk(as_ball(lam, "λ"), arb(0))
+        value = acb(Characteristic(route(domain, disk, bits)).values(disk.center)[0])
+        missing, width = wanted - value.rel_accuracy_bits(), log2_size(value.rad())
+        if missing <= 0 or width > previous - 4:
+            break
+        bits, previous = bits + min(missing + 16, bits), width
+    return acb(value.real) if domain.is_real and disk.center.imag.is_zero() and _has_real_ends(domain) else value
+
+
+def _has_real_ends(domain: Domain) -> bool:
+    return all(factor.is_real for factor in domain.right)
+
+
+@dataclass(frozen=True, eq=False)
+class CharacteristicPolynomial(HoldsBalls):
+    """Φ_N: the terms of Φ up to (λ - center)^N. `error` bounds |Φ - Φ_N| on |λ - center| ≤ radius."""
+
+    center: sp.Expr
+    radius: sp.Expr
+    coefficients: tuple[acb, ...]
+    """Balls that hold the Taylor coefficients, lowest first."""
+    error: arb
+    _bits: int = field(repr=False)
+
+    @property
+    def degree(self) -> int:
+        return len(self.coefficients) - 1
+
+    def __call__(self, lam: Any) -> acb:
+        """A ball that holds Φ_N(λ)."""
+        with precision(self._bits):
+            return acb_poly(list(self.coefficients))(as_ball(lam, "λ") - constant_ball(self.center))
+
+    def enclose(self, lam: Any) -> acb:
+        """A ball that holds Φ(λ), for λ in the disk."""
+        with precision(self._bits):
+            if not abs(as_ball(lam, "λ") - constant_ball(self.center)) <= real_ball(self.radius):
+                raise ProblemError(
+                    f"λ is not proved to lie within {self.radius} of {self.center}. Take a larger radius."
+                )
+            return self(lam) + square(self.error)
+
+    def __repr__(self) -> str:
+        error = self.error.str(3, radius=False)
+        return f"<Φ_{self.degree} about {self.center}, within about {error} of Φ up to a distance of {self.radius}>"
+
+
+def truncation(domain: Domain, center: sp.Expr, degree: int, least_radius: arb, digits: int) -> Truncation:
+    """Φ_N on a disk of at least that radius, its coefficients to `digits` digits unless they are lost in 0."""
+    wanted = bits_for(digits) + 4
+    with precision(wanted):
+        # On this disk the term of degree N is among the large ones, so it comes out with few bits lost.
+        natural = radius_for_spread(domain, complex(constant_ball(center)), degree / 2 + 1)
+        radius = (least_radius * 1.0625).max(arb(natural)).upper()
+    bits = wanted + 2 * degree + 32
+    for _ in range(_MAX_ROUNDS):
+        with precision(2 * bits):
+            disk = Disk(constant_ball(center), radius)
+        f, working = approximate_on(domain, disk, bits)
+        with precision(working):
+            result = Truncation(f, disk, degree, working)
+            missing = [wanted - term.rel_accuracy_bits() for term in result.scaled_coefficients()]
+        # A coefficient that cannot be told from 0 is taken for 0 if the next is sharp, as in an even function.
+        lacking = [
+            m
+            for m, following in zip(missing, [*missing[1:], missing[-2:][0]], strict=True)
+            if m < wanted or following > 0
+        ]
+        if max(lacking, default=0) <= 0:
+            break
+        bits += max(lacking) + 16 if max(lacking) < wanted else bits
+    return result
+
+
+def characteristic_polynomial(
+    problem: Problem, degree: int, *, center: Any = 0, radius: Any = 1, digits: int = 30
+) -> CharacteristicPolynomial:
+    """Φ_N about the spectral shift `center`, with ball coefficients and a proved bound on |Φ - Φ_N| over a disk."""
+    domain = finite_domain(problem)
+    degree, digits = whole_number(degree, "degree", 0, MAX_DEGREE), whole_number(digits, "digits", 1, MAX_DIGITS)
+    center, radius = finite_number(center, "center"), positive_number(radius, "radius")
+    with precision(64):
+        size = real_ball(radius)
+    series = truncation(domain, center, degree, size, digits)
+    with precision(series.bits):
+        coefficients = series.coefficients()
+        if domain.is_real and center.is_real and _has_real_ends(domain):
+            coefficients = [acb(coefficient.real) for coefficient in coefficients]
+        return CharacteristicPolynomial(center, radius, tuple(coefficients), series.tail(size), series.bits)

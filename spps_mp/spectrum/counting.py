@@ -1,0 +1,124 @@
+"""Placing fences around wanted indices, by WKB guesses that each Sturm count corrects."""
+
+import math
+from functools import cached_property
+
+from flint import arb
+
+from spps_mp.balls.exact import log2_size, shortened
+from spps_mp.errors import ProofError
+from spps_mp.proof.barriers import limit_of_potential
+from spps_mp.proof.domain import Domain
+from spps_mp.proof.fences import Fence
+from spps_mp.proof.sturm import sturm_count
+from spps_mp.spectrum.cuts import NoBarrier, extent_for
+from spps_mp.spectrum.landscape import HUGE, landscape_of
+
+_FIRST_BITS = 24
+_NUDGES = (0, 0.31, -0.43, 0.67, -0.79, 0.19, -0.13, 0.53, -0.59)
+_MAX_PROBES = 400
+_CLOSEST_TO_CONTINUUM = 2**-44
+"""In units of the spacing of the eigenvalues."""
+
+
+class Counter:
+    """Sturm counts for one indexed problem. Call it within a working precision."""
+
+    def __init__(self, domain: Domain) -> None:
+        self.domain, self.landscape = domain, landscape_of(domain)
+        self.bits = _FIRST_BITS
+        """What counts have needed so far, away from eigenvalues."""
+        self.fences: list[Fence] = []
+
+    @cached_property
+    def limit(self) -> arb | None:
+        """Where the continuous spectrum may begin."""
+        limit = limit_of_potential(self.domain)
+        if limit is not None and not limit.is_finite():
+            raise ProofError(
+                "the potential, over r0, is not proved to be bounded below toward infinity, so no bound state can be "
+                "proved. If it is bounded, write it in a simpler form; or take a finite interval."
+            )
+        return limit
+
+    @cached_property
+    def spacing(self) -> float:
+        """The rough distance between low eigenvalues."""
+        first, second = (self.landscape.level_of(turns * math.pi) for turns in (1, 2))
+        spacing = max(second - first, abs(first) * 1e-13)
+        if self.limit is not None:  # a shallow well holds no two levels
+            depth = float(self.limit.lower()) - self.landscape.cells[self.landscape.well].level
+            spacing = max(spacing, min(depth, 1.0) / 4) if depth > 0 else 1.0
+        return spacing if 0 < spacing < HUGE / 2 else 1.0
+
+    def count_at(self, value: arb, bits: int) -> Fence | None:
+        count = sturm_count(self.domain, value, bits, extent_for(self.domain, value, bits))
+        if count is None:
+            return None
+        self.fences.append(Fence(value, count))
+        return self.fences[-1]
+
+    def fence_near(self, value: arb, slack: arb) -> Fence:
+        """A fence within `slack` of `value`."""
+        close = max(0, math.ceil(math.log2(self.spacing) - log2_size(slack)) - 4)
+        for attempt, nudge in enumerate(_NUDGES):
+            bits = self.bits * 2**attempt
+            if fence := self.count_at(shortened(value + slack * nudge, slack / 16), bits + close):
+                self.bits = bits if attempt > 1 else self.bits
+                return fence
+        raise ProofError(f"cannot count the eigenvalues below {value.str(8, radius=False)} at any precision tried.")
+
+    def fence_below(self, index: int, spare: int) -> Fence:
+        """A fence with at most `index` eigenvalues below it, and if it can be had, not many fewer."""
+        return self._search(max(0, index - spare), index, index + 0.5, safe_side=-1)
+
+    def fence_above(self, index: int, spare: int) -> Fence:
+        """A fence with more than `index` eigenvalues below it; else the highest one short of the continuum."""
+        return self._search(index + 1, index + 1 + spare, index + 1.5, safe_side=1)
+
+    def _search(self, least: int, most: int, turns: float, safe_side: int) -> Fence:
+        for probes in range(_MAX_PROBES):
+            ordered = sorted(self.fences, key=lambda fence: fence.value)
+            if fitting := [fence for fence in ordered if least <= fence.count <= most]:
+                return fitting[0 if safe_side > 0 else -1]
+            under = next((fence for fence in reversed(ordered) if fence.count < least), None)
+            over = next((fence for fence in ordered if fence.count > most), None)
+            if under and over and probes > 4 and over.count - under.count < most - least + 30:
+                return over if safe_side > 0 else under  # a cluster
+            value, slack = self._next_probe(under, over, turns, probes)
+            try:
+                if under and not over and self._is_at_continuum(under):
+                    return under
+                self.fence_near(value, slack)
+            except NoBarrier:
+                if under and not over:
+                    return under
+                raise
+        raise ProofError(f"found no value with about {most} eigenvalues below it. Try rescaling the problem.")
+
+    def _is_at_continuum(self, fence: Fence) -> bool:
+        return self.limit is not None and self.limit.lower() - fence.value < self.spacing * _CLOSEST_TO_CONTINUUM
+
+    def _next_probe(self, under: Fence | None, over: Fence | None, turns: float, probes: int) -> tuple[arb, arb]:
+        phase = self.landscape.phase
+        nearest = min(filter(None, (under, over)), key=lambda fence: abs(fence.count - turns), default=None)
+        if nearest and probes:  # the last count tells how far off the WKB count is
+            turns += phase(float(nearest.value)) / math.pi - nearest.count - 0.5
+        level = self.landscape.level_of(max(turns, 0.01) * math.pi)
+        guess, gap = arb(level), arb(abs(self.landscape.level_of((max(turns, 0) + 1) * math.pi) - level))
+        low, high = under.value if under else None, over.value if over else None
+        if high is None and self.limit is not None:
+            ceiling = self.limit.lower()
+            start = ceiling - self.spacing if low is None else low
+            if not (guess < ceiling - (ceiling - start) / 2**20 and (low is None or (guess > low and probes < 6))):
+                guess = ceiling - (ceiling - start) / (1 if low is None else 2 ** min(probes + 2, 12))
+            return guess, min(ceiling - guess, guess - low if low else ceiling - guess, gap + self.spacing / 2**60) / 8
+        trusted = probes < 4 and abs(level) < HUGE / 2
+        if not (trusted and (low is None or guess > low) and (high is None or guess < high)):
+            stride = arb(self.spacing) * arb(2) ** (probes + probes**2 // 8)
+            if low is not None and high is not None:
+                guess = (low + high) / 2
+            else:
+                guess = low + stride if low is not None else high - stride if high is not None else arb(0)
+        room = [abs(guess - end) for end in (low, high) if end is not None]
+        return guess, min([*room, gap if trusted and gap > 0 else arb(self.spacing) + sum(room)]) / 8

@@ -1,0 +1,180 @@
+"""Eigenvalues by index, for real problems with r1 = 0 and r0 ≥ 0."""
+
+import math
+from bisect import bisect_left
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from itertools import pairwise
+
+from flint import arb
+
+from spps_mp.balls.exact import log2_size
+from spps_mp.balls.precision import precision
+from spps_mp.errors import ProofError
+from spps_mp.proof.characteristic import Characteristic
+from spps_mp.proof.disk import Disk
+from spps_mp.proof.fences import Fence, fences_between
+from spps_mp.proof.route import route
+from spps_mp.spectrum.counting import Counter
+from spps_mp.spectrum.cuts import extent_for
+from spps_mp.spectrum.narrowing import Bracket, Sampler, around_cluster, narrow
+from spps_mp.spectrum.tolerance import Tolerance
+
+_LARGEST_WINDOW = 600
+_LARGEST_CLUSTER = 16
+_GUARD_BITS = 12
+_FIRST_STAGE_DIGITS = 30
+
+
+def search_precision(digits: int) -> int:
+    """Bits enough to name every point of a search exactly."""
+    return Tolerance(digits, 0).bits + 192
+
+
+class IndexedSearch:
+    """Encloses the eigenvalues with the `wanted` indices, which are sorted, and collects them in `balls`."""
+
+    def __init__(self, counter: Counter, wanted: Sequence[int], digits: int, advance: Callable[[int], None]) -> None:
+        self.counter, self.wanted, self.advance = counter, wanted, advance
+        self.tolerance = Tolerance(digits, math.log2(counter.spacing))
+        self.balls: dict[int, arb] = {}
+
+    def run(self) -> Fence | None:
+        """Returns the highest fence if the continuous spectrum was reached before the last wanted index."""
+        for first, last in self._runs():
+            spare = 1 + (last - first) // 8 + last // 2000
+            high = self.counter.fence_above(last, spare)
+            if high.count > first:
+                for window in self._windows(self.counter.fence_below(first, spare), high):
+                    self._solve([window], self._first_stage(window), self.counter.bits - 24)
+            if high.count <= last:
+                return high
+        return None
+
+    def _runs(self) -> Iterator[tuple[int, int]]:
+        """Stretches of indices that are close enough to share one Φ."""
+        first = self.wanted[0]
+        for index, following in pairwise([*self.wanted, None]):
+            if index is not None and (following is None or following - index > 40):
+                yield first, index
+                first = following or 0
+
+    def _wanted_in(self, bracket: Bracket) -> Sequence[int]:
+        return self.wanted[bisect_left(self.wanted, bracket[0].count) : bisect_left(self.wanted, bracket[1].count)]
+
+    def _windows(self, low: Fence, high: Fence) -> Iterator[Bracket]:
+        """Split where one disk would be wasteful, as when deep levels would be carried as far out as shallow ones."""
+        if not self._wanted_in((low, high)):
+            return
+        landscape, bottom, top = self.counter.landscape, float(low.value), float(high.value)
+        count = high.count - low.count
+        if count > _LARGEST_WINDOW or (
+            count > 1 and landscape.effort(bottom, top) > 2 * landscape.effort(top, top) + 150
+        ):
+            middle = arb(landscape.level_of((landscape.phase(bottom) + landscape.phase(top)) / 2))
+            if not low.value < middle < high.value:
+                middle = (low.value + high.value) / 2
+            fence = self.counter.fence_near(middle, min(middle - low.value, high.value - middle) / 8)
+            if low.count < fence.count < high.count:
+                yield from self._windows(low, fence)
+                yield from self._windows(fence, high)
+                return
+            low, high = (fence, high) if fence.count == low.count else (low, fence)
+        yield low, high
+
+    def _first_stage(self, window: Bracket) -> int:
+        """For few eigenvalues and many digits, a tiny disk about each beats one for all: its degree in λ is low."""
+        staged = self.tolerance.digits > 40 + 25 * len(self._wanted_in(window))
+        return _FIRST_STAGE_DIGITS if staged else self.tolerance.digits
+
+    def _solve(self, brackets: list[Bracket], digits: int, extra_bits: int) -> None:
+        tolerance = replace(self.tolerance, digits=digits)
+        if extra_bits > 20 * self.tolerance.bits + 10_000:
+            raise ProofError(
+                f"the eigenvalue near {brackets[0][0].value.str(8, radius=False)} is too sensitive to enclose at any "
+                "precision tried. Ask for fewer digits."
+            )
+        bits = tolerance.bits + _GUARD_BITS + extra_bits
+        low, high = brackets[0][0].value, brackets[-1][1].value
+        narrowed, stuck = [], []
+        with precision(max(search_precision(digits), bits + 128)):
+            disk = Disk(((low + high) / 2).mid(), ((high - low) * 0.5005).upper())
+            domain = self.counter.domain
+            sample = Sampler(Characteristic(route(domain, disk, bits, extent_for(domain, high, bits))))
+            for bracket in self._separate(sample, brackets, tolerance, bits):
+                if self.tolerance.missing_bits(bracket[0].value, bracket[1].value) <= 0:
+                    self._record(bracket)
+                elif (missing := tolerance.missing_bits(bracket[0].value, bracket[1].value)) <= 0:
+                    narrowed.append(bracket)
+                else:
+                    is_single = bracket[1].count - bracket[0].count == 1
+                    stuck.append((bracket, min(math.ceil(missing) + 16, 2 * bits) if is_single else bits))
+        for bracket in narrowed:
+            self._solve([bracket], min(self.tolerance.digits, 12 * digits), extra_bits)
+        for group in [stuck] if len(stuck) > 4 else [[one] for one in stuck]:
+            self._solve([bracket for bracket, _ in group], digits, extra_bits + max(more for _, more in group))
+
+    def _record(self, bracket: Bracket) -> None:
+        for index in self._wanted_in(bracket):
+            self.balls[index] = bracket[0].value.union(bracket[1].value)
+            self.advance(1)
+
+    def _separate(self, sample: Sampler, brackets: list[Bracket], tolerance: Tolerance, bits: int) -> Iterator[Bracket]:
+        """Brackets for all that is wanted, in order, each as narrow as this Φ allows."""
+        pending = brackets[::-1]
+        while pending:
+            bracket = low, high = pending.pop()
+            if not self._wanted_in(bracket):
+                continue
+            if high.count - low.count == 1:
+                yield narrow(sample, bracket, tolerance)
+            elif tolerance.missing_bits(low.value, high.value) > 0 and (
+                fences := self._by_signs(sample, bracket) or self._by_counts(sample, bracket, tolerance, bits)
+            ):
+                pending += list(pairwise(fences))[::-1]
+            else:
+                yield bracket
+
+    def _by_signs(self, sample: Sampler, bracket: Bracket) -> list[Fence] | None:
+        signed = [(point, sample(point)[0]) for point in self._sample_points(bracket)]
+        return fences_between(*bracket, [(point, sign) for point, sign in signed if sign])
+
+    def _sample_points(self, bracket: Bracket) -> list[arb]:
+        """Points between which WKB expects less than one eigenvalue."""
+        phase, count = self.counter.landscape.phase, bracket[1].count - bracket[0].count
+        least_depth = 4 if count <= 8 else math.ceil(math.log2(count)) - 1
+        points: list[arb] = []
+
+        def divide(low: arb, high: arb, phases: tuple[float, float], depth: int) -> None:
+            if depth < least_depth or (
+                phases[1] - phases[0] > 0.8 * math.pi and len(points) < 6 * count and depth < 60
+            ):
+                middle = ((low + high) / 2).mid()
+                between = phase(float(middle))
+                divide(low, middle, (phases[0], between), depth + 1)
+                points.append(middle)
+                divide(middle, high, (between, phases[1]), depth + 1)
+
+        low, high = (fence.value for fence in bracket)
+        divide(low, high, (phase(float(low)), phase(float(high))), 0)
+        return points
+
+    def _by_counts(self, sample: Sampler, bracket: Bracket, tolerance: Tolerance, bits: int) -> list[Fence] | None:
+        low, high = bracket
+        count, width = high.count - low.count, high.value - low.value
+
+        def fence_at(point: arb, reach: arb) -> Fence | None:
+            closeness = max(0.0, self.tolerance.log2_spacing - log2_size(reach))
+            enough = self.counter.bits + math.ceil(count * closeness)
+            return (self.counter.count_at(point, enough) if enough < bits else None) or self.counter.count_at(
+                point, bits
+            )
+
+        points = around_cluster(sample, bracket, tolerance) if count <= _LARGEST_CLUSTER else []
+        if fences := [fence for point in points if (fence := fence_at(point, points[1] - points[0]))]:
+            return [low, *fences, high]
+        for share in (0.5, 0.3125, 0.6875):
+            point = (low.value + width * share).mid()
+            if sample(point)[0] and (fence := fence_at(point, width)):
+                return [low, fence, high]
+        return None

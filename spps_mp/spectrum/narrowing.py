@@ -1,0 +1,120 @@
+"""Closing fences in on real eigenvalues, with values of Φ."""
+
+import math
+
+from flint import arb
+
+from spps_mp.balls.exact import log2_size, shortened
+from spps_mp.proof.characteristic import Characteristic
+from spps_mp.proof.fences import Fence, fences_between
+from spps_mp.spectrum.tolerance import Tolerance
+
+Bracket = tuple[Fence, Fence]
+
+_INTERPOLATED_POINTS = 4
+
+
+class Sampler:
+    """Remembers the values of Φ at exact points."""
+
+    def __init__(self, phi: Characteristic) -> None:
+        self._phi = phi
+        self._known: dict[tuple, tuple[int, arb]] = {}
+
+    def __call__(self, point: arb) -> tuple[int, arb]:
+        key = point.man_exp()
+        if key not in self._known:
+            self._known[key] = self._phi.signed_value(point)
+        return self._known[key]
+
+
+def _probed(sample: Sampler, bracket: Bracket, point: arb) -> Bracket | None:
+    """The side of `point` that holds the bracket's one eigenvalue; None if the sign there is not proved."""
+    low, high = bracket
+    if not low.value < point < high.value:
+        return bracket
+    fences = fences_between(low, high, [(point, sample(point)[0])])
+    if fences is None:
+        return None
+    return (fences[1], high) if fences[1].count == low.count else (low, fences[1])
+
+
+def _inverse_interpolation(points: list[tuple[arb, arb]]) -> arb:
+    """Neville's scheme for λ as a polynomial in Φ, at Φ = 0."""
+    row, values = [point for point, _ in points], [value for _, value in points]
+    for gap in range(1, len(points)):
+        row = [
+            row[k + 1] + (row[k + 1] - row[k]) * values[k + gap] / (values[k] - values[k + gap])
+            for k in range(len(row) - 1)
+        ]
+    return row[0]
+
+
+def narrow(sample: Sampler, bracket: Bracket, tolerance: Tolerance) -> Bracket:
+    """Shrink a bracket with one eigenvalue until it meets the tolerance, or until Φ is too coarse to go on."""
+    history = [(fence.value, sample(fence.value)[1].mid()) for fence in bracket]
+    first_width, steps = log2_size(bracket[1].value - bracket[0].value), [math.inf, math.inf]
+    while tolerance.missing_bits(bracket[0].value, bracket[1].value) > 0:
+        low, high = bracket[0].value, bracket[1].value
+        guess = _inverse_interpolation(history[-_INTERPOLATED_POINTS:])
+        step = log2_size(guess.mid() - history[-1][0]) if guess.is_finite() else math.inf
+        guess = guess.mid()
+        radius = tolerance.radius_at(guess) if step < math.inf else arb(0)
+        converged = step + 0.7 * min(0.0, step - first_width) < log2_size(radius) - 2
+        if converged and step < steps[-1] and low - radius < guess < high + radius:
+            points = [shortened(guess + side * radius, radius / 64) for side in (-1, 1)]
+        elif low < guess < high and step < steps[-2] - 1:
+            points = [guess]
+        else:
+            points, step = [((low + high) / 2).mid()], log2_size(high - low) + 2
+        steps.append(step)
+        for point in points:
+            if (smaller := _probed(sample, bracket, point)) is None:
+                return _around_noise(sample, bracket, point, tolerance)
+            if smaller is not bracket:
+                history.append((point, sample(point)[1].mid()))
+            bracket = smaller
+    return bracket
+
+
+def _around_noise(sample: Sampler, bracket: Bracket, point: arb, tolerance: Tolerance) -> Bracket:
+    """Fence in the range about `point` in which the sign of Φ is not proved."""
+    low, high = (fence.value for fence in bracket)
+    slope = (abs(sample(low)[1].mid()) + abs(sample(high)[1].mid())) / (high - low)
+    noise = 2 * sample(point)[1].abs_upper() / slope
+    for side in (-1, 1):
+        radius = tolerance.radius_at(point).max(noise).mid() if noise.is_finite() else high - low
+        while (smaller := _probed(sample, bracket, (point + side * radius).mid())) is None:
+            radius *= 16
+        bracket = smaller
+    return bracket
+
+
+def around_cluster(sample: Sampler, bracket: Bracket, tolerance: Tolerance) -> list[arb]:
+    """Two points that probably hold all the bracket's eigenvalues between them; none if these are not clustered.
+
+    From outside, a cluster of m zeros looks like |λ - c|^m, so |Φ|^(1/m) is V-shaped with its tip at the cluster.
+    """
+    order = bracket[1].count - bracket[0].count
+    low, high = (fence.value for fence in bracket)
+
+    def height(point: arb) -> arb:
+        return sample(point)[1].abs_upper().root(order).mid()
+
+    found: list[arb] = []
+    while tolerance.missing_bits(low, high) > 0:
+        slope = (height(low) + height(high)) / (high - low)
+        if not (slope.is_finite() and slope > 0):
+            break
+        tip = (low + height(low) / slope).mid()
+        if not low < tip < high:
+            break
+        radius = (4 * height(tip) / slope).max(tolerance.radius_at(tip)).mid()
+        while (fits := low < tip - 4 * radius and tip + 4 * radius < high) and (
+            rim := height((tip - radius).mid()).max(height((tip + radius).mid())) / slope
+        ) > 2 * radius:  # the tip fell on one member, which hid the others
+            radius = (4 * rim).mid()
+        if not fits:
+            break
+        low, high = found = [(tip - radius).mid(), (tip + radius).mid()]
+    return found

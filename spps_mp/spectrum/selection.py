@@ -1,0 +1,62 @@
+"""Which of the enclosed eigenvalues answer a request, and in what order."""
+
+from collections.abc import Callable, Iterable
+
+from flint import acb, arb
+
+from spps_mp.results import Eigenvalue
+
+Excess = Callable[[acb], arb]
+"""How far a ball lies outside the region that was asked for; negative inside."""
+
+
+def outside_disk(center: acb, radius: arb) -> Excess:
+    return lambda ball: abs(ball - center) - radius
+
+
+def outside_interval(low: arb | None, high: arb | None) -> Excess:
+    """None is an infinite end. A ball that is not proved real is at best on the boundary."""
+
+    def excess(ball: acb) -> arb:
+        total = arb(-1) if ball.imag.is_zero() else abs(ball.imag)
+        total = total if low is None else total.max(low - ball.real)
+        return total if high is None else total.max(ball.real - high)
+
+    return excess
+
+
+def within(found: Iterable[Eigenvalue], excess: Excess) -> list[Eigenvalue]:
+    """Those not proved outside, flagged unless they are proved inside."""
+    measured = [(eigenvalue, excess(acb(eigenvalue.ball))) for eigenvalue in found]
+    return [
+        Eigenvalue(eigenvalue.ball, eigenvalue.index, eigenvalue.multiplicity, not beyond < 0, eigenvalue.digits)
+        for eigenvalue, beyond in measured
+        if not beyond > 0
+    ]
+
+
+def by_distance(found: Iterable[Eigenvalue], center: acb) -> list[list[Eigenvalue]]:
+    """Groups whose distances from `center` overlap, nearest first, each ordered by imaginary and then real part."""
+    groups: list[list[Eigenvalue]] = []
+    reach = arb(-1)
+    for eigenvalue in sorted(found, key=lambda e: abs(e.ball - center).lower()):
+        distance = abs(eigenvalue.ball - center)
+        if distance.lower() > reach:
+            groups.append([])
+        groups[-1].append(eigenvalue)
+        reach = max(reach, distance.upper())
+    for group in groups:
+        group.sort(key=lambda e: e.ball.real.mid())
+        if not all(e.ball.imag.overlaps(group[0].ball.imag) for e in group):
+            group.sort(key=lambda e: e.ball.imag.mid())
+    return groups
+
+
+def nearest(found: Iterable[Eigenvalue], center: acb, count: int) -> list[Eigenvalue]:
+    """The `count` nearest, with multiplicity; a tie is taken whole."""
+    chosen: list[Eigenvalue] = []
+    for group in by_distance(found, center):
+        if sum(eigenvalue.multiplicity for eigenvalue in chosen) >= count:
+            break
+        chosen += group
+    return chosen

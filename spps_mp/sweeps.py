@@ -1,7 +1,7 @@
 """The eigenvalues of one problem over many values of a parameter."""
 
 import json
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import partial
@@ -21,6 +21,7 @@ from spps_mp.results.saved import FORMAT
 from spps_mp.results.spectrum import CSV_COLUMNS, csv_cells, table_cells
 from spps_mp.results.tables import Table, Tabular
 from spps_mp.spectrum import eigenvalues
+from spps_mp.spectrum.request import check_problem, request_for
 
 MAX_POINTS = 100_000
 
@@ -153,21 +154,18 @@ def sweep(
     >>> sweep(Problem.named("mathieu"), "h", [0, 1], 2, digits=10).to_numpy().round(3).tolist()
     [[1.0, 4.0], [-0.11, 3.917]]
     """
-    if not isinstance(problem, Problem):
-        raise ProblemError(f"expected a Problem, not {quoted(problem)}; for the catalog, use Problem.named(name)")
+    check_problem(problem)
     name = plain_name(parameter)
     problem.check_parameter(name)
     check_workers(workers, executor)
     exact = _exact_values(name, values)
-    if isinstance(indices, Iterator):  # every point needs them
-        indices = list(islice(indices, MAX_POINTS + 1))
-    request = {"count": count, "indices": indices, "between": between, "radius": radius, "center": center}
-    jobs = [partial(_solve_point, problem, name, value, digits=digits, **request) for value in exact]
+    request = request_for(count, indices, between, radius, center, digits)
+    jobs = [partial(_solve_point, problem, name, value, **vars(request)) for value in exact]
     with progress_bar(f"Sweeping {name}", len(jobs), progress) as advance:
         outcomes = run_jobs(jobs, workers, executor, lambda _: advance(1))
     if all(isinstance(outcome, ProblemError) for outcome in outcomes):
         raise ProblemError(f"at {name} = {exact[0]}: {outcomes[0]}")
-    return Sweep(problem, name, tuple(map(_point, exact, outcomes)), digits)
+    return Sweep(problem, name, tuple(map(_point, exact, outcomes)), request.digits)
 
 
 def _solve_point(problem: Problem, name: str, value: sp.Expr, **request: Any) -> Spectrum:

@@ -91,6 +91,8 @@ def test_inverse_square_terms_fold_into_l(fields, l, q):
         ({"q": "gamma(1 + x)", "parameters": {"gamma": 2}}, "both a parameter and a function"),
         ({"q": sp.Function("f")(X)}, "f is not supported"),
         ({"q": sp.Integral(X, X)}, "doit"),
+        ({"q": sp.Catalan}, "Catalan is not supported"),
+        ({"left": ("sin(1)^2 + cos(1)^2 - 1", 0)}, "beta = gamma = 0"),
         ({"q": [1, 2]}, "expected a number"),
     ],
 )

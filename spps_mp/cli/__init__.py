@@ -14,6 +14,7 @@ from spps_mp.errors import ProblemError, SppsError
 # name: (module, summary). Only the module that is asked for is imported.
 _COMMANDS = {
     "solve": ("solve", "compute eigenvalues with a proof"),
+    "check": ("check", "certify the eigenvalues that another solver computed"),
     "sweep": ("sweep", "compute eigenvalues over many values of a parameter"),
     "list": ("catalog", "show the catalog of named problems"),
 }

@@ -29,9 +29,10 @@ def run(args: argparse.Namespace) -> int:
     if args.method != "proved" and args.workers is not None:
         raise ProblemError("--workers applies to --method proved only; leave one of them out")
     problem = problem_from(args)
+    result: Any
     try:
         if args.method == "proved":
-            result = _proved(problem, request, args.workers)
+            result = spps_mp.eigenvalues(problem, **request, workers=args.workers, progress=shows_progress())
         else:
             result = spps_mp.approximate_eigenvalues(problem, method=args.method, **request)
     except ProofError as error:
@@ -39,21 +40,6 @@ def run(args: argparse.Namespace) -> int:
         raise
     print_result(result, args)
     return 0
-
-
-def _proved(problem: "spps_mp.Problem", request: dict[str, Any], workers: int | None) -> Any:
-    if workers is not None:
-        from spps_mp.parallel import check_workers, solve_in_parts
-        from spps_mp.spectrum import has_indices
-
-        check_workers(workers, None)
-        indices = request.get("indices") or range(request.get("count", 10))
-        if request.keys() <= {"count", "indices", "digits"} and 1 < len(indices) <= 10**6 and has_indices(problem):
-            digits = request.get("digits", 30)
-            return solve_in_parts(
-                spps_mp.eigenvalues, problem, indices, digits=digits, workers=workers, progress=shows_progress()
-            )
-    return spps_mp.eigenvalues(problem, **request, progress=shows_progress())
 
 
 def _print_partial(error: ProofError, args: argparse.Namespace) -> None:

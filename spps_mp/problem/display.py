@@ -53,7 +53,7 @@ def _parts(problem: "Problem", show: Callable[[Any], str], brackets: str, lam: s
     )
     a, b = problem.interval
     derivative = "-u''" if problem.p == 1 else "-" + brackets.format(combination((problem.p, "u'"))) + "'"
-    left_side = combination((sp.S.One, derivative), (problem.l * (problem.l + 1) / X**2 + q, "u"))
+    left_side = combination((sp.S.One, derivative), (sp.expand(problem.l * (problem.l + 1)) / X**2 + q, "u"))
     weight = combination((r1, "u'"), (r0, "u"))
     right_side = weight if r1 == 0 and not weight.startswith("-") or weight == "u'" else brackets.format(weight)
     conditions = [

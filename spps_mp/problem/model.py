@@ -8,6 +8,7 @@ from typing import Any
 
 import sympy as sp
 
+from spps_mp.balls.precision import BOUND_BITS, precision
 from spps_mp.errors import ProblemError
 from spps_mp.problem import display, structure
 from spps_mp.problem.catalog import catalog_fields
@@ -69,8 +70,9 @@ class Problem:
             raise ProblemError(f"name must be a string, not {quoted(name)}")
         given = {"q": q, "r0": r0, "r1": r1, "p": p, "l": l, "interval": interval, "left": left, "right": right}
         source = read_source(given | {"parameters": parameters, "variable": variable, "symbolic": symbolic})
-        scope = Scope(source)
-        vars(self).update(_evaluated(source, scope), name=name, symbolic=source.symbolic, _variable=scope.variable)
+        with precision(BOUND_BITS):  # threads take turns, because sympy sets and restores mpmath's global precision
+            scope = Scope(source)
+            vars(self).update(_evaluated(source, scope), name=name, symbolic=source.symbolic, _variable=scope.variable)
         vars(self).update(
             _source=source if scope.variable in USUAL_VARIABLES else replace(source, variable=scope.variable),
             _parameters={key: scope.values[key] for key in source.parameters},

@@ -4,6 +4,7 @@ from typing import Any
 
 import sympy as sp
 
+from spps_mp.balls.precision import BOUND_BITS, precision
 from spps_mp.errors import ProblemError
 from spps_mp.problem.builder import build, reading
 from spps_mp.problem.limits import check_tree
@@ -22,7 +23,8 @@ def exact_number(value: Any, what: str, *, quiet: bool = False) -> sp.Expr:
         tree = parse(spell(value, what, quiet=quiet))
         if free := sorted(tree.names() - CONSTANTS.keys() | symbol_names(value)):
             raise ProblemError(f"expected a number, but {free[0]!r} has no value")
-        return build(tree, {}, may_be_infinite=True)
+        with precision(BOUND_BITS):  # threads take turns, because sympy sets and restores mpmath's global precision
+            return build(tree, {}, may_be_infinite=True)
 
 
 def symbol_names(value: Any) -> set[str]:
@@ -43,5 +45,5 @@ def sign_of(number: sp.Expr) -> int | None:
     try:
         value = number.evalf(15, strict=True, maxn=1000)
     except ArithmeticError:
-        return 0 if sp.expand(number) == 0 else None
+        return 0 if sp.count_ops(number) < 20 and sp.trigsimp(sp.expand(number)) == 0 else None
     return int(sp.sign(value)) if value.is_Number else None

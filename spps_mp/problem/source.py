@@ -135,7 +135,7 @@ def _applied(key: str, value: Any) -> Any:
 
 
 def _names(names: Any) -> tuple[str, ...]:
-    names = names.replace(",", " ").split() if isinstance(names, str) else names or ()
+    names = names.replace(",", " ").split() if isinstance(names, str) else () if names is None else names
     return tuple(dict.fromkeys(map(checked_name, names if isinstance(names, Iterable) else [names])))
 
 

@@ -19,6 +19,14 @@ from spps_mp.problem.tokens import is_name, plain_name, plain_text
 from spps_mp.problem.vocabulary import FUNCTIONS, RESERVED
 
 _DIGITS_MEANT_EXACTLY = 12
+_STRUCTURE = (sp.Number, sp.Symbol, BooleanAtom, sp.Add, sp.Mul, sp.Pow, sp.Rel, sp.Tuple)
+_REMEDIES = {
+    **dict.fromkeys(["Derivative", "Integral", "Sum", "Product", "UnevaluatedExpr"], "call .doit() first"),
+    **dict.fromkeys(["floor", "ceiling", "Mod", "frac"], "write the steps with Piecewise"),
+    "Order": "call .removeO() first",
+    "DiracDelta": "at a point of symmetry, solve half the problem with a Robin condition there",
+}
+_KNOWN_CONSTANTS = ("Pi", "Exp1", "ImaginaryUnit", "EulerGamma", "GoldenRatio", "ComplexInfinity")
 
 
 def spell(value: Any, what: str, symbols: Collection[str] = (), *, quiet: bool = False) -> str:
@@ -102,11 +110,11 @@ class _Speller(StrPrinter):
 
     def _print(self, expr: Any, **settings: Any) -> str:
         name = type(expr).__name__
-        is_structure = isinstance(expr, sp.Atom | BooleanAtom | sp.Add | sp.Mul | sp.Pow | sp.Rel | sp.Tuple)
+        is_structure = isinstance(expr, _STRUCTURE) or name in _KNOWN_CONSTANTS
         is_function = name.lower() in FUNCTIONS and not isinstance(expr, sp.core.function.AppliedUndef)
         if isinstance(expr, sp.Basic) and not (is_structure or is_function):
-            remedy = "call .doit() first" if name in ("Derivative", "Integral", "Sum") else "rewrite it with others"
-            raise ProblemError(f"the function {name} is not supported; {remedy}")
+            remedy = _REMEDIES.get(name, "write it with elementary, error, gamma, Airy or Bessel functions")
+            raise ProblemError(f"{name} is not supported; {remedy}")
         return str(super()._print(expr, **settings))
 
     def _print_Function(self, expr: sp.Function) -> str:

@@ -21,10 +21,9 @@ def check_interval(interval: Pair) -> None:
 
 
 def check_condition(side: str, condition: Pair, end: sp.Expr) -> None:
-    beta, gamma = condition
-    if beta.is_zero and gamma.is_zero:
+    if all(number.is_number and sign_of(number) == 0 for number in condition):
         raise ProblemError(f"{side}: beta = gamma = 0 is no boundary condition; make one of them nonzero")
-    if end.is_infinite and not gamma.is_zero:
+    if end.is_infinite and not condition[1].is_zero:
         raise ProblemError(f"{side}: an infinite end takes no boundary condition (eigenfunctions decay); leave it out")
 
 

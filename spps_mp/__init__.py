@@ -42,6 +42,7 @@ _HOMES = {
     "rouche_radius": "rouche",
     "RoucheDisk": "rouche",
     "formal_powers": "powers",
+    "a_priori_estimates": "powers.estimates",
     "approximate_eigenvalues": "powers",
     "check": "checking",
     "assert_eigenvalues": "checking",

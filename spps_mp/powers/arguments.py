@@ -1,0 +1,39 @@
+"""Checks of the arguments that the functions of this package share."""
+
+from collections.abc import Iterable, Mapping
+from itertools import islice
+from typing import Any
+
+import sympy as sp
+
+from spps_mp.errors import ProblemError
+from spps_mp.problem import exact_number
+from spps_mp.problem.messages import quoted, suggestion
+
+MAX_DIGITS = 100
+DEFAULT_DIGITS = 30
+LARGEST = 1e100
+
+
+def finite_number(value: Any, what: str, *, real: bool = False) -> sp.Expr:
+    """The exact sympy number, which floats can also hold."""
+    number = exact_number(value, what, quiet=True)
+    if not number.is_finite or not abs(complex(number)) < LARGEST or (real and complex(number).imag):
+        raise ProblemError(f"{what} must be a {'real ' * real}number of size below {LARGEST:g}, not {quoted(value)}")
+    return number
+
+
+def list_of_shifts(values: Any, most: int) -> list[sp.Expr]:
+    is_list = isinstance(values, Iterable) and not isinstance(values, str | bytes | Mapping)
+    entries = list(islice(values, most + 1)) if is_list else []
+    if not 0 < len(entries) <= most:
+        raise ProblemError(f"shifts must list from 1 to {most} numbers, as in [0, 50+2j], not {quoted(values)}")
+    return [finite_number(entry, "a shift") for entry in entries]
+
+
+def method_name(method: Any, choices: tuple[str, ...]) -> str:
+    if not isinstance(method, str) or method not in choices:
+        hint = "; proved eigenvalues come from `eigenvalues`" if str(method) == "proved" else ""
+        hint = hint or suggestion(str(method), choices)
+        raise ProblemError(f"method must be {' or '.join(map(repr, choices))}, not {quoted(method)}{hint}")
+    return method

@@ -1,0 +1,85 @@
+"""The paper's form of a problem:  -u'' + (l(l+1)/x² + q) u = λ (r1 u' + r0 u)  on (0, b],  β u(b) + γ u'(b) = 0."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import sympy as sp
+
+from spps_mp.errors import ProblemError, SppsError
+from spps_mp.problem import Problem, X
+from spps_mp.problem.messages import quoted
+
+_OTHERWISE = "or use the proved solver (`eigenvalues`), which takes this problem"
+
+
+@dataclass(frozen=True)
+class Equation:
+    """The data of the paper's form. q, r0 and r1 are sympy expressions in X, or Python functions."""
+
+    l: sp.Expr
+    q: Any
+    r0: Any
+    r1: Any
+    end: sp.Expr
+    beta: sp.Expr
+    gamma: sp.Expr
+
+    @property
+    def has_real_boundary(self) -> bool:
+        """Whether the condition at b is a multiple of a real one."""
+        return not any(part.imag for part in self.boundary_ratio)
+
+    @property
+    def boundary_ratio(self) -> tuple[complex, complex]:
+        """(β, γ) divided by γ, or by β if γ = 0."""
+        return (1, 0) if self.gamma == 0 else (complex(sp.N(self.beta / self.gamma, 40).n(20, chop=1e-35)), 1)
+
+
+def paper_form(problem: Problem, *, symbolic: bool = False) -> Equation:
+    """The problem's equation. Raises a ProblemError that names whatever is outside the paper's form."""
+    if not isinstance(problem, Problem):
+        raise ProblemError(f"expected a Problem, such as Problem.named('boyd'), not {quoted(problem)}")
+    if problem.symbolic and not symbolic:
+        raise ProblemError(
+            f"{', '.join(problem.symbolic)} is left symbolic, which only formal_powers(method='exact') takes; "
+            "give it a value with problem.with_parameters(...)"
+        )
+    start, end = problem.interval
+    if start.is_infinite or end.is_infinite:
+        raise ProblemError(f"the formal powers need a finite interval, not ({start}, {end}); cut it, {_OTHERWISE}")
+    if start != 0:
+        raise ProblemError(
+            f"the formal powers need an interval that starts at 0, not at {start}; move the variable, {_OTHERWISE}"
+        )
+    if problem.p != 1:
+        raise ProblemError(
+            f"the formal powers need p = 1, not p = {problem.p}; apply a Liouville transformation, {_OTHERWISE}"
+        )
+    if problem.left[1] != 0:
+        raise ProblemError(
+            "the formal powers give only the solution u ~ x^(l+1), so the left condition must be 'dirichlet'; "
+            "at a regular end the proved solver (`eigenvalues`) takes the others"
+        )
+    l, q = _folded(problem)
+    return Equation(l, q, problem.r0, problem.r1, end, *problem.right)
+
+
+def _folded(problem: Problem) -> tuple[sp.Expr, Any]:
+    """l and q once a hidden term c/x², as in 1/sin(x)², has gone into l."""
+    if problem.has_callables or problem.symbolic or not problem.q.has(X):
+        return problem.l, problem.q
+    try:
+        near, nearer = (
+            complex((X**2 * problem.q).evalf(9, subs={X: sp.Rational(1, 10**k)}, maxn=900)) for k in (50, 99)
+        )
+    except (TypeError, ArithmeticError, ValueError):
+        return problem.l, problem.q
+    if not abs(near - nearer) < abs(near) / 10:
+        return problem.l, problem.q
+    from spps_mp.proof.domain import domain_of
+
+    try:
+        domain = domain_of(problem)
+    except SppsError:  # the methods here take more functions than the proof, and have their own checks
+        return problem.l, problem.q
+    return domain.l, domain.q

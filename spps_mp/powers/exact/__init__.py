@@ -1,0 +1,1 @@
+"""Formal powers as series in x with exact coefficients. `sympy.series` is not used: it can get Puiseux terms wrong."""

@@ -1,0 +1,145 @@
+"""The coefficients f = x² q, g = x² r0 and k = x r1 as piecewise Chebyshev interpolants in s = log(x/b)."""
+
+import math
+from itertools import pairwise, takewhile
+from typing import NamedTuple
+
+import numpy as np
+import sympy as sp
+
+from spps_mp.balls.precision import bits_for
+from spps_mp.errors import ProblemError
+from spps_mp.powers.arguments import DEFAULT_DIGITS
+from spps_mp.powers.equation import Equation
+from spps_mp.powers.numeric.rules import Array, Number, chebyshev, chebyshev_transform
+from spps_mp.powers.numeric.sampling import GUARD_BITS, Sampler, graded_edges, private_context
+
+DOUBLE_DIGITS = 16
+# The mpmath method works to this many more digits than were asked for.
+SPARE_DIGITS = 2
+MAX_PANELS = 2000
+_NODES = 25
+_NARROWEST = 1e-14
+
+
+class Coefficients(NamedTuple):
+    """Values of f, g and k; k is None where r1 = 0."""
+
+    f: Array
+    g: Array
+    k: Array | None
+
+
+class Table:
+    """The equation, sampled once. `edges` bound panels on which every coefficient is resolved in double precision."""
+
+    def __init__(self, equation: Equation, digits: int = DOUBLE_DIGITS) -> None:
+        self.equation, self.digits = equation, digits
+        self.l, self.end = float(equation.l), float(equation.end)
+        self.m = 2 * self.l + 1
+        self.context = private_context(bits_for(digits) + GUARD_BITS)
+        columns = [("q", equation.q, 2), ("r0", equation.r0, 2), ("r1", equation.r1, 1)]
+        self.samplers = {name: Sampler(name, c, power, equation.end, digits) for name, c, power in columns if c != 0}
+        self._scales = {name: self._find_depth(sampler) for name, sampler in self.samplers.items()}
+        self.depth = min(sampler.depth for sampler in self.samplers.values())
+        self.switches = {float(s): s for sampler in self.samplers.values() for s in sampler.switches()}
+        edges = {*takewhile(lambda s: s >= self.depth, graded_edges()), *(s for s in self.switches if s > self.depth)}
+        panels = self._resolve(sorted(edges))
+        self.edges = np.array([*(left for left, _ in panels), 0.0])
+        values = {name: np.array([panel[name] for _, panel in panels]).T for name in self.samplers}
+        values = {name: column if column.imag.any() else column.real for name, column in values.items()}
+        self._series = {name: chebyshev_transform(_NODES) @ column for name, column in values.items()}
+
+        rule, widths = chebyshev(_NODES), np.diff(self.edges)
+        self.weights = rule.matrix[-1][:, None] * widths
+        self.values = self._gathered(values, np.zeros_like(self.weights))
+        if not any(values[name].any() for name in values if name != "q"):
+            raise ProblemError("r0 and r1 both vanish, so the equation does not depend on λ. Give a nonzero r0 or r1.")
+        self.is_real = equation.has_real_boundary and not any(np.iscomplexobj(column) for column in values.values())
+
+    def _find_depth(self, sampler: Sampler) -> float:
+        """Set the sampler's depth, and return the size beside which its errors count."""
+        tolerance = 10.0 ** -(self.digits + 2)
+        if sampler.name == "q":
+            sampler.find_depth(tolerance, lambda size, exponent: size < exponent * (exponent + self.m))
+            return 1.0
+        largest = max(float(abs(sampler(math.log((i + 0.382) / 16)))) for i in range(16)) or self.end**sampler.power
+        # λ multiplies these two, and λ x² r0 reaches about 10^8, λ x r1 about 10^4.
+        sampler.find_depth(tolerance * largest * 1e-4**sampler.power)
+        return largest * 1e-3
+
+    def number(self, value: sp.Expr) -> Number:
+        """An exact number in the table's mpmath context."""
+        real, imaginary = sp.N(value, self.digits + 30).as_real_imag()
+        return self.context.mpc(real, imaginary) if imaginary else self.context.mpf(real)
+
+    def exact_edge(self, edge: float) -> Number:
+        """The edge in mpmath; a switch of branch is placed more finely than a float can."""
+        return self.context.convert(self.switches.get(edge, edge))
+
+    def sample(self, left: float, right: float, nodes: list[Number]) -> dict[str, list[Number]]:
+        """The coefficients in mpmath at the nodes of one panel, its ends approached from inside."""
+        start = self.exact_edge(left)
+        width, margin = self.exact_edge(right) - start, self.context.ldexp(1, 24 - self.context.prec)
+        points = [start + margin + (width - 2 * margin) * node for node in nodes]
+        return {name: [sampler(s) for s in points] for name, sampler in self.samplers.items()}
+
+    def _resolve(self, edges: list[float]) -> list[tuple[float, dict[str, Array]]]:
+        """Halve panels until the last Chebyshev coefficients on each are rounding errors."""
+        nodes, last_rows = chebyshev(_NODES).nodes.tolist(), chebyshev_transform(_NODES)[-3:]
+        waiting, done = list(pairwise(edges))[::-1], []
+        while waiting:
+            left, right = waiting.pop()
+            values = {name: np.array(v, dtype=complex) for name, v in self.sample(left, right, nodes).items()}
+            for name, column in values.items():
+                tail, scale = np.abs(last_rows @ column).max(), self._scales[name]
+                if tail <= 2e-15 * np.abs(column).max() or tail * (right - left) <= 2e-16 * scale:
+                    continue
+                is_narrow = right - left < _NARROWEST * max(1, -left)
+                if is_narrow and tail < 1e9 * scale:
+                    continue  # a jump, now as well placed as floats allow
+                if is_narrow or len(done) > MAX_PANELS:
+                    raise ProblemError(
+                        f"{name} cannot be resolved near x = {self.end * math.exp(left):.6g}: it is unbounded, noisy "
+                        "or too oscillatory there. The formal powers need piecewise continuous coefficients on (0, b]."
+                    )
+                waiting += [((left + right) / 2, right), (left, (left + right) / 2)]
+                break
+            else:
+                done.append((left, values))
+        return done
+
+    def at(self, edges: Array, nodes: Array) -> Coefficients:
+        """The coefficients in double precision on panels that each lie within one of the table's."""
+        home = np.searchsorted(self.edges, edges[:-1], side="right") - 1
+        offsets = (edges[:-1] - self.edges[home]) + nodes[:, None] * np.diff(edges)
+        twice = 4 * offsets / np.diff(self.edges)[home] - 2
+        values = {}
+        for name, series in self._series.items():
+            current = previous = np.zeros_like(twice)
+            for row in series[:0:-1]:  # Clenshaw's recurrence
+                current, previous = twice * current + (row[home] - previous), current
+            values[name] = twice * current / 2 + (series[0][home] - previous)
+        return self._gathered(values, np.zeros_like(twice))
+
+    @staticmethod
+    def _gathered(values: dict[str, Array], zeros: Array) -> Coefficients:
+        return Coefficients(values.get("q", zeros), values.get("r0", zeros), values.get("r1"))
+
+    def start(self) -> tuple[Number, Number]:
+        """v and x v' at `depth`, for u = x^(l+1) v: the sums of the Ỹ for the power of x that q has become."""
+        value, slope = self.context.one, self.context.zero
+        if "q" in self.samplers:
+            sampler = self.samplers["q"]
+            f, m = sampler(self.depth), 2 * self.number(self.equation.l) + 1
+            term, exponent = value, self.context.zero
+            while abs(term) > self.context.eps:
+                exponent += sampler.exponent
+                term = term * f / (exponent * (exponent + m))
+                value, slope = value + term, slope + exponent * term
+        return value, slope
+
+
+def table_for(equation: Equation, method: str, digits: int | None) -> Table:
+    """The coefficients, sampled finely enough for the method."""
+    return Table(equation, max(digits or DEFAULT_DIGITS, 8) + SPARE_DIGITS if method == "mpmath" else DOUBLE_DIGITS)

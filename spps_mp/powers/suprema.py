@@ -1,0 +1,179 @@
+"""Proved suprema over (0, b] of expressions in u0 and the coefficients, for the constants of the a priori estimates."""
+
+import heapq
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property, lru_cache, partial
+from itertools import accumulate, count
+
+import sympy as sp
+from flint import acb, acb_poly, arb, fmpq
+
+from spps_mp.balls.build import build
+from spps_mp.balls.constants import constant_ball, real_ball
+from spps_mp.balls.exact import log2_size, power_of_two, span
+from spps_mp.balls.germs import NoGerm, germs
+from spps_mp.balls.precision import precision
+from spps_mp.problem import X
+from spps_mp.proof.disk import Disk
+from spps_mp.proof.domain import Domain, Piece
+from spps_mp.proof.legs import Interior
+from spps_mp.proof.route import route
+from spps_mp.proof.trajectory import Arc, Trajectory
+
+BITS = 96
+_UNKNOWN = acb(arb("nan"), arb("nan"))
+_MAX_SPLITS = 2000
+_TIGHT = 1.001
+_NARROWEST = fmpq(1, 2**100)
+_DRIFT_CELLS = 512
+
+
+def supremum(parts: Sequence[Callable[[arb], acb]], first: Sequence[int]) -> arb:
+    """A ball that holds the supremum of |f| over all parts, where parts[j](τ) encloses f for first[j] ≤ τ ≤ 1.
+
+    The box with the largest bound is halved until that is within 0.1 % of a value taken, or the work runs out and the
+    ball stays wider. It is not finite if f was not proved bounded.
+    """
+    boxes: list[tuple[float, int, int, fmpq, fmpq]] = []
+    bounds, serial, taken = {}, count(), arb(0)
+
+    def add(part: int, low: fmpq, high: fmpq) -> None:
+        nonlocal taken
+        whole, middle, number = parts[part](span(low, high).real), parts[part](arb((low + high) / 2)), next(serial)
+        if middle.is_finite():
+            taken = taken.max(middle.abs_lower())
+        bounds[number] = whole.abs_upper() if whole.is_finite() else arb("inf")
+        # Among unbounded boxes the newest comes first, so that a true pole is met soon.
+        heapq.heappush(boxes, (-log2_size(whole), -number, part, low, high))
+
+    for part, low in enumerate(first):
+        add(part, fmpq(low), fmpq(1))
+    for _ in range(_MAX_SPLITS + 20 * len(parts)):
+        _, key, part, low, high = boxes[0]
+        if bounds[-key] <= taken * _TIGHT or high - low < _NARROWEST:
+            break
+        heapq.heappop(boxes)
+        del bounds[-key]
+        add(part, low, (low + high) / 2)
+        add(part, (low + high) / 2, high)
+    return taken.lower().union(max(bounds.values()))  # the bounds are exact numbers, so max() is safe
+
+
+class Coefficient:
+    """x^power times q, r0 or r1, enclosed on real balls, also next to an end at which the formula has no value."""
+
+    def __init__(self, domain: Domain, name: str, power: sp.Expr = sp.S.Zero) -> None:
+        self._pieces = []
+        for piece in domain.pieces:
+            formula = sp.expand_mul(getattr(piece, name) * X**power, deep=False)
+            self._pieces.append((piece, span(real_ball(piece.start), real_ball(piece.end)), formula, build(formula)))
+
+    def __call__(self, x: arb) -> acb:
+        """A ball that holds the values at those points of x that lie in (0, b]."""
+        result = None
+        for piece, extent, formula, node in self._pieces:
+            if extent.real.overlaps(x):
+                value = node.value(acb(x))
+                value = value if value.is_finite() else _next_to_an_end(piece, formula, x)
+                if not value.is_finite():
+                    return _UNKNOWN
+                result = value if result is None else result.union(value)
+        return _UNKNOWN if result is None else result
+
+
+def _next_to_an_end(piece: Piece, formula: sp.Expr, x: arb) -> acb:
+    for end in (piece.start, piece.end):
+        share = ((x - real_ball(end)) / real_ball(piece.end - piece.start)).abs_upper()
+        for reach, values in _neighbourhoods(piece, formula, end) if share <= 0.25 else ():
+            if share <= reach:
+                return values
+    return _UNKNOWN
+
+
+@lru_cache(maxsize=256)
+def _neighbourhoods(piece: Piece, formula: sp.Expr, end: sp.Expr) -> list[tuple[arb, acb]]:
+    """Shares of the piece's length, smallest first, each with a ball for the formula that near to the end."""
+    found = []
+    for germ in germs(piece.near(formula, end)):
+        with suppress(NoGerm):
+            found.append((power_of_two(-germ.depth), germ.values()))
+    return found[::-1]
+
+
+@dataclass(frozen=True)
+class Point:
+    """Enclosures, for all of the ball x, of v = u0/x^(l+1) and d = u0'/x^l."""
+
+    x: arb
+    v: acb
+    d: acb
+
+
+class Solution:
+    """u0 at a shift, enclosed along the whole interval. Assumes the paper's form. Use it inside `precision(BITS)`."""
+
+    def __init__(self, domain: Domain, shift: sp.Expr) -> None:
+        self.domain, self.end = domain, real_ball(domain.pieces[-1].end)
+        self.shift, self.l = constant_ball(shift), real_ball(domain.l)
+        with precision(2 * BITS):
+            disk = Disk(constant_ball(shift), arb(0))
+        path = Trajectory(route(domain, disk, BITS))
+        self.final: tuple[acb, acb] = acb(path.final[0]), acb(path.final[1])
+        with precision(path.bits):
+            self._arcs = [(arc.interior, *self._polynomials(arc)) for arc in path.arcs]
+        self.r1 = Coefficient(domain, "r1")
+        self.has_drift = any(piece.r1 != 0 for piece in domain.pieces)
+
+    def _polynomials(self, arc: Arc) -> tuple[acb_poly, acb_poly]:
+        """v and d as polynomials in τ, remainders included; u and u' if the arc's chart has no exponent."""
+        y, z, interior, chart = acb_poly(arc.y()), acb_poly(arc.z()), arc.interior, arc.interior.chart
+        if chart.exponent is None:
+            return y, z
+        if interior.is_gap or chart.exponent == self.domain.l + 1:  # y = v and z = x v'
+            return y, y * acb(self.l + 1) + z
+        # Here u = x^exponent y, z = x y' and x = scale·2^t, so the factor from y to v is an exponential in τ.
+        exponent = real_ball(chart.exponent)
+        rate = (exponent - self.l - 1) * arb.const_log2() * interior.step
+        terms = 40 + 4 * int(float(rate.abs_upper()))
+        factor = acb_poly([rate**k / arb.fac_ui(k) for k in range(terms)])
+        factor += acb(arb(0, (rate.abs_upper() ** terms / arb.fac_ui(terms) * rate.abs_upper().exp()).upper()))
+        factor *= acb(chart.coordinate.position(arb(interior.center)) ** (exponent - self.l - 1))
+        return y * factor, (y * acb(exponent) + z) * factor
+
+    def supremum(self, quantity: Callable[[Point], acb]) -> arb:
+        """A ball that holds the supremum over (0, b] of the modulus of the quantity; not finite on failure."""
+
+        def on_arc(interior: Interior, first: acb_poly, second: acb_poly, tau: arb) -> acb:
+            middle = acb_poly([tau.mid(), 1])  # expanded about the midpoint, the terms can cancel
+            v, d = (polynomial(middle)(acb(tau - tau.mid())) for polynomial in (first, second))
+            x = interior.chart.coordinate.position(interior.center + interior.step * tau)
+            if interior.is_gap:
+                x = x.union(real_ball(interior.chart.coordinate.anchor))
+            if interior.chart.exponent is None:
+                scale = (-(self.l + 1) * x.log()).exp()
+                v, d = v * scale, d * x * scale
+            return quantity(Point(x, v, d))
+
+        return supremum([partial(on_arc, *arc) for arc in self._arcs], [arc[0].first for arc in self._arcs])
+
+    def p(self, x: arb) -> acb:
+        """Pólya's factor exp(shift · ∫ r1) on the ball x."""
+        if not self.has_drift or self.shift.is_zero():
+            return acb(1)
+        cells, integrals = self._drift_cells
+        position = x * _DRIFT_CELLS / self.end
+        first, last = (int(end.floor().unique_fmpz() or 0) for end in (position.lower(), position.upper()))
+        first, last = (min(max(j, 0), _DRIFT_CELLS - 1) for j in (first, last))
+        mean = cells[first]
+        for cell in cells[first + 1 : last + 1]:
+            mean = mean.union(cell)
+        return (self.shift * (integrals[first] + (x - self.end * first / _DRIFT_CELLS) * mean)).exp()
+
+    @cached_property
+    def _drift_cells(self) -> tuple[list[acb], list[acb]]:
+        """The range of r1 on equal cells, and its integral up to the start of each."""
+        width = self.end / _DRIFT_CELLS
+        cells = [self.r1(span(j, j + 1).real * width) for j in range(_DRIFT_CELLS)]
+        return cells, list(accumulate((cell * width for cell in cells), initial=acb(0)))

@@ -1,6 +1,8 @@
 """The `spps` command. Each subcommand is a module with `add_arguments(parser)` and `run(args)`."""
 
 import argparse
+import atexit
+import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -15,6 +17,7 @@ from spps_mp.errors import ProblemError, SppsError
 _COMMANDS = {
     "solve": ("solve", "compute eigenvalues with a proof"),
     "check": ("check", "certify the eigenvalues that another solver computed"),
+    "rouche": ("rouche", "prove how far the roots of a truncated series can be trusted"),
     "sweep": ("sweep", "compute eigenvalues over many values of a parameter"),
     "list": ("catalog", "show the catalog of named problems"),
 }
@@ -31,6 +34,12 @@ exit codes: 0 done, 1 check found a wrong or missing value, 2 bad input, 3 no pr
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command line and return its exit code. Set SPPS_DEBUG=1 to see the traceback of a fault."""
+    if argv is None:  # the process is ours, and a quarter of a short run would go to scanning sympy for garbage
+        gc.set_threshold(50_000)
+        atexit.register(gc.freeze)
+    if sys.stdout is None:
+        complain("error: standard output is closed")
+        return BAD_INPUT
     try:
         with friendly_terminal():
             code = _run(list(sys.argv[1:] if argv is None else argv))

@@ -1,0 +1,69 @@
+"""What another solver says: its values, exactly as given, and how they were read."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import overload
+
+
+@dataclass(frozen=True)
+class Claim:
+    """One claimed eigenvalue, re + i·im. For nan and inf, `is_finite` is False and both parts are 0."""
+
+    text: str
+    re: Fraction = Fraction(0)
+    im: Fraction = Fraction(0)
+    is_finite: bool = True
+    index: int | None = None  # counted from 0
+    digits: int = 0  # significant digits printed
+    unit: Fraction = Fraction(0)  # of the last printed digit
+    error: Fraction | None = None  # the solver's own estimate
+    radius: Fraction | None = None  # of an explicit enclosure
+    im_radius: Fraction | None = None  # set if that enclosure is a rectangle, not a disk
+    line: int | None = None
+
+    def __complex__(self) -> complex:
+        return complex(_clamped(self.re), _clamped(self.im)) if self.is_finite else complex("nan")
+
+    def __float__(self) -> float:
+        if self.im:
+            raise TypeError(f"{self.text} is not real; use complex()")
+        return complex(self).real
+
+    def __str__(self) -> str:
+        return self.text
+
+
+def _clamped(value: Fraction) -> float:
+    try:
+        return float(value)
+    except OverflowError:
+        return float("inf") if value > 0 else float("-inf")
+
+
+@dataclass(frozen=True, repr=False)
+class Claims(Sequence[Claim]):
+    """The claims of one source. `reading` says how it was read; `skipped` holds (line number, text) of the rest."""
+
+    claims: tuple[Claim, ...]
+    reading: str
+    skipped: tuple[tuple[int, str], ...] = ()
+
+    @overload
+    def __getitem__(self, position: int) -> Claim: ...
+    @overload
+    def __getitem__(self, position: slice) -> "Claims": ...
+    def __getitem__(self, position: int | slice) -> "Claim | Claims":
+        if isinstance(position, slice):
+            return Claims(self.claims[position], self.reading, self.skipped)
+        return self.claims[position]
+
+    def __iter__(self) -> Iterator[Claim]:
+        return iter(self.claims)
+
+    def __len__(self) -> int:
+        return len(self.claims)
+
+    def __repr__(self) -> str:
+        values = (claim.text if claim.index is None else f"{claim.index}: {claim.text}" for claim in self)
+        return f"<Claims {', '.join(values)} ({self.reading})>"

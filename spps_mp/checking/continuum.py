@@ -1,0 +1,29 @@
+"""When the continuous spectrum is known to hold no eigenvalue."""
+
+import sympy as sp
+
+from spps_mp.problem import Problem, X
+from spps_mp.proof.domain import domain_of
+
+# Whatever is built from these over the reals lies in a Hardy field, so it is monotonic far enough out.
+_TAME = (sp.Add, sp.Mul, sp.Pow, sp.exp, sp.log, sp.sinh, sp.cosh, sp.tanh, sp.atan, sp.erf, sp.erfc, sp.Abs)
+
+
+def excludes_embedded_eigenvalues(problem: Problem) -> bool:
+    """True only if no eigenvalue lies strictly above the least limit L of V/r0 at an infinite end.
+
+    Assumes a real problem. If p and r0 are constant and V is monotonic near that end, then V has bounded variation
+    there, so for λ > L the energy p u'² + (λ r0 - V) u² of a solution stays between two positive constants, and u is
+    not square integrable. An oscillating V, such as that of von Neumann and Wigner, gives False.
+    """
+    first, last = domain_of(problem).pieces[0], domain_of(problem).pieces[-1]
+    far = [piece for piece, end in ((first, first.start), (last, last.end)) if not end.is_finite]
+    return all(piece.p.is_number and piece.r0.is_number and _is_tame(piece.q) for piece in far)
+
+
+def _is_tame(expression: sp.Expr) -> bool:
+    if expression.is_number:
+        return bool(expression.is_real)
+    if isinstance(expression, sp.Pow) and expression.base.is_number and not expression.base.is_positive:
+        return False
+    return expression == X or (isinstance(expression, _TAME) and all(map(_is_tame, expression.args)))

@@ -1,0 +1,196 @@
+"""The result of `check`."""
+
+import json
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from decimal import Decimal
+from enum import StrEnum
+from typing import Any
+
+from spps_mp.checking.claims import Claim
+from spps_mp.problem import Problem
+from spps_mp.problem.display import as_latex
+from spps_mp.results import Eigenvalue
+from spps_mp.results.decimals import complex_text
+from spps_mp.results.tables import Table, Tabular
+
+_MOST_SHOWN = 20
+
+
+class Verdict(StrEnum):
+    """What is proved about a claim. Each member equals its string."""
+
+    CORRECT = "correct"
+    INACCURATE = "inaccurate"
+    WRONG_INDEX = "wrong-index"
+    DUPLICATE = "duplicate"
+    SPURIOUS = "spurious"
+    UNDECIDED = "undecided"
+
+    def __repr__(self) -> str:
+        return repr(self.value)
+
+
+@dataclass(frozen=True)
+class CheckedClaim:
+    """One row of a report.
+
+    `error` is a proved upper bound on the distance from the claim to `eigenvalue`, and `correct_digits` a proved lower
+    bound on -log10 of the relative error. `eigenvalue` is the one of the claim's index, or the one it was matched with;
+    for a spurious claim it is the nearest found. `index` counts from 0. `matches` is the eigenvalue that a wrong-index
+    or duplicate claim agrees with. What does not apply is None.
+    """
+
+    claim: Claim
+    verdict: Verdict
+    index: int | None = None
+    eigenvalue: Eigenvalue | None = None
+    error: Decimal | None = None
+    tolerance: Decimal | None = None
+    correct_digits: int | None = None
+    matches: Eigenvalue | None = None
+    note: str = ""
+
+    @property
+    def claimed(self) -> str:
+        """The value as it was given; float(row.claim) and complex(row.claim) give numbers."""
+        return self.claim.text
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "claimed": self.claimed,
+            "index": self.index,
+            "verdict": self.verdict.value,
+            "error": _exponent_form(self.error),
+            "correct_digits": self.correct_digits,
+            "tolerance": _exponent_form(self.tolerance),
+            "eigenvalue": self.eigenvalue and self.eigenvalue.to_dict(),
+            "matches": self.matches and self.matches.to_dict(),
+            "line": self.claim.line,
+            "note": self.note,
+        }
+
+
+@dataclass(frozen=True, repr=False)
+class CheckReport(Tabular):
+    """The verdicts on a list of claims, in its order, and the eigenvalues that it misses.
+
+    `hints` guess at a cause common to all errors; `notes` say what limited the check. `reading` and `skipped` tell how
+    the source was read. `is_count_proved` is False if fewer eigenvalues than `count` could be proved to exist.
+    """
+
+    problem: Problem
+    claims: tuple[CheckedClaim, ...]
+    missing: tuple[Eigenvalue, ...]
+    reading: str
+    skipped: tuple[tuple[int, str], ...] = ()
+    hints: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+    sqrt: bool = False
+    is_count_proved: bool = True
+
+    @property
+    def verdicts(self) -> tuple[Verdict, ...]:
+        return tuple(row.verdict for row in self.claims)
+
+    @property
+    def ok(self) -> bool:
+        """Whether every claim is proved correct and nothing is missing."""
+        return self.exit_code == 0
+
+    @property
+    def exit_code(self) -> int:
+        """0 if all is well, 1 if something is proved wrong or missing, else 3."""
+        if self.missing or set(self.verdicts) - {Verdict.CORRECT, Verdict.UNDECIDED}:
+            return 1
+        return 3 if Verdict.UNDECIDED in self.verdicts or not self.is_count_proved else 0
+
+    def __bool__(self) -> bool:
+        return self.ok
+
+    def __iter__(self) -> Iterator[CheckedClaim]:
+        return iter(self.claims)
+
+    def __len__(self) -> int:
+        return len(self.claims)
+
+    def __getitem__(self, position: int) -> CheckedClaim:
+        return self.claims[position]
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `to_json` writes."""
+        return {
+            "format": 1,
+            "ok": self.ok,
+            "problem": self.problem.to_dict(),
+            "sqrt": self.sqrt,
+            "claims": [row.to_dict() for row in self.claims],
+            "missing": [eigenvalue.to_dict() for eigenvalue in self.missing],
+            "hints": list(self.hints),
+            "notes": list(self.notes),
+            "reading": self.reading,
+            "skipped": [{"line": line, "text": text} for line, text in self.skipped],
+        }
+
+    def to_json(self) -> str:
+        return json.dumps(self.to_dict(), indent=2) + "\n"
+
+    def table(self) -> Table:
+        headers = ["index", "claimed √λ" if self.sqrt else "claimed", "verdict", "error at most", "tolerance"]
+        headers += ["digits", "proved λ" if self.sqrt else "proved", "note"]
+        shown = min(max([12, *(row.claim.digits + 1 for row in self.claims)]), 30)
+        rows = [
+            [
+                _text(row.index),
+                _shortened(row.claimed),
+                row.verdict.value,
+                _exponent_form(row.error) or "",
+                _exponent_form(row.tolerance) or "",
+                _text(row.correct_digits),
+                _value(row.eigenvalue, shown) if row.eigenvalue else "",
+                row.note,
+            ]
+            for row in self.claims
+        ]
+        for lost in self.missing[:_MOST_SHOWN]:
+            note = f"{lost.multiplicity} times" if lost.multiplicity > 1 else ""
+            rows.append([_text(lost.index), "", "missing", "", "", "", _value(lost, shown), note])
+        kept = [column for column in range(len(headers)) if any(row[column] for row in rows) or column == 2]
+        rows = [[row[column] for column in kept] for row in rows]
+        return Table(
+            [headers[column] for column in kept], rows, str(self.problem), self._footer(), as_latex(self.problem)
+        )
+
+    def _footer(self) -> str:
+        lines = [f"Read {self.reading}."]
+        # Lines with digits first: those could have held a value.
+        skipped = sorted(self.skipped, key=lambda found: not any(map(str.isdigit, found[1])))
+        lines += [f"Skipped line {line}: {_shortened(text)}" for line, text in sorted(skipped[:_MOST_SHOWN])]
+        if rest := sorted(skipped[_MOST_SHOWN:]):
+            lines.append(f"Skipped {len(rest)} more lines, from {rest[0][0]} to {rest[-1][0]}; the JSON lists them.")
+        lines += [*self.notes, *(f"Hint: {hint}" for hint in self.hints)]
+        counts = Counter(self.verdicts)
+        parts = [f"{counts[verdict]} {verdict}" for verdict in Verdict if counts[verdict]]
+        parts.append(f"{sum(lost.multiplicity for lost in self.missing) or 'none'} missing")
+        if len(self.missing) > _MOST_SHOWN:
+            parts[-1] += f" (the first {_MOST_SHOWN} are shown)"
+        outcome = {0: "OK", 1: "FAILED", 3: "UNDECIDED"}[self.exit_code]
+        return "\n".join([*lines, f"{outcome}: {', '.join(parts)}."])
+
+
+def _value(eigenvalue: Eigenvalue, digits: int) -> str:
+    re, im, _ = eigenvalue.decimals(min(digits, eigenvalue.digits))
+    return re if eigenvalue.is_real else complex_text(re, im)
+
+
+def _text(number: int | None) -> str:
+    return "" if number is None else str(number)
+
+
+def _exponent_form(number: Decimal | None) -> str | None:
+    return None if number is None else format(number, "e") if number else "0"
+
+
+def _shortened(text: str) -> str:
+    return text if len(text) <= 72 else f"{text[:50]}...{text[-19:]}"

@@ -1,0 +1,66 @@
+"""The part of a spectrum that has been proved so far, and where it is known to be complete."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Collection, Sequence
+from typing import Any
+
+from flint import arb
+
+from spps_mp.checking.tolerance import Window
+from spps_mp.errors import ProofError
+from spps_mp.problem import Problem
+from spps_mp.results import Eigenvalue
+from spps_mp.spectrum import eigenvalues
+
+
+class Survey(ABC):
+    """What to compute is a guess, limited in cost; `is_complete` is a proof.
+
+    A failure of the solver is kept in `failure`, and leaves the survey with what the solver did prove.
+    """
+
+    def __init__(self, problem: Problem, digits: int, center: Any, progress: bool) -> None:
+        self.problem, self.digits, self.center, self.progress = problem, digits, center, progress
+        self.failure: ProofError | None = None
+        self.note = ""  # on what `spanned` left out
+
+    @property
+    @abstractmethod
+    def found(self) -> list[Eigenvalue]:
+        """The eigenvalues proved so far, each once, in the order of the spectrum."""
+
+    @abstractmethod
+    def explore(self, windows: Sequence[Window], effort: float = 1.0) -> None:
+        """Try to make the survey complete on these windows. Those too far out to afford are left."""
+
+    @abstractmethod
+    def is_complete(self, window: Window) -> bool:
+        """True only if every eigenvalue in the window is in `found`."""
+
+    @abstractmethod
+    def gap(self, eigenvalue: Eigenvalue) -> arb:
+        """The distance to the nearest other eigenvalue found, or 0 if there is none."""
+
+    @abstractmethod
+    def first(self, count: int) -> list[Eigenvalue]:
+        """The eigenvalues that a solver asked for `count` should return, as far as they can be proved."""
+
+    @abstractmethod
+    def spanned(self, listed: Collection[Eigenvalue]) -> list[Eigenvalue]:
+        """The eigenvalues that a list with these in it should hold if it skips none."""
+
+    def is_in_continuum(self, window: Window) -> bool:
+        """True only if the window lies in a continuous spectrum that holds no eigenvalue."""
+        return False
+
+    def is_past_bound_states(self, window: Window) -> bool:
+        """Whether the window is where the continuous spectrum may have begun, so that the solver cannot look."""
+        return False
+
+    def _solve(self, **selection: Any) -> tuple[Sequence[Eigenvalue], bool]:
+        """The eigenvalues selected, and whether they are all of them."""
+        try:
+            return eigenvalues(self.problem, digits=self.digits, progress=self.progress, **selection), True
+        except ProofError as error:
+            self.failure = error
+            return error.partial or (), False

@@ -2,7 +2,16 @@
 
 import sympy as sp
 
-from spps_mp.balls.functions import BESSEL, FUNCTIONS, Function, bessel, in_basic_terms, unsupported
+from spps_mp.balls.functions import (
+    BESSEL,
+    FUNCTIONS,
+    Function,
+    ReducedBessel,
+    bessel,
+    in_basic_terms,
+    reduced_bessel,
+    unsupported,
+)
 from spps_mp.balls.nodes import (
     Alternatives,
     Call,
@@ -49,6 +58,8 @@ def function_of(call: sp.Expr) -> Function:
         return FUNCTIONS[call.func]
     if call.func in BESSEL and not call.args[0].free_symbols:
         return bessel(call.func, call.args[0], Constant(call.args[0]).ball)
+    if call.func is ReducedBessel and not call.args[1].free_symbols:
+        return reduced_bessel(call.args[0], call.args[1], Constant(call.args[1]).ball)
     raise unsupported(call)
 
 

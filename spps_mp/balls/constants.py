@@ -7,7 +7,7 @@ import sympy as sp
 from flint import acb, arb, ctx, fmpq
 
 from spps_mp.balls.exact import sign_of
-from spps_mp.balls.functions import BESSEL, FUNCTIONS, in_basic_terms, unsupported
+from spps_mp.balls.functions import BESSEL, FUNCTIONS, ReducedBessel, in_basic_terms, reduced_bessel, unsupported
 from spps_mp.balls.precision import BOUND_BITS, precision
 from spps_mp.errors import ProofError
 
@@ -70,6 +70,8 @@ def _evaluate(number: sp.Expr) -> acb:
         return FUNCTIONS[number.func].value(parts[0])
     if number.func in BESSEL:
         return BESSEL[number.func][0](parts[1], parts[0])
+    if number.func is ReducedBessel:
+        return reduced_bessel(number.args[0], number.args[1], lambda: parts[1]).value(parts[2])
     if number.func in (sp.Abs, sp.re, sp.im):
         return acb({sp.Abs: abs(parts[0]), sp.re: parts[0].real, sp.im: parts[0].imag}[number.func])
     raise unsupported(number)

@@ -134,15 +134,48 @@ def bessel(kind: Any, order: sp.Expr, order_ball: Callable[[], acb]) -> Function
     return Function(lambda z: kind(order, z), lambda z: method(z, order_ball()), series, domain)
 
 
-def confluent_limit(lower: sp.Expr, lower_ball: Callable[[], acb]) -> Function:
-    """The entire function 0F1(; lower; z), which is what is left of J and I without their power of z."""
-    return Function(
-        lambda z: sp.hyper([], [lower], z),
-        lambda z: z.hypgeom_0f1(lower_ball()),
-        lambda z: compose_taylor(
-            [z[0].hypgeom_0f1(lower_ball() + k) / (lower_ball().rising(k) * arb.fac_ui(k)) for k in range(ctx.cap)], z
-        ),
-    )
+class ReducedBessel(sp.Function):
+    """The entire, even function J_ν(z)/z^ν for sign -1, and I_ν(z)/z^ν for sign 1. Arguments: sign, ν, z."""
+
+    @classmethod
+    def eval(cls, sign: sp.Expr, order: sp.Expr, z: sp.Expr) -> sp.Expr | None:
+        return 2**-order / sp.gamma(order + 1) if z == 0 else None
+
+    def fdiff(self, argindex: int = 3) -> sp.Expr:
+        sign, order, z = self.args
+        return sign * z * ReducedBessel(sign, order + 1, z)  # DLMF 10.6.6, 10.29.4
+
+
+def with_reduced_bessel(expr: sp.Expr) -> sp.Expr:
+    """The same function, with the branch of each J and I of fractional order in a power of its own.
+
+    sympy turns J(ν, 2 - x) into J(ν, x - 2) times two powers, all on their cuts; in this form those cancel.
+    """
+
+    def is_fractional(part: sp.Expr) -> bool:
+        return part.func in (sp.besselj, sp.besseli) and bool(part.free_symbols) and not part.args[0].is_Integer
+
+    def reduced(part: sp.Expr) -> sp.Expr:
+        order, z = part.args
+        return z**order * ReducedBessel(-1 if part.func is sp.besselj else 1, order, z)
+
+    return expr.replace(is_fractional, reduced)
+
+
+def reduced_bessel(sign: sp.Expr, order: sp.Expr, order_ball: Callable[[], acb]) -> Function:
+    def by_series(z: acb, shift: int) -> acb:
+        return (int(sign) * z * z / 4).hypgeom_0f1(order_ball() + 1 + shift, regularized=True) / 2 ** order_ball()
+
+    def scalar(z: acb) -> acb:
+        z = z if z.real > 0 else -z
+        if not z.real > 1:
+            return by_series(z, 0)
+        return (z.bessel_j(order_ball()) if sign < 0 else z.bessel_i(order_ball())) / z ** order_ball()
+
+    def series(z: acb_series) -> acb_series:
+        return compose_taylor([by_series(z[0], k) / arb.fac_ui(k) for k in range(ctx.cap)], int(sign) * z * z / 4)
+
+    return Function(lambda z: ReducedBessel(sign, order, z), scalar, series)
 
 
 _SYNONYMS: dict[Any, Callable[[sp.Expr], sp.Expr]] = {

@@ -13,7 +13,7 @@ from flint import acb, arb, ctx
 from spps_mp.balls.build import function_of
 from spps_mp.balls.constants import constant_ball, exact_sign, real_ball
 from spps_mp.balls.exact import power_of_two, sign_of, span, square
-from spps_mp.balls.functions import BESSEL, FUNCTIONS, NOT_ANALYTIC, in_basic_terms, off_negative_axis
+from spps_mp.balls.functions import FUNCTIONS, NOT_ANALYTIC, ReducedBessel, in_basic_terms, off_negative_axis
 from spps_mp.balls.laurent import S, laurent_forms
 from spps_mp.balls.nodes import Call, Variable
 from spps_mp.balls.precision import BOUND_BITS, precision
@@ -232,7 +232,12 @@ def _call(call: sp.Expr, depth: int) -> Germ:
         raise NoGerm
     if call.func in (sp.sin, sp.cos):
         return Germ({}, span(-1, 1), depth)
-    if call.func in BESSEL and call.func is not sp.besseli and argument.sign > 0:
+    if call.func is ReducedBessel and call.args[0] < 0 and argument.sign:
+        size = argument.sign * z
+        return _bessel_envelope(call.args[1], size, depth) * _germ(size ** -call.args[1], depth)
+    if call.func is sp.besselj and call.args[0].is_Integer and argument.sign:
+        return _bessel_envelope(call.args[0], argument.sign * z, depth)
+    if call.func in (sp.bessely, sp.besselk) and argument.sign > 0:
         return _bessel_envelope(call.args[0], z, depth)
     if argument.trend <= 0 or not argument.sign:
         raise NoGerm

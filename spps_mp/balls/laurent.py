@@ -12,7 +12,7 @@ from flint import acb
 
 from spps_mp.balls.build import function_of, power
 from spps_mp.balls.constants import exact_sign, is_zero
-from spps_mp.balls.functions import confluent_limit, in_basic_terms
+from spps_mp.balls.functions import in_basic_terms
 from spps_mp.balls.nodes import Call, Constant, Node, Power, Product, Quotient, Sum, Variable, WholePower
 from spps_mp.balls.precision import BOUND_BITS, precision
 
@@ -100,12 +100,6 @@ def _expand_call(call: sp.Expr, d: int) -> Laurent:
     if node.value(acb(0)).is_finite():
         return _reduced(0, node, d)
     start = sp.S.Zero if argument.valuation else argument.leading_coefficient()
-    if call.func in (sp.besselj, sp.besseli) and start == 0:
-        order = call.args[0]
-        front = _expand((z / 2) ** order / sp.gamma(order + 1), d)
-        inner = _expand((-1 if call.func is sp.besselj else 1) * z**2 / 4, d)
-        rest = Call(confluent_limit(order + 1, Constant(order + 1).ball), inner.node())
-        return Laurent(front.valuation, Product([front.unit, rest]))
     return _expand(_through_singularity(call, start), d)
 
 

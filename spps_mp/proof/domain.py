@@ -9,6 +9,7 @@ import sympy as sp
 
 from spps_mp.balls.build import build
 from spps_mp.balls.constants import exact_sign, has_only_real_constants, is_zero
+from spps_mp.balls.functions import with_reduced_bessel
 from spps_mp.balls.germs import germs
 from spps_mp.balls.laurent import S, laurent_forms, near
 from spps_mp.balls.real_line import MAX_SPECIAL_POINTS, Undecided, inward_scale, irregular_points, signs
@@ -97,7 +98,7 @@ def domain_of(problem: Problem) -> Domain:
 
 
 def _cut(problem: Problem) -> list[Piece]:
-    formulas = tuple(_real_form(getattr(problem, name)) for name in _NAMES)
+    formulas = tuple(with_reduced_bessel(_real_form(getattr(problem, name))) for name in _NAMES)
     start, end = problem.interval
     try:
         parts = list(islice(smooth_parts(formulas, start, end), MAX_SPECIAL_POINTS + 2))

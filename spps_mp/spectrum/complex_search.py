@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Callable, Iterator
+from itertools import chain
+from typing import NamedTuple
 
 from flint import acb, acb_poly, arb, ctx
 
@@ -11,8 +13,8 @@ from spps_mp.proof.census import Census
 from spps_mp.proof.zeros import Approximation, count_zeros
 from spps_mp.spectrum.tolerance import Tolerance
 
-_ISOLATED_DEGREE = 56
-_MAX_ITERATIONS = 40
+_ISOLATED_DEGREE = 80
+_MAX_ITERATIONS = 24
 _MAX_CELLS = 3000
 _MAX_DEPTH = 60
 
@@ -24,36 +26,41 @@ class TooCoarse(Exception):
         self.bits = bits
 
 
+class _Guess(NamedTuple):
+    point: acb
+    reach: float = math.inf
+    """A search that strays further than this is given up."""
+
+
 def complete(census: Census, tolerance: Tolerance, hints: list[acb], advance: Callable[[int], None]) -> None:
     """Fill the census, trying `hints` first. Raises TooCoarse if that fails."""
-
-    def guesses() -> Iterator[acb]:
-        yield from hints
-        for mu in _central_roots(census.f):
-            yield census.disk.center + census.disk.radius * mu
-        yield from _subdivide(census)
-
-    source = guesses()
+    starts = chain(hints, _central_roots(census), _subdivide(census))
+    ahead: list[_Guess] = []
+    skipped: list[_Guess] = []
     while not census.is_complete:
-        pending = [guess] if (guess := next(source, None)) is not None else None
-        if pending is None:
+        if ahead or skipped:
+            guess = (ahead or skipped).pop()
+            if any(abs(complex(known.center - guess.point)) < guess.reach / 8 for known in census.found):
+                continue
+        elif (start := next(starts, None)) is not None:
+            guess = _Guess(start)
+        else:
             raise TooCoarse(math.inf)
-        while pending and not census.is_complete:
-            before = len(census.found)
-            if _try(census, pending.pop(), tolerance):
-                advance(sum(enclosure.multiplicity for enclosure in census.found[before:]))
-                pending += _extrapolations(census, census.found[before].center)
+        before = len(census.found)
+        if not _try(census, guess, tolerance):
+            continue
+        advance(sum(enclosure.multiplicity for enclosure in census.found[before:]))
+        # Eigenvalues line up along curves: look as far ahead as the nearest one is behind, and later halfway back.
+        latest = census.found[before].center
+        strides = [latest - other.center for other in census.found if other.center is not latest]
+        if strides:
+            stride = min(strides, key=lambda step: abs(complex(step)))
+            ahead.append(_Guess(latest + stride, 2 * abs(complex(stride))))
+            skipped.append(_Guess(latest - stride / 2, abs(complex(stride)) / 2))
 
 
-def _extrapolations(census: Census, latest: acb) -> list[acb]:
-    """Eigenvalues line up along curves, so the next is about as far ahead as the last is behind."""
-    others = [enclosure.center for enclosure in census.found if enclosure.center is not latest]
-    here = complex(latest)
-    return [2 * latest - min(others, key=lambda other: abs(complex(other) - here))] if others else []
-
-
-def _try(census: Census, guess: acb, tolerance: Tolerance) -> bool:
-    center = _polish(census, guess.mid(), tolerance)
+def _try(census: Census, guess: _Guess, tolerance: Tolerance) -> bool:
+    center = _polish(census, guess, tolerance)
     if center is None:
         return False
     radius = min(tolerance.radius_at(center), power_of_two(int(log2_size(census.disk.radius)) - 16))
@@ -70,38 +77,42 @@ def _try(census: Census, guess: acb, tolerance: Tolerance) -> bool:
     return False
 
 
-def _polish(census: Census, guess: acb, tolerance: Tolerance) -> acb | None:
-    """Newton's method on f/f', which is quadratic at multiple zeros too, with the known zeros divided out."""
+def _polish(census: Census, guess: _Guess, tolerance: Tolerance) -> acb | None:
+    """Step to the nearest unknown zero by Σ d^-2 / Σ d^-3, the sums being over the distances d from all such zeros.
+
+    This converges cubically, at multiple zeros too, and is blind to an exponential factor in f. Points are kept to
+    few bits in μ, which makes f much cheaper to evaluate.
+    """
     f, disk = census.f, census.disk
+    known = [(((other.center - disk.center) / disk.radius).mid(), other.multiplicity) for other in census.found]
+    mu = start = _shortened((guess.point - disk.center) / disk.radius, power_of_two(-tolerance.bits - 32))
     for _ in range(_MAX_ITERATIONS):
-        mu = ((guess - disk.center) / disk.radius).mid()
-        if not abs(mu) < 1:
+        if not abs(mu) < 1 or float(abs(mu - start) * disk.radius) > guess.reach:
             return None
         value = f.polynomial(mu)
         if not abs(value) > 2 * f.error:
-            return guess
-        first = f.taylor(1)(mu) / (value * disk.radius)
-        second = first * first - 2 * f.taylor(2)(mu) / (value * disk.radius * disk.radius)
-        if not abs(first) * disk.radius > 2**24:  # else a zero is so near that the others do not matter
-            with precision(64):
-                for known in census.found:
-                    pull = 1 / (guess - known.center)
-                    first, second = first - known.multiplicity * pull, second - known.multiplicity * pull * pull
-        else:
-            for known in census.found:
-                if abs(guess - known.center) * 2**12 < disk.radius:
-                    pull = 1 / (guess - known.center)
-                    first, second = first - known.multiplicity * pull, second - known.multiplicity * pull * pull
-        step = first / second
+            break
+        first, second, third = (f.taylor(order)(mu) / value for order in (1, 2, 3))
+        squares, cubes = first * first - 2 * second, first * (first * first - 3 * second) + 3 * third
+        with precision(64):  # the known zeros matter only while the new one is still far
+            pulls = [(1 / (mu - other), times) for other, times in known]
+            near_squares = sum(times * pull * pull for pull, times in pulls)
+            near_cubes = sum(times * pull * pull * pull for pull, times in pulls)
+        step = (squares - near_squares) / (cubes - near_cubes)
         if not step.is_finite():
             return None
-        guess = (guess - step).mid()
-        wanted = min(tolerance.radius_at(guess), disk.radius * power_of_two(-17)) / 1024
-        resolution = max(wanted / 4, (abs(step) ** 3 / disk.radius**2 / 1024).mid())
-        guess = acb(shortened(guess.real, resolution), shortened(guess.imag, resolution))
-        if abs(step) < wanted and abs(first) * wanted > 0.25:  # a short step alone also marks a zero of f'
-            return guess
-    return None
+        mu = (mu - step).mid()
+        wanted = min(tolerance.radius_at(disk.center + disk.radius * mu) / disk.radius, power_of_two(-17)) / 1024
+        mu = _shortened(mu, max(wanted / 4, (abs(step) ** 3 / 1024).mid()))
+        if abs(step) < wanted or (abs(step) < 1e-9 and abs(step * first - 1) * abs(step) ** 1.9 < wanted / 1024):
+            break
+    else:
+        return None
+    return (disk.center + disk.radius * mu).mid()
+
+
+def _shortened(point: acb, resolution: arb) -> acb:
+    return acb(shortened(point.real, resolution), shortened(point.imag, resolution))
 
 
 def _low_degree_roots(f: Approximation) -> list[acb] | None:
@@ -121,12 +132,12 @@ def _low_degree_roots(f: Approximation) -> list[acb] | None:
     return sorted((root.mid() for root in roots if abs(root.mid()) < 1), key=lambda root: abs(root).mid())
 
 
-def _central_roots(f: Approximation) -> list[acb]:
+def _central_roots(census: Census) -> Iterator[acb]:
     for halvings in range(_MAX_DEPTH):
         size = power_of_two(-halvings)
-        if (roots := _low_degree_roots(f.restricted(acb(0), size))) is not None:
-            return [root * size for root in roots]
-    return []
+        if (roots := _low_degree_roots(census.f.restricted(acb(0), size))) is not None:
+            yield from (census.disk.center + census.disk.radius * size * root for root in roots)
+            return
 
 
 def _subdivide(census: Census) -> Iterator[acb]:

@@ -1,10 +1,10 @@
 """Eigenvalues by index, for real problems with r1 = 0 and r0 ≥ 0."""
 
+import itertools
 import math
 from bisect import bisect_left
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from itertools import pairwise
 
 from flint import arb
 
@@ -21,6 +21,7 @@ from spps_mp.spectrum.narrowing import Bracket, Sampler, around_cluster, narrow
 from spps_mp.spectrum.tolerance import Tolerance
 
 _LARGEST_WINDOW = 600
+_MAX_SPLITS = 300
 _LARGEST_CLUSTER = 16
 _GUARD_BITS = 12
 _FIRST_STAGE_DIGITS = 30
@@ -54,7 +55,7 @@ class IndexedSearch:
     def _runs(self) -> Iterator[tuple[int, int]]:
         """Stretches of indices that are close enough to share one Φ."""
         first = self.wanted[0]
-        for index, following in pairwise([*self.wanted, None]):
+        for index, following in itertools.pairwise([*self.wanted, None]):
             if index is not None and (following is None or following - index > 40):
                 yield first, index
                 first = following or 0
@@ -62,25 +63,33 @@ class IndexedSearch:
     def _wanted_in(self, bracket: Bracket) -> Sequence[int]:
         return self.wanted[bisect_left(self.wanted, bracket[0].count) : bisect_left(self.wanted, bracket[1].count)]
 
-    def _windows(self, low: Fence, high: Fence) -> Iterator[Bracket]:
+    def _windows(self, low: Fence, high: Fence) -> list[Bracket]:
         """Split where one disk would be wasteful, as when deep levels would be carried as far out as shallow ones."""
-        if not self._wanted_in((low, high)):
-            return
-        landscape, bottom, top = self.counter.landscape, float(low.value), float(high.value)
-        count = high.count - low.count
-        if count > _LARGEST_WINDOW or (
-            count > 1 and landscape.effort(bottom, top) > 2 * landscape.effort(top, top) + 150
-        ):
-            middle = arb(landscape.level_of((landscape.phase(bottom) + landscape.phase(top)) / 2))
-            if not low.value < middle < high.value:
-                middle = (low.value + high.value) / 2
+        windows, pending = [], [(low, high)]
+        for splits in itertools.count():
+            if not pending:
+                break
+            low, high = bracket = pending.pop()
+            if not self._wanted_in(bracket):
+                continue
+            middle = self._split_point(bracket) if splits < _MAX_SPLITS else None
+            if middle is None or not low.value < middle < high.value:
+                windows.append(bracket)
+                continue
             fence = self.counter.fence_near(middle, min(middle - low.value, high.value - middle) / 8)
-            if low.count < fence.count < high.count:
-                yield from self._windows(low, fence)
-                yield from self._windows(fence, high)
-                return
-            low, high = (fence, high) if fence.count == low.count else (low, fence)
-        yield low, high
+            pending += [(fence, high), (low, fence)]
+        return windows
+
+    def _split_point(self, bracket: Bracket) -> arb | None:
+        landscape, (bottom, top) = self.counter.landscape, (float(fence.value) for fence in bracket)
+        if bracket[1].count - bracket[0].count > _LARGEST_WINDOW:
+            return arb(landscape.level_of((landscape.phase(bottom) + landscape.phase(top)) / 2))
+        depth, allowed = top - bottom, 2 * landscape.effort(top, top) + 150
+        if not math.isfinite(depth) or landscape.effort(bottom, top) <= 1.3 * allowed:
+            return None
+        while landscape.effort(top - depth, top) > allowed:
+            depth /= 2
+        return arb(top - depth)
 
     def _first_stage(self, window: Bracket) -> int:
         """For few eigenvalues and many digits, a tiny disk about each beats one for all: its degree in λ is low."""
@@ -131,7 +140,7 @@ class IndexedSearch:
             elif tolerance.missing_bits(low.value, high.value) > 0 and (
                 fences := self._by_signs(sample, bracket) or self._by_counts(sample, bracket, tolerance, bits)
             ):
-                pending += list(pairwise(fences))[::-1]
+                pending += list(itertools.pairwise(fences))[::-1]
             else:
                 yield bracket
 

@@ -43,10 +43,12 @@ def _bounded(value: acb) -> complex:
     return number if cmath.isfinite(number) and abs(number.real) < HUGE**2 else math.copysign(HUGE**2, number.real)
 
 
-def _cell(regions: tuple[Region, ...], index: int, low: fmpq, high: fmpq) -> Cell:
-    chart, t, width = regions[index].chart, acb((low + high) / 2), high - low
+def _cell(domain: Domain, index: int, low: fmpq, high: fmpq) -> Cell:
+    chart, t, width = regions_of(domain)[index].chart, acb((low + high) / 2), high - low
     scale = chart.a.value(t) * width**2
     potential, weight = _bounded(scale * chart.b0.value(t)), _bounded(-scale * chart.b1.value(t))
+    if domain.is_singular and index == 0:  # Langer's correction 1/(4x²), without which l < 0 would look bottomless
+        potential += float(width / (low + high)) ** 2
     return Cell(index, low, high, potential, weight, abs(_bounded(chart.c1.value(t) * width)))
 
 
@@ -66,16 +68,16 @@ class Landscape:
         count = max(4, _EVEN_CELLS // len(regions))
         with precision(BOUND_BITS):
             self.cells = [
-                _cell(regions, index, min(ends), max(ends))
+                _cell(domain, index, min(ends), max(ends))
                 for index, region in enumerate(regions)
                 for ends in pairwise(_grid(region, domain.is_singular and index == 0, count))
             ]
             if domain.is_indexed:
-                self._zoom_on_well(regions)
+                self._zoom_on_well(domain)
         self._real = [(cell.potential.real, cell.weight.real) for cell in self.cells]
         self.well = min(range(len(self.cells)), key=lambda k: self.cells[k].level)
 
-    def _zoom_on_well(self, regions: tuple[Region, ...]) -> None:
+    def _zoom_on_well(self, domain: Domain) -> None:
         """On a long interval the low eigenfunctions may all live in one cell."""
         for _ in range(_ZOOMS):
             lowest = min(range(len(self.cells)), key=lambda k: self.cells[k].level)
@@ -84,10 +86,10 @@ class Landscape:
             if not any(abs(cell.potential - level * cell.weight) > 2 for cell in self.cells[around][:4]):
                 return
             self.cells[around] = [
-                _cell(regions, cell.region, *ends)
+                _cell(domain, cell.region, *ends)
                 for cell in self.cells[around]
                 for ends in [(cell.low, cell.middle.t), (cell.middle.t, cell.high)][
-                    :: regions[cell.region].chart.coordinate.direction
+                    :: regions_of(domain)[cell.region].chart.coordinate.direction
                 ]
             ]
 

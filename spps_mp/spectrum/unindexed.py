@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from flint import acb, arb
 
-from spps_mp.balls.exact import Ball, log2_size
+from spps_mp.balls.exact import Ball, log2_size, shortened
 from spps_mp.balls.precision import precision
 from spps_mp.errors import ProofError
 from spps_mp.proof.census import Census
@@ -53,15 +53,16 @@ def zeros_around(domain: Domain, center: acb, radius: arb, digits: int, advance:
     if not lost < 1e6:
         raise ProofError("this disk holds far too many eigenvalues. Take a smaller radius.")
     bits = math.ceil(max(tolerance.bits + lost / 2, lost) + 40)
+    middle = acb(*(shortened(part, radius / 4096) if abs(part) > 0 else arb(0) for part in (center.real, center.imag)))
+    needed = (radius + abs(center - middle)).upper()
+    disk = Disk(middle, shortened(needed * _MARGIN, needed / 4096))
     hints: list[acb] = []
     for _ in range(_MAX_ROUNDS):
-        with precision(2 * bits):
-            disk = Disk(center.mid(), (radius.upper() * _MARGIN + 2 * center.rad()).upper())
         f, working = approximate_on(domain, disk, bits)
-        with precision(working + max(0, math.ceil(log2_size(center) - log2_size(radius)))):
+        with precision(working + math.ceil(max(0.0, log2_size(center) - log2_size(radius)))):
             census = next(filter(None, (Census.within(f, disk, arb(c), domain.is_real) for c in _CONTOURS)), None)
             try:
-                if census is None or not census.contour > radius + center.rad():
+                if census is None or not census.contour > needed:
                     raise TooCoarse(math.inf)
                 complete(census, tolerance, hints, advance)
                 return [(census.ball(enclosure), enclosure.multiplicity) for enclosure in census.found]

@@ -1,0 +1,107 @@
+"""What `rouche_radius` returns."""
+
+import json
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any
+
+import sympy as sp
+from flint import acb, arb
+
+from spps_mp.problem import Problem
+from spps_mp.results import Eigenvalue
+from spps_mp.results.balls import HoldsBalls
+from spps_mp.results.decimals import Interval, ball_decimals, complex_text, upper_decimal
+from spps_mp.results.tables import Table, Tabular
+
+_FORMAT = 1
+
+
+@dataclass(frozen=True, eq=False)
+class RoucheRoot(HoldsBalls):
+    """A root of Φ_N. One inside the circle is paired with an eigenvalue; one outside may be spurious."""
+
+    ball: arb | acb
+    multiplicity: int
+    inside: bool
+    eigenvalue: Eigenvalue | None
+
+    def __complex__(self) -> complex:
+        return complex(self.ball)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class RoucheDisk(HoldsBalls, Tabular):
+    """On |λ - center| = radius, |Φ_N| ≥ minimum > error ≥ |Φ - Φ_N|; so both have `count` zeros inside."""
+
+    problem: Problem
+    degree: int
+    center: sp.Expr
+    radius: Decimal
+    count: int
+    minimum: arb
+    error: arb
+    roots: tuple[RoucheRoot, ...]
+    """Nearest to the centre first."""
+    a_priori_radius: Decimal | None
+    """What the same test gives with the paper's a priori estimate for the error; None where that does not apply."""
+    digits: int
+
+    @property
+    def inside(self) -> tuple[RoucheRoot, ...]:
+        return tuple(root for root in self.roots if root.inside)
+
+    @property
+    def outside(self) -> tuple[RoucheRoot, ...]:
+        return tuple(root for root in self.roots if not root.inside)
+
+    def _bounds(self) -> tuple[str, str]:
+        """Decimals on the safe side of `minimum` and of `error`."""
+        least, most = Interval.of(self.minimum), Interval.of(self.error)
+        lower = (least.middle - least.radius) * 99_999 / 100_000  # rounding up to six digits adds less than this
+        return upper_decimal(lower, 7), upper_decimal(most.middle + most.radius, 7)
+
+    def to_dict(self) -> dict[str, Any]:
+        minimum, error = self._bounds()
+        return {
+            "format": _FORMAT,
+            "problem": self.problem.to_dict(),
+            "degree": self.degree,
+            "center": str(self.center),
+            "radius": f"{self.radius:f}",
+            "count": self.count,
+            "minimum": minimum,
+            "error": error,
+            "a_priori_radius": None if self.a_priori_radius is None else f"{self.a_priori_radius:f}",
+            "roots": [
+                {
+                    **ball_decimals(root.ball, self.digits + 3)._asdict(),
+                    "multiplicity": root.multiplicity,
+                    "inside": root.inside,
+                    "eigenvalue": root.eigenvalue.to_dict() if root.eigenvalue else None,
+                }
+                for root in self.roots
+            ],
+        }
+
+    def to_json(self) -> str:
+        return json.dumps(self.to_dict(), indent=2)
+
+    def table(self) -> Table:
+        def text(root: RoucheRoot) -> str:
+            re, im, _ = ball_decimals(root.ball, self.digits)
+            return re if isinstance(root.ball, arb) else complex_text(re, im)
+
+        rows = [
+            [text(root), "inside" if root.inside else "outside", str(root.eigenvalue or "")]
+            for root in self.roots
+            for _ in range(root.multiplicity)
+        ]
+        name, (minimum, error) = f"Phi_{self.degree}", self._bounds()
+        a_priori = "does not apply" if self.a_priori_radius is None else f"gives the radius {self.a_priori_radius:f}"
+        footer = (
+            f"Proved: Phi and {name} both have {self.count} zeros within {self.radius:f} of {self.center}.\n"
+            f"On that circle |{name}| >= {minimum} and |Phi - {name}| <= {error}.\n"
+            f"The a priori estimate of the SPPS paper {a_priori}."
+        )
+        return Table([f"root of {name}", "place", "eigenvalue"], rows, str(self.problem), footer)

@@ -23,6 +23,7 @@ from spps_mp import (
     eigenvalues,
 )
 from spps_mp.checking import survey
+from spps_mp.checking.continuum import excludes_embedded_eigenvalues
 from spps_mp.checking.matching import largest_matching
 
 STRING = Problem(interval=(0, "pi"))  # (k + 1)²
@@ -210,7 +211,7 @@ def test_wild_claims_cost_little(monkeypatch):
     asked = []
 
     def recorded(problem, **request):
-        asked.append(max([*request.get("indices", []), request.get("radius", 0)]))
+        asked.append(max([*request.get("indices", []), request.get("radius", 0), request["digits"]]))
         return eigenvalues(problem, **request)
 
     monkeypatch.setattr(survey, "eigenvalues", recorded)
@@ -218,6 +219,7 @@ def test_wild_claims_cost_little(monkeypatch):
     assert outcome(report) == (["correct"] + ["undecided"] * 3 + ["spurious"] * 4, [])
     assert check(STRING, {0: 1e30, 1: math.nan, 10**9: 9.0}).verdicts == ("inaccurate", "spurious", "wrong-index")
     assert check(PAIRS, [2j, 1e30], rtol=1e-9).exit_code == 3
+    assert check(STRING, {0: "1e9000", 1: f"{1e300:f}"}, atol=1e-6).verdicts == ("inaccurate",) * 2
     assert max(asked) < 100
 
 
@@ -234,8 +236,6 @@ def test_the_continuous_spectrum():
 
 
 def test_an_oscillating_tail_may_hide_an_eigenvalue_in_the_continuum():
-    from spps_mp.checking.continuum import excludes_embedded_eigenvalues
-
     assert excludes_embedded_eigenvalues(COULOMB)
     assert not excludes_embedded_eigenvalues(Problem(q="-8*sin(2*x)/x", interval=(0, "oo")))
 

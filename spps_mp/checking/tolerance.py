@@ -103,11 +103,13 @@ class Rule:
     def digits_needed(self, claim: Claim) -> int:
         """About how many digits of the eigenvalue it takes to bound this claim's error and compare it."""
         size, tolerance = abs(claim.re) + abs(claim.im), self._absolute(claim) + (self.rtol or 0) * abs(claim.re)
+        # The zeros of a wild claim such as 1e300 are no reason for more digits.
+        excess = max(0, math.ceil(_log10(size)) - MOST_DIGITS_OF_A_DOUBLE) if size else 0
         if not tolerance:
-            return claim.digits
+            return claim.digits - excess
         # The solver doubles the digits for an eigenvalue that it cannot tell from 0.
         needed = _log10(size / tolerance) if size > tolerance else -_log10(tolerance) / (1 if self.sqrt else 2)
-        return max(claim.digits, math.ceil(needed))
+        return max(claim.digits, math.ceil(needed)) - excess
 
     def _absolute(self, claim: Claim) -> Fraction:
         if self.is_given:

@@ -1,14 +1,39 @@
 """Φ(λ) = β u(b) + γ u'(b), for all λ in a disk."""
 
-from functools import reduce
+from functools import cached_property, reduce
+from itertools import accumulate
+from operator import mul
 
 from flint import acb, arb, ctx
 
 from spps_mp.balls.exact import Ball, power_of_two, sign_of
 from spps_mp.balls.precision import precision
-from spps_mp.proof.disk import Model
+from spps_mp.proof.disk import Disk, Model
 from spps_mp.proof.legs import Matrix, apply, factors, multiply, product
 from spps_mp.proof.route import Route
+
+_SHARED_BY = 6  # polynomials, for the powers to be worth computing
+
+
+class _Table:
+    """Evaluates many polynomials at one point; the short ones together, as a matrix times the powers of the point."""
+
+    def __init__(self, disk: Disk, polynomials: list[Model]) -> None:
+        self.disk, self.polynomials = disk, polynomials
+        lengths = sorted(polynomial.length() for polynomial in polynomials)
+        self.width = lengths[-_SHARED_BY] if len(lengths) >= _SHARED_BY else 0
+        self.shared = [k for k, polynomial in enumerate(polynomials) if 1 < polynomial.length() <= self.width]
+        rows = [polynomials[k][power] for k in self.shared for power in range(self.width)]
+        self.matrix = disk.matrix(len(self.shared), self.width, rows) if self.shared else None
+
+    def at(self, mu: Ball) -> list[Ball]:
+        found = {}
+        if self.matrix is not None:
+            powers = list(accumulate([mu] * (self.width - 1), mul, initial=arb(1)))
+            found = dict(
+                zip(self.shared, (self.matrix * self.disk.matrix(self.width, 1, powers)).entries(), strict=True)
+            )
+        return [found[k] if k in found else polynomial(mu) for k, polynomial in enumerate(self.polynomials)]
 
 
 class Characteristic:
@@ -31,8 +56,12 @@ class Characteristic:
         with precision(self.bits):
             if self.disk.is_point:
                 return self._close(product(self._factors))
-            mu = self.disk.position(lam)
-            return self._close(product([(a(mu), b(mu), c(mu), d(mu)) for a, b, c, d in self._factors]))
+            entries = iter(self._table.at(self.disk.position(lam)))
+            return self._close(product(list(zip(entries, entries, entries, entries, strict=True))))
+
+    @cached_property
+    def _table(self) -> _Table:
+        return _Table(self.disk, [entry for matrix in self._factors for entry in matrix])
 
     def signed_value(self, lam: arb) -> tuple[int, arb]:
         """The sign that all the values are proved to share, else 0; and a ball that holds them all."""

@@ -18,7 +18,7 @@ from spps_mp.balls.real_line import far_points
 from spps_mp.problem import X
 from spps_mp.proof.disk import Disk
 
-_MAX_CLEARED_DEGREE = 10
+MAX_CLEARED_DEGREE = 10
 
 
 @dataclass(frozen=True)
@@ -113,7 +113,7 @@ def _cleared(formulas: tuple[sp.Expr, ...]) -> list[sp.Expr] | None:
                 powers[base] = max(powers.get(base, 0), int(exponent))
     common = sp.Mul(*(base**exponent for base, exponent in powers.items()))
     polynomials = [common, *(sp.Add(*(top * (common / bottom) for top, bottom in formula)) for formula in terms)]
-    return polynomials if all(_degree(polynomial) <= _MAX_CLEARED_DEGREE for polynomial in polynomials) else None
+    return polynomials if all(_degree(polynomial) <= MAX_CLEARED_DEGREE for polynomial in polynomials) else None
 
 
 def _distributed(formula: sp.Expr) -> sp.Expr:

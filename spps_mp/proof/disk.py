@@ -1,9 +1,10 @@
 """Quantities that depend on λ, for all λ in a disk at once."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
-from flint import acb, acb_poly, arb, arb_poly
+from flint import acb, acb_mat, acb_poly, arb, arb_mat, arb_poly
 
 from spps_mp.balls.exact import Ball, square
 
@@ -14,6 +15,8 @@ It models f when, for each |μ| ≤ 1, f lies in the value of the polynomial. So
 term's radius, and sums and products of models are models. Real models speak of real μ only.
 """
 
+_ONE = arb(1)
+
 
 @dataclass(frozen=True, eq=False)
 class Disk:
@@ -22,11 +25,11 @@ class Disk:
     center: Ball
     radius: arb
 
-    @property
+    @cached_property
     def is_real(self) -> bool:
         return isinstance(self.center, arb)
 
-    @property
+    @cached_property
     def is_point(self) -> bool:
         return self.radius.is_zero()
 
@@ -39,8 +42,15 @@ class Disk:
     def polynomial(self, coefficients: list[Any]) -> Any:
         return arb_poly(coefficients) if self.is_real else acb_poly(coefficients)
 
+    def matrix(self, *shape_and_entries: Any) -> Any:
+        return arb_mat(*shape_and_entries) if self.is_real else acb_mat(*shape_and_entries)
+
     def constant(self, value: Any) -> Model:
         ball = self.scalar(acb(value))
+        return ball if self.is_point else self.polynomial([ball])
+
+    def reciprocal(self, number: arb | int) -> Model:
+        ball = _ONE / number
         return ball if self.is_point else self.polynomial([ball])
 
     def linear(self, offset: acb, slope: acb) -> Model:

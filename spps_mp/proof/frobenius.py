@@ -12,7 +12,7 @@ from spps_mp.proof.bounds import OriginGrowth, cauchy_tail, origin_growth
 from spps_mp.proof.charts import largest_pencil
 from spps_mp.proof.disk import Disk
 from spps_mp.proof.legs import STATION_PHASE, Interior, Leg, to_physical
-from spps_mp.proof.recurrence import Series, multiplier, settled
+from spps_mp.proof.recurrence import Series, multiplier, rounding_levels, settled
 
 
 @dataclass(frozen=True)
@@ -71,14 +71,14 @@ def _solve(start: Start, disk: Disk, bound: OriginGrowth) -> tuple[Series, Serie
     b = multiplier(disk, q, slope, negligible / bound.value())
     c = multiplier(disk, [acb(0)] * start.terms, r1, negligible / bound.value())
     error = b.omitted * bound.value() + c.omitted * bound.slope()
-    v, z = Series(disk, b.reach), Series(disk, c.reach)
+    v, z = Series(disk, b), Series(disk, c)
     v.append(disk.constant(1))
     z.append(None)
-    for n in range(1, start.terms):  # b and c have no constant term
-        total = settled(disk, c.coefficient(z.known, n, b.coefficient(v.known, n)), negligible, error)
+    for n, level in zip(range(1, start.terms), rounding_levels(arb(1), bound.rate, d), strict=False):
+        total = settled(disk, z.times(c, n, v.times(b, n)), level, error)  # b and c have no constant term
         power = arb(fmpq(n, d))
-        z.append(None if total is None else total * disk.constant(1 / (power + 2 * exponent - 1)))
-        v.append(None if total is None else z.known[n] * disk.constant(1 / power))
+        z.append(None if total is None else total * disk.reciprocal(power + 2 * exponent - 1))
+        v.append(None if total is None else z.known[n] * disk.reciprocal(power))
     return v, z
 
 

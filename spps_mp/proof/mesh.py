@@ -12,7 +12,7 @@ from spps_mp.proof.atlas import FrobeniusCap
 from spps_mp.proof.charts import Chart
 from spps_mp.proof.disk import Disk
 from spps_mp.proof.frobenius import Start, start_growth
-from spps_mp.proof.regular import Segment, segment_growth
+from spps_mp.proof.regular import Segment, clears_denominator, segment_growth
 
 MAX_SEGMENTS = 12_000
 MAX_WORK = 6e9
@@ -39,7 +39,9 @@ class Planner:
 
     def _most_terms(self, chart: Chart) -> float:
         """Short recurrences make long segments cheap."""
-        return (1.3 * self.bits + 50) if chart.is_sparse else (0.62 * self.bits + 22)
+        if chart.is_sparse:
+            return 1.3 * self.bits + (150 if self.disk.is_point else 60)
+        return 0.7 * self.bits + 35
 
     def _precision(self, chart: Chart, terms: int, exponent: float) -> int:
         """Also charges the step to the budget."""
@@ -101,6 +103,8 @@ class Planner:
 
     def _fit(self, chart: Chart, low: fmpq, high: fmpq) -> tuple[Segment, int] | None:
         most, trial = self._most_terms(chart), Segment(chart, low, high, fmpq(4), 0)
+        # Zeros are counted inside segments too, and a growing solution cannot be followed backward from the middle.
+        trial = replace(trial, prefers_end=self.disk.is_point and self._is_barrier(chart, low, high))
         least_rate = self._rate_at_center(trial)
         best: tuple[float, Segment, float] | None = None
         for reach in _REACHES:
@@ -115,8 +119,15 @@ class Planner:
             best = terms, trial, float(bound.rate)
         if best is None or best[0] > most:
             return None
-        terms = math.ceil(best[0])
-        return replace(best[1], terms=terms), self._precision(chart, terms, best[2])
+        terms, variation = math.ceil(best[0]), clears_denominator(trial) or 0.0
+        exponent = best[2] * math.sqrt((1 + variation) / (1 - variation))  # radii see no cancellation
+        return replace(best[1], terms=terms), self._precision(chart, terms, exponent)
+
+    def _is_barrier(self, chart: Chart, low: fmpq, high: fmpq) -> bool:
+        """Whether solutions grow by much, rather than oscillate, in the first half of the segment."""
+        t = acb((low + high) / 2 - chart.coordinate.direction * (high - low) / 4)
+        height = chart.a.value(t) * (chart.b0.value(t) + self.disk.center * chart.b1.value(t))
+        return height.real * (high - low) ** 2 > 25
 
     def _rate_at_center(self, segment: Segment) -> float:
         """A cheap lower estimate of the growth per step."""

@@ -5,12 +5,13 @@ from dataclasses import dataclass
 from flint import acb, arb, ctx, fmpq
 
 from spps_mp.balls.exact import power_of_two
+from spps_mp.balls.nodes import Node
 from spps_mp.errors import ProofError
 from spps_mp.proof.bounds import Growth, cauchy_tail, growth
-from spps_mp.proof.charts import Chart, largest_pencil
+from spps_mp.proof.charts import MAX_CLEARED_DEGREE, Chart, largest_pencil
 from spps_mp.proof.disk import Disk, Model
 from spps_mp.proof.legs import Interior, Leg, even_stations
-from spps_mp.proof.recurrence import Multiplier, Series, multiplier, settled
+from spps_mp.proof.recurrence import Multiplier, Series, multiplier, rounding_levels, settled
 
 
 @dataclass(frozen=True)
@@ -23,14 +24,17 @@ class Segment:
     reach: fmpq
     """The radius of the disk for Cauchy's estimate, in steps."""
     terms: int
+    prefers_end: bool = False
+
+    @property
+    def is_centered(self) -> bool:
+        """Without r1 the system has trace 0, so a solution matrix is inverted for free and the midpoint can serve."""
+        return not (self.chart.has_drift or self.prefers_end)
 
     def expansion(self) -> tuple[fmpq, fmpq]:
-        """The centre, and the step toward larger x.
-
-        Without r1 the system has trace 0, so a solution matrix is inverted for free and the midpoint can serve.
-        """
+        """The centre, and the step toward larger x."""
         direction = self.chart.coordinate.direction
-        if self.chart.has_drift:
+        if not self.is_centered:
             return self.low if direction > 0 else self.high, direction * (self.high - self.low)
         return (self.low + self.high) / 2, direction * (self.high - self.low) / 2
 
@@ -64,12 +68,12 @@ def cross(segment: Segment, disk: Disk) -> Leg:
 
     a, b, c, d = (series.at(1, error) for series, error in entries)
     leave, enter, interior = (a, b, c, d), None, None
-    if not chart.has_drift:
+    if segment.is_centered:
         a, b, c, d = (series.at(-1, error) for series, error in entries)
         enter = d, -b, -c, a
     if disk.is_point:
         a, b, c, d = (series.polynomial(error) for series, error in entries)
-        first = 0 if chart.has_drift else -1
+        first = -1 if segment.is_centered else 0
         interior = Interior(chart, center, step, first, (a, b, c, d), lambda: even_stations(first, bound.rate))
     return Leg(enter, leave, interior)
 
@@ -84,24 +88,34 @@ class _Equation:
     lag: Multiplier
 
 
+def clears_denominator(segment: Segment) -> float | None:
+    """By what fraction the chart's denominator varies on the segment, if that is little enough for it to be used."""
+    if not segment.chart.cleared:
+        return None
+    center, step = segment.expansion()
+    first, *rest = segment.chart.cleared[0].taylor(acb(center), acb(step), MAX_CLEARED_DEGREE + 1)
+    variation = sum((abs(term) for term in rest), arb(0)) / abs(first)
+    return float(variation) if variation < 0.6 else None
+
+
 def _equation(segment: Segment, disk: Disk, bound: Growth) -> _Equation:
     chart, (center, step) = segment.chart, segment.expansion()
-    nodes, factor, lag = (chart.b0, chart.b1, chart.c1), acb(step), []
-    if chart.cleared:
-        first, *rest = chart.cleared[0].taylor(acb(center), acb(step), segment.terms)
-        if sum((abs(term) for term in rest if not term.is_zero()), arb(0)) < abs(first):  # else radii would grow
-            nodes, factor = chart.cleared[1:], factor / first
-            lag = [acb(0), *(term if term.is_zero() else -term / first for term in rest)]
 
-    def series(node_index: int | None) -> list[acb]:
-        node, scale = (chart.a, acb(step)) if node_index is None else (nodes[node_index], factor)
-        return [term if term.is_zero() else term * scale for term in node.taylor(acb(center), acb(step), segment.terms)]
+    def series(node: Node, factor: acb) -> list[acb]:
+        return [
+            term if term.is_zero() else term * factor for term in node.taylor(acb(center), acb(step), segment.terms)
+        ]
 
+    b0, b1, c1, factor, lag = chart.b0, chart.b1, chart.c1, acb(step), []
+    if chart.cleared and clears_denominator(segment) is not None:
+        denominator, b0, b1, c1 = chart.cleared
+        first = denominator.value(acb(center))
+        factor, lag = factor / first, [acb(0), *series(denominator, -1 / first)[1:]]
     negligible = power_of_two(-ctx.prec) / bound.factor(arb(1))
-    drift = series(2) if chart.has_drift else []
+    drift = series(c1, factor) if chart.has_drift else []
     return _Equation(
-        multiplier(disk, series(None), None, negligible / bound.scale),
-        multiplier(disk, series(0), series(1), negligible * bound.scale),
+        multiplier(disk, series(chart.a, acb(step)), None, negligible / bound.scale),
+        multiplier(disk, series(b0, factor), series(b1, factor), negligible * bound.scale),
         multiplier(disk, [acb(0)] * len(drift), drift, negligible),
         multiplier(disk, lag, None, arb(0)),
     )
@@ -112,25 +126,21 @@ def _solve(
 ) -> tuple[Series, Series]:
     """The first `terms` coefficients of the solution from `start`, where max(|y|, |z|/scale) is `norm`."""
     a, b, c, lag = equation.a, equation.b, equation.c, equation.lag
-    y, z = Series(disk, b.reach), Series(disk, max(a.reach, c.reach))
+    y, z, z_slopes = Series(disk, b), Series(disk, a, c), Series(disk, lag, summed=False)
     y.append(start[0])
     z.append(start[1])
-    slopes: list[Model] = []
     # By Cauchy's estimate on |τ| ≤ 1, no coefficient of y exceeds `largest`, and none of z that times the scale.
     largest = norm * bound.factor(arb(1))
     y_error = a.omitted * largest * bound.scale
     z_error = (b.omitted + c.omitted * bound.scale) * largest
-    negligible = power_of_two(-ctx.prec) * norm * bound.scale
-    for n in range(terms - 1):
-        y_slope = a.coefficient(z.known, n)
+    for n, negligible in zip(range(terms - 1), rounding_levels(norm * bound.scale, bound.rate), strict=False):
+        y_slope = z.times(a, n)
         if not y_error.is_zero():
-            y_slope = settled(disk, y_slope, arb(0), y_error)
-        z_slope = lag.coefficient(slopes, n, c.coefficient(z.known, n, b.coefficient(y.known, n)))
-        z_slope = settled(disk, z_slope, negligible, z_error)
-        slopes.append(z_slope)
-        if n > lag.reach:
-            slopes[n - lag.reach - 1] = None
-        share = disk.constant(fmpq(1, n + 1))
+            y_slope = settled(disk, y_slope, negligible / bound.scale, y_error)
+        z_slope = settled(disk, z_slopes.times(lag, n, z.times(c, n, y.times(b, n))), negligible, z_error)
+        if lag.terms:
+            z_slopes.append(z_slope)
+        share = disk.reciprocal(n + 1)
         y.append(None if y_slope is None else y_slope * share)
         z.append(None if z_slope is None else z_slope * share)
     return y, z

@@ -1,9 +1,8 @@
 """One solution along the whole interval, at one λ."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
-from flint import arb, fmpq
+from flint import arb
 
 from spps_mp.balls.exact import Ball, sign_of
 from spps_mp.balls.precision import precision
@@ -14,16 +13,24 @@ from spps_mp.proof.route import Route
 
 @dataclass(frozen=True, eq=False)
 class Arc:
-    """The solution on one leg: polynomials in τ for the chart's y and z, remainders included."""
+    """The solution on one leg: the chart's y and z as functions of τ."""
 
     interior: Interior
     state: Vector
 
     def y(self) -> Model:
+        """As a polynomial. At a single τ, `y_at` is tighter."""
         return self.interior.columns[0] * self.state[0] + self.interior.columns[1] * self.state[1]
 
     def z(self) -> Model:
         return self.interior.columns[2] * self.state[0] + self.interior.columns[3] * self.state[1]
+
+    def y_at(self, tau: arb) -> Ball:
+        """The columns are summed first: their terms cancel, but the radius of the state times them would not."""
+        return self.interior.columns[0](tau) * self.state[0] + self.interior.columns[1](tau) * self.state[1]
+
+    def z_at(self, tau: arb) -> Ball:
+        return self.interior.columns[2](tau) * self.state[0] + self.interior.columns[3](tau) * self.state[1]
 
 
 class Trajectory:
@@ -43,12 +50,6 @@ class Trajectory:
                 self.arcs.append(Arc(leg.interior, path[position]))
             position += 1
 
-    def _stations(self) -> Iterator[tuple[Model, fmpq]]:
-        for arc in self.arcs:
-            y = arc.y()
-            for tau in arc.interior.stations():
-                yield y, tau
-
     def zeros(self) -> int | None:
         """The number of zeros of u inside the interval, or None if a sign was not proved.
 
@@ -56,12 +57,12 @@ class Trajectory:
         lies within two steps from station to station, so every other station may be passed over.
         """
         with precision(self.bits):
-            stations = list(self._stations())
+            stations = [(arc, tau) for arc in self.arcs for tau in arc.interior.stations()]
             reached, sign, zeros = -1, 1, 0
             while reached < len(stations) - 1:
                 for ahead in (min(reached + 2, len(stations) - 1), reached + 1):
-                    y, tau = stations[ahead]
-                    if found := sign_of(y(arb(tau))):
+                    arc, tau = stations[ahead]
+                    if found := sign_of(arc.y_at(arb(tau)).real):
                         break
                 else:
                     return None

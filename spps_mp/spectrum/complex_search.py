@@ -50,13 +50,13 @@ def complete(census: Census, tolerance: Tolerance, hints: list[acb], advance: Ca
         if not _try(census, guess, tolerance):
             continue
         advance(sum(enclosure.multiplicity for enclosure in census.found[before:]))
-        # Eigenvalues line up along curves: look as far ahead as the nearest one is behind, and later halfway back.
+        # Eigenvalues line up along curves: look as far ahead as the nearest one is behind, and later halfway to both.
         latest = census.found[before].center
         strides = [latest - other.center for other in census.found if other.center is not latest]
         if strides:
             stride = min(strides, key=lambda step: abs(complex(step)))
             ahead.append(_Guess(latest + stride, 2 * abs(complex(stride))))
-            skipped.append(_Guess(latest - stride / 2, abs(complex(stride)) / 2))
+            skipped += [_Guess(latest + side * stride / 2, abs(complex(stride)) / 2) for side in (1, -1)]
 
 
 def _try(census: Census, guess: _Guess, tolerance: Tolerance) -> bool:

@@ -61,6 +61,7 @@ class Counter:
     def fence_near(self, value: arb, slack: arb) -> Fence:
         """A fence within `slack` of `value`."""
         close = max(0, math.ceil(math.log2(self.spacing) - log2_size(slack)) - 4)
+        close += 2 * math.ceil(math.log2(1 + min(self.landscape.phase(float(value)), 1e9)))  # errors add up
         for attempt, nudge in enumerate(_NUDGES):
             bits = self.bits * 2**attempt
             if fence := self.count_at(shortened(value + slack * nudge, slack / 16), bits + close):

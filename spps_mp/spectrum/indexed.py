@@ -175,9 +175,7 @@ class IndexedSearch:
         def fence_at(point: arb, reach: arb) -> Fence | None:
             closeness = max(0.0, self.tolerance.log2_spacing - log2_size(reach))
             enough = self.counter.bits + math.ceil(count * closeness)
-            return (self.counter.count_at(point, enough) if enough < bits else None) or self.counter.count_at(
-                point, bits
-            )
+            return self.counter.count_at(point, enough) or self.counter.count_at(point, enough + bits)
 
         points = around_cluster(sample, bracket, tolerance) if count <= _LARGEST_CLUSTER else []
         if fences := [fence for point in points if (fence := fence_at(point, points[1] - points[0]))]:

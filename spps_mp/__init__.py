@@ -10,9 +10,16 @@ if TYPE_CHECKING:
     from spps_mp.checking import assert_eigenvalues as assert_eigenvalues
     from spps_mp.checking import check as check
     from spps_mp.checking import read_claims as read_claims
+    from spps_mp.eigenfunctions import Eigenfunction as Eigenfunction
+    from spps_mp.eigenfunctions import Solution as Solution
+    from spps_mp.eigenfunctions import eigenfunction as eigenfunction
+    from spps_mp.eigenfunctions import solution as solution
     from spps_mp.errors import ProblemError as ProblemError
     from spps_mp.errors import ProofError as ProofError
     from spps_mp.errors import SppsError as SppsError
+    from spps_mp.powers import approximate_eigenvalues as approximate_eigenvalues
+    from spps_mp.powers import formal_powers as formal_powers
+    from spps_mp.powers.estimates import a_priori_estimates as a_priori_estimates
     from spps_mp.problem import Problem as Problem
     from spps_mp.results import Eigenvalue as Eigenvalue
     from spps_mp.results import Spectrum as Spectrum
@@ -48,6 +55,10 @@ _HOMES = {
     "assert_eigenvalues": "checking",
     "read_claims": "checking",
     "CheckReport": "checking",
+    "eigenfunction": "eigenfunctions",
+    "Eigenfunction": "eigenfunctions",
+    "solution": "eigenfunctions",
+    "Solution": "eigenfunctions",
     "Sweep": "sweeps",
     "sweep": "sweeps",
 }

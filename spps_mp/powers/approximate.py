@@ -14,7 +14,7 @@ from spps_mp.powers.numeric.chain import Chain, Settings, by_oscillation, by_pro
 from spps_mp.powers.numeric.disk import DiskSearch
 from spps_mp.powers.numeric.link import MAX_DEGREE, Root
 from spps_mp.powers.numeric.rules import Number
-from spps_mp.powers.numeric.scales import reach
+from spps_mp.powers.numeric.scales import reach, rough_count
 from spps_mp.powers.numeric.scout import count_below, has_indices, locate
 from spps_mp.powers.numeric.survey import MAX_POINTS
 from spps_mp.powers.numeric.table import DOUBLE_DIGITS, Table, table_for
@@ -65,7 +65,7 @@ def approximate_eigenvalues(
         shown = whole_number(selection.digits, "digits for method='mpmath'", 1, MAX_DIGITS)
     degree = None if N is None else whole_number(N, "N", 2, MAX_DEGREE)
     points = None if M is None else whole_number(M, "M", 6, MAX_POINTS)
-    shifts = None if shifts is None else list_of_shifts(shifts, _MAX_SHIFTS)
+    shifts = None if shifts is None else list_of_shifts(shifts, _MAX_SHIFTS, floats=method == "double")
 
     table = table_for(equation, method, shown)
     convert = complex if method == "double" else table.number
@@ -141,11 +141,12 @@ def _candidate_indices(table: Table, selection: Request) -> list[int]:
         if not count and square < 0:
             return []
         low, high = (center.real + side * math.sqrt(max(square, 0)) for side in (-1, 1))
+    if rough_count(table, high) > 2 * MAX_INDEX:
+        raise _too_many()
     # Far below the lowest eigenvalue, counting would be slow.
     floor = min(2 * locate(table, [0])[0], 0) - reach(table, 0, 1)
-    start, stop = (
-        count_below(table, max(x + side * reach(table, x, 0.05), floor)) for x, side in ((low, -1), (high, 1))
-    )
+    start = count_below(table, max(low - reach(table, low, 0.05), floor))
+    stop = count_below(table, max(high + reach(table, high, 0.05), floor))
     if stop > MAX_INDEX + 2 or stop - start > MAX_COUNT + 2:
         raise _too_many()
     return list(range(max(start - count, 0), stop + count))

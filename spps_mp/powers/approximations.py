@@ -42,8 +42,9 @@ class Approximation:
         digits, size = self.digits + 2 * full, abs(complex(self))
         if not full and size and self.error_estimate:
             digits = min(digits, max(math.floor(math.log10(size)) - math.floor(math.log10(self.error_estimate)) + 1, 1))
-        parts = (Interval(_fraction(part)) for part in (self.value.real, self.value.imag))
-        return to_decimals(next(parts), next(parts), digits)[:2]
+        noise = 0 if full else self.error_estimate
+        parts = [Interval(_fraction(part) * bool(abs(part) > noise)) for part in (self.value.real, self.value.imag)]
+        return to_decimals(parts[0], parts[1], digits)[:2]
 
     def to_dict(self) -> dict[str, Any]:
         """The row of the JSON output."""

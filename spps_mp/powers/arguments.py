@@ -23,12 +23,17 @@ def finite_number(value: Any, what: str, *, real: bool = False) -> sp.Expr:
     return number
 
 
-def list_of_shifts(values: Any, most: int) -> list[sp.Expr]:
+def is_ordinary_float(value: Any) -> bool:
+    return isinstance(value, float | complex) and abs(value) < LARGEST
+
+
+def list_of_shifts(values: Any, most: int, *, floats: bool) -> list[Any]:
+    """Exact numbers; with `floats`, Python's numbers stay as they are, which is much quicker."""
     is_list = isinstance(values, Iterable) and not isinstance(values, str | bytes | Mapping)
     entries = list(islice(values, most + 1)) if is_list else []
     if not 0 < len(entries) <= most:
         raise ProblemError(f"shifts must list from 1 to {most} numbers, as in [0, 50+2j], not {quoted(values)}")
-    return [finite_number(entry, "a shift") for entry in entries]
+    return [z if floats and is_ordinary_float(z) else finite_number(z, "a shift") for z in entries]
 
 
 def method_name(method: Any, choices: tuple[str, ...]) -> str:

@@ -69,9 +69,8 @@ def _folded(problem: Problem) -> tuple[sp.Expr, Any]:
     if problem.has_callables or problem.symbolic or not problem.q.has(X):
         return problem.l, problem.q
     try:
-        near, nearer = (
-            complex((X**2 * problem.q).evalf(9, subs={X: sp.Rational(1, 10**k)}, maxn=900)) for k in (50, 99)
-        )
+        points = sp.Rational(1, 10**50), sp.Rational(1, 10**100)
+        near, nearer = (complex((X**2 * problem.q).evalf(9, subs={X: x}, maxn=900)) for x in points)
     except (TypeError, ArithmeticError, ValueError):
         return problem.l, problem.q
     if not abs(near - nearer) < abs(near) / 10:

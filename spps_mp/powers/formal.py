@@ -115,7 +115,7 @@ def _with_safe_shift(recipe: Recipe, table: Table, may_move: bool) -> Recipe:
     if zero is None:
         return recipe
     better = next((shift for shift in _candidates(table, recipe.shift) if not _zero_of_u0(table, complex(shift))), None)
-    fact = f"u0 vanishes near x = {zero:.4g} at the shift {recipe.shift}, so the formal powers end there"
+    fact = f"u0 vanishes near x = {zero:.3g} at the shift {recipe.shift}, so the formal powers end there"
     if better is None:
         raise ProblemError(f"{fact}, and no shift nearby avoids that; the proved solver does not need u0")
     if not may_move:

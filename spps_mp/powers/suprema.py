@@ -48,8 +48,8 @@ def supremum(parts: Sequence[Callable[[arb], acb]], first: Sequence[int]) -> arb
         # Among unbounded boxes the newest comes first, so that a true pole is met soon.
         heapq.heappush(boxes, (-log2_size(whole), -number, part, low, high))
 
-    for part, low in enumerate(first):
-        add(part, fmpq(low), fmpq(1))
+    for part, start in enumerate(first):
+        add(part, fmpq(start), fmpq(1))
     for _ in range(_MAX_SPLITS + 20 * len(parts)):
         _, key, part, low, high = boxes[0]
         if bounds[-key] <= taken * _TIGHT or high - low < _NARROWEST:

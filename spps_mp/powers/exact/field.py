@@ -54,15 +54,11 @@ class Field:
         return Quotient(self, self.ring.gen(self.generators.index(expr)), one.bottom)
 
     def to_sympy(self, polynomial: fmpq_mpoly) -> sp.Expr:
-        return sp.Add(
-            *(
-                sp.Mul(
-                    sp.Rational(int(c.p), int(c.q)),
-                    *(g ** int(n) for g, n in zip(self.generators, powers, strict=False)),
-                )
-                for powers, c in polynomial.terms()
-            )
-        )
+        terms = []
+        for powers, c in polynomial.terms():
+            factors = (generator ** int(n) for generator, n in zip(self.generators, powers, strict=False))
+            terms.append(sp.Mul(sp.Rational(int(c.p), int(c.q)), *factors))
+        return sp.Add(*terms)
 
 
 class Quotient:

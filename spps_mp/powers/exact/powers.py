@@ -100,9 +100,8 @@ class ExactPowers(FormalPowers):
                 terms = {key: term for key, term in terms.items() if not key[0]}
             results.append(sp.Add(*terms.values()))
             if terms and one.order < math.inf and results[-1].is_number:
-                last = [
-                    abs(complex(t.n(5))) for key, t in terms.items() if key[0] >= one.order - max(4, self._order / 8)
-                ]
+                start = max(float(one.order) - max(4, self._order / 8), float(min(terms)[0]) + 1e-3)
+                last = [abs(complex(term.n(5))) for key, term in terms.items() if key[0] >= start]
                 first = abs(complex(terms[min(terms)].n(5)))
                 worst = max(worst, max(last, default=0) / (max(first, abs(complex(results[-1].n(5)))) or math.inf))
         if worst > _LARGE_LAST_TERM:

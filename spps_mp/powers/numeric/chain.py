@@ -18,7 +18,7 @@ from spps_mp.powers.numeric.table import SPARE_DIGITS, Table
 # Longer links cancel more, which guard digits can pay for.
 _GEOMETRY = {"double": (1.3, 4.5), "mpmath": (3.0, 15.0)}
 # Estimated relative errors in double precision: the one that the meshes aim at, and the one worth a second try.
-_DOUBLE_AIM, _DOUBLE_GOAL = 1e-12, 2e-11
+_DOUBLE_AIM, _DOUBLE_GOAL = 1e-12, 3e-11
 
 # Says which wanted eigenvalue each root of a link is.
 Labeller = Callable[[list[Root]], dict[int, Root]]
@@ -89,19 +89,19 @@ class Chain:
         """A root for each labelled guess. Raises rather than leave one out."""
         if self.settings.shifts is not None:
             return self._follow(self.settings.shifts, guesses)
-        waiting, effort = dict(guesses), 1.0
+        waiting, effort = dict(guesses), 1.3 if self.settings.method == "double" else 1.0
         while waiting:
             height, length = self._geometry()
             first = next(iter(waiting.values()))
             stretch = reach(self.table, first, length)
             group = {key: guess for key, guess in waiting.items() if abs(guess - first) <= stretch}
-            self._add_link(list(group.values()), height, effort)
-            worst = max(self._relative_error(key, guess) for key, guess in group.items())
+            link = self._add_link(list(group.values()), height, effort)
             if self.settings.method == "double":  # the rule's error falls as the sixth power of the effort
-                effort = min(max(effort * (worst / _DOUBLE_AIM) ** (1 / 6), 0.8), 1.8)
+                worst = max(link.quadrature_error(guess) / self._size(guess) for guess in group.values())
+                effort = min(max(effort * (worst / _DOUBLE_AIM) ** (1 / 6), 0.9), 1.6)
             for key, guess in group.items():
                 if not self._is_good(key, guess):
-                    self._add_link([guess], 0.7 * height, effort=max(effort, 1.5), turn=1)
+                    self._add_link([guess], 0.7 * height, effort=1.7, turn=1)
                 if key not in self.best:
                     raise ProofError(
                         f"there is an eigenvalue near {guess:.6g}, but the formal powers do not show it; "
@@ -127,12 +127,13 @@ class Chain:
         if self.settings.degree or self.settings.points:
             return True
         goal = _DOUBLE_GOAL if self.settings.method == "double" else 10.0 ** (SPARE_DIGITS - self.table.digits)
-        return self._relative_error(key, guess) <= goal
+        return self.best[key].error <= goal * self._size(guess)
 
-    def _relative_error(self, key: int, guess: complex) -> float:
-        return self.best[key].error / max(abs(guess), reach(self.table, guess, 0.1)) if key in self.best else math.inf
+    def _size(self, guess: complex) -> float:
+        """What errors are relative to; an eigenvalue may be 0."""
+        return max(abs(guess), reach(self.table, guess, 0.1))
 
-    def _add_link(self, guesses: list[complex], height: float, effort: float = 1, turn: int = 0) -> None:
+    def _add_link(self, guesses: list[complex], height: float, effort: float = 1, turn: int = 0) -> Link:
         points = np.array(guesses, dtype=complex)
         middle = complex(points.real.min() + points.real.max(), points.imag.min() + points.imag.max()) / 2
         distance = reach(self.table, middle, height)
@@ -142,11 +143,13 @@ class Chain:
 
         shift, plan = shift_beside(self.table, middle, distance, radius, turn)
         settings = self.settings
-        self._keep(Link(plan, shift, radius(shift), settings.method, settings.degree, settings.points, effort), 1.3)
+        link = Link(plan, shift, radius(shift), settings.method, settings.degree, settings.points, effort)
+        self._keep(link)
+        return link
 
-    def _keep(self, link: Link, within: float) -> None:
+    def _keep(self, link: Link) -> None:
         self.shifts.append(link.center)
-        for key, root in self.label(link.roots(within)).items():
+        for key, root in self.label(link.roots(within=1.3)).items():
             if key not in self.best or root.error < self.best[key].error:
                 self.best[key] = root
 
@@ -164,10 +167,10 @@ class Chain:
                 plan = survey(self.table, center, radius, zeros_only=True)
             except VanishingError as zero:
                 raise ProblemError(
-                    f"u0 vanishes near x = {zero.x:.4g} for the shift {center:.6g}; move that shift off the line, "
+                    f"u0 vanishes near x = {zero.x:.3g} for the shift {center:.6g}; move that shift off the line, "
                     f"say to {center + 1j * reach(self.table, center, 1):.4g}, or leave `shifts` out"
                 ) from None
-            self._keep(Link(plan, shifts[position], radius, settings.method, settings.degree, settings.points), 1.3)
+            self._keep(Link(plan, shifts[position], radius, settings.method, settings.degree, settings.points))
         for key, guess in guesses.items():
             if key not in self.best:
                 raise ProblemError(

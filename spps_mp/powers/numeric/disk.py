@@ -28,7 +28,7 @@ def count_inside(table: Table, center: complex, radius: float) -> int:
     angles = np.linspace(0, 2 * math.pi, size) + 0.1  # off the axes, where eigenvalues like to lie
     logarithms = scout.log_characteristic(center + radius * np.exp(1j * angles))
     while True:
-        steps = np.diff(logarithms)
+        steps = np.diff(np.where(np.isfinite(logarithms), logarithms, complex(math.nan, math.nan)))
         turns = (steps.imag + math.pi) % (2 * math.pi) - math.pi
         long = np.flatnonzero(~(np.hypot(steps.real, turns) < 1.5) & (np.diff(angles) > 1e-9))
         if not len(long) or len(angles) > 20 * size:

@@ -92,7 +92,11 @@ class Link:
         effort: float = 1,
     ) -> None:
         self.shift, self.radius, self.center = shift, radius, complex(shift)
-        table = plan.particular.mesh.table
+        mesh = plan.particular.mesh
+        table = mesh.table
+        # u'(b)/u0(b) may be a small difference of terms that grow with the drift.
+        drift = 0 if plan.particular.drift is None else abs(plan.particular.drift[-1, -1])
+        self._hidden_size = abs(mesh.gamma) / mesh.end * (mesh.l + 1 + drift) / 10
         if method is None:
             with plan.particular.mesh.rule.arithmetic():
                 self._fine = self._coarse = _polynomial(plan.particular, radius, degree)
@@ -141,12 +145,24 @@ class Link:
         distance = float(abs(t))
         return sum(float(abs(self._fine[j])) * distance**j for j in powers or range(self.degree + 1))
 
+    def quadrature_error(self, near: complex) -> float:
+        """The part of the error of a root near this point that a finer mesh would remove."""
+        t = (near - self.center) / self.radius
+        return self._quadrature_doubt(t) * self.radius / (float(abs(_taylor(self._fine, t, 2)[1])) or math.inf)
+
+    def _quadrature_doubt(self, t: Number) -> float:
+        # Once the mesh resolves u0, the coarse one errs at least twenty times as much.
+        return float(abs(_taylor(self._coarse, t, 1)[0] - _taylor(self._fine, t, 1)[0])) / 3
+
     def _error(self, t: Number) -> float:
         """How far the root moves under quadrature, rounding and truncation errors of Φ_N, also if it is multiple."""
         value, *derivatives = _taylor(self._fine, t, 4)
-        # Once the mesh resolves u0, the coarse one errs at least twenty times as much.
-        quadrature = float(abs(_taylor(self._coarse, t, 1)[0] - value)) / 3
         truncation = self._size(t, (self.degree - 1, self.degree))
-        doubt = quadrature + truncation + float(abs(value)) + self._epsilon * self._size(t)
+        doubt = (
+            self._quadrature_doubt(t)
+            + truncation
+            + float(abs(value))
+            + self._epsilon * (self._size(t) + self._hidden_size)
+        )
         move = min((doubt / float(abs(d))) ** (1 / j) if d else math.inf for j, d in enumerate(derivatives, 1))
         return move * self.radius + self._last_place * (abs(self.center) + self.radius)

@@ -10,13 +10,14 @@ import numpy as np
 import sympy as sp
 
 from spps_mp.errors import ProblemError
-from spps_mp.powers.arguments import finite_number
+from spps_mp.powers.arguments import finite_number, is_ordinary_float
 from spps_mp.powers.equation import Equation
 from spps_mp.powers.interface import FormalPowers, Recipe
 from spps_mp.powers.numeric.mesh import Mesh
 from spps_mp.powers.numeric.particular import Particular
 from spps_mp.powers.numeric.rules import Array, Number, to_mpmath
 from spps_mp.powers.numeric.sampling import Sampler
+from spps_mp.powers.numeric.scales import reach
 from spps_mp.powers.numeric.survey import survey
 from spps_mp.powers.numeric.table import Table, table_for
 from spps_mp.powers.recursion import recursive_integrals
@@ -32,7 +33,8 @@ class NumericPowers(FormalPowers):
     def __init__(self, recipe: Recipe, equation: Equation, table: Table | None = None) -> None:
         super().__init__(recipe, equation)
         self._table = table = table or table_for(equation, recipe.method, recipe.digits)
-        plan = survey(table, complex(self.shift), 0, zeros_only=False, degree=self.n)
+        radius = reach(table, complex(self.shift), 1 + self.n / 8)
+        plan = survey(table, complex(self.shift), radius, zeros_only=False, degree=self.n)
         (edges, rule), coarse = plan.layouts(self.method, recipe.points)
         self.points = (len(edges) - 1) * (len(rule.nodes) - 1) + 1
         if self.n * self.points > _MAX_STORED[self.method]:
@@ -54,8 +56,8 @@ class NumericPowers(FormalPowers):
         """The largest difference at b from a coarser mesh, relative to the size of each function."""
         compared = [(self._v, other.v()), (self._particular.slope, other.slope)]
         worst = 100 * self._mesh.rule.epsilon if self.method == "double" else 10.0**-self._table.digits
-        for mine, theirs in zip(self._pairs[1:], other.powers(), strict=False):
-            compared += [(a, b[-1:, -1:].copy()) for a, b in zip(mine, theirs, strict=True)]
+        for pair, other_pair in zip(self._pairs[1:], other.powers(), strict=False):
+            compared += [(a, b[-1:, -1:].copy()) for a, b in zip(pair, other_pair, strict=True)]
         for mine, theirs in compared:
             size = max(self._mesh.rule.rounded(abs(value)) for value in mine[-1, :: -(mine.shape[1] // 200 + 1)])
             if size > (1e-290 if self.method == "double" else 0):
@@ -78,7 +80,7 @@ class NumericPowers(FormalPowers):
     def _input(self, value: Any, what: str) -> Number:
         if value is None:
             raise ProblemError(f"method={self.method!r} gives numbers, so {what} is needed; 'exact' gives formulas")
-        if self.method == "double" and isinstance(value, float | complex) and abs(value) < 1e100:
+        if self.method == "double" and is_ordinary_float(value):
             return self._mesh.rule.number(value)
         return self._mesh.rule.number(self._table.number(finite_number(value, what)))
 
@@ -154,10 +156,10 @@ class NumericPowers(FormalPowers):
         return self._each(lambda x: self._term(k, x), x=x)
 
     def _image(self, k: int, x: Any) -> Any:
-        factors = [(j, -2 * j) for j in range(1, k + 1)]
-        return self._each(
-            lambda x: math.prod((c * (self._mesh.m + 2 * j) for j, c in factors), start=self._term(k, x)), x=x
-        )
+        def value(x: Number) -> Number:
+            return math.prod((-2 * j * (self._mesh.m + 2 * j) for j in range(1, k + 1)), start=self._term(k, x))
+
+        return self._each(value, x=x)
 
     def _in_lambda(self, coefficients: list[Number], lam: Number) -> Number:
         step, total = lam - self._particular.shift, 0

@@ -112,7 +112,7 @@ class MultiprecisionRule(Rule):
         return value.mid()
 
     def integrate(self, values: Array) -> Array:
-        product = self.matrix * acb_mat(*values.shape, values.ravel().tolist()).mid()
+        product = self.matrix * acb_mat(len(values), values.shape[1], values.ravel().tolist()).mid()
         return np.fromiter(product.mid().entries(), dtype=object, count=values.size).reshape(values.shape)
 
     def carry(self, ratios: Array) -> Callable[[Array, Number], Array]:

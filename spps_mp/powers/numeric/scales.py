@@ -35,6 +35,11 @@ def reach(table: Table, lam: complex, phase: float) -> float:
     return step
 
 
+def rough_count(table: Table, lam: float) -> float:
+    """About how many eigenvalues of a real problem lie below λ."""
+    return float(np.sum(table.weights * np.sqrt(np.maximum(-_discriminant(table, table.values, lam), 0)))) / math.pi
+
+
 def rate(table: Table, values: Coefficients, lam: complex, radius: float) -> Array:
     """For each panel, how fast a product of two solutions changes with s, for any λ within `radius` of `lam`."""
     _, g, k = values

@@ -87,7 +87,8 @@ class Table:
     def _resolve(self, edges: list[float]) -> list[tuple[float, dict[str, Array]]]:
         """Halve panels until the last Chebyshev coefficients on each are rounding errors."""
         nodes, last_rows = chebyshev(_NODES).nodes.tolist(), chebyshev_transform(_NODES)[-3:]
-        waiting, done = list(pairwise(edges))[::-1], []
+        waiting = list(pairwise(edges))[::-1]
+        done: list[tuple[float, dict[str, Array]]] = []
         while waiting:
             left, right = waiting.pop()
             values = {name: np.array(v, dtype=complex) for name, v in self.sample(left, right, nodes).items()}

@@ -1,0 +1,124 @@
+"""Shooting again, further out or with more bits, until a value is as accurate as was asked."""
+
+import math
+from collections.abc import Callable, Iterable
+from typing import Any, TypeVar
+
+import sympy as sp
+from flint import acb, arb
+
+from spps_mp.balls.constants import exact_sign, is_zero, real_ball
+from spps_mp.balls.exact import Ball, log2_size
+from spps_mp.balls.precision import BOUND_BITS, precision
+from spps_mp.eigenfunctions.shooting import MAX_DEPTH, UNDERFLOW_DEPTH, Attempt, Shooter
+from spps_mp.errors import ProblemError, ProofError
+from spps_mp.proof.domain import Domain
+from spps_mp.proof.pointwise import Corner, Stretch
+
+GUARD_BITS = 56
+_FLOAT_BITS = 53
+_MAX_EXTRA_BITS = 12_000
+_NOWHERE = arb("inf"), arb("-inf")
+
+Result = TypeVar("Result")
+
+
+class Evaluator:
+    """Keeps the latest attempt, which serves every later question that it can."""
+
+    def __init__(self, domain: Domain, shooter: Shooter, wanted: int) -> None:
+        self.domain, self.shooter, self.wanted = domain, shooter, wanted
+        self._latest: Attempt | None = None
+
+    def until_accurate(
+        self,
+        answer: Callable[[Attempt], tuple[Result, float]],
+        points: tuple[arb, arb] = _NOWHERE,
+        depth: int = MAX_DEPTH,
+    ) -> Result:
+        """`answer` gives a result, and the number of bits that it lacks."""
+        with precision(BOUND_BITS):  # threads take turns here
+            low, high = self.shooter.reach(*points, depth)
+            attempt, bits = self._latest, self.wanted + GUARD_BITS
+            if attempt and not (attempt.low <= low and high <= attempt.high):
+                low, high = min(low, attempt.low), max(high, attempt.high)
+                attempt = None
+            while bits < 4 * self.wanted + _MAX_EXTRA_BITS:
+                missing = math.inf
+                if attempt := attempt or self.shooter.shoot(bits, low, high):
+                    self._latest, bits = attempt, attempt.bits
+                    with precision(attempt.profile.shot.bits + 32):
+                        result, missing = answer(attempt)
+                    if missing <= 0 or not self.shooter.is_exact:
+                        return result
+                attempt, bits = None, bits + math.ceil(min(missing + 24, bits))
+        raise ProofError("the function is too sensitive to enclose at any precision tried. Ask for fewer digits.")
+
+    def at_point(self, x: sp.Expr | arb, derivative: bool) -> Ball:
+        is_unbounded = derivative and self.domain.is_singular and exact_sign(self.domain.l) < 0
+        if is_unbounded and (not x > 0 if isinstance(x, arb) else is_zero(x)):
+            raise ProblemError(f"u' is unbounded at 0, where u ~ x^({self.domain.l + 1}). Take a point above 0.")
+        # At a breakpoint, u' is taken from the right; at the last end, from the left.
+        pieces = self.domain.pieces
+        corners = [Corner(piece, piece.start) for piece in pieces] + [Corner(pieces[-1], pieces[-1].end)]
+        corner = next((corner for corner in corners if corner.end.is_finite and coincide(x, corner.end)), None)
+
+        def answer(attempt: Attempt) -> tuple[Ball, float]:
+            ball = x if isinstance(x, arb) else real_ball(x)
+            value = attempt.profile.enclose(ball, derivative, corner) * attempt.scale
+            nearby = _accuracy(attempt, (stretch for stretch, _ in attempt.profile.meeting(ball)))
+            if nearby == math.inf or (isinstance(x, arb) and not x.is_exact()):
+                return value, self.wanted + 8 - nearby
+            # What cannot be told from 0 is measured against the size of the solution nearby.
+            return value, 2 * self.wanted - nearby if value.contains(0) else self.wanted - value.rel_accuracy_bits()
+
+        with precision(BOUND_BITS):
+            ball = x if isinstance(x, arb) else real_ball(x)
+            return self.until_accurate(answer, (ball.lower(), ball.upper()))
+
+    def on_grid(self, x: Any, derivative: bool) -> Any:
+        """For an array of floats that lie in the interval."""
+        import numpy as np
+
+        from spps_mp.eigenfunctions.grid import by_stretch, sample
+
+        order = np.argsort(x, axis=None, kind="stable")
+        points = x.ravel()[order]
+
+        def answer(attempt: Attempt) -> tuple[Any, float]:
+            met = by_stretch(attempt.profile, points)
+            accuracy = _accuracy(attempt, (stretch for stretch, _ in met))
+            if not self.shooter.is_exact and accuracy < 10:
+                raise ProofError("the ball of λ is too wide to tell the solution at these points. Give more digits.")
+            return sample(attempt.profile, attempt.scale, points, derivative), _FLOAT_BITS + 4 - accuracy
+
+        extremes = (arb(float(points[0])), arb(float(points[-1]))) if points.size else _NOWHERE
+        values = self.until_accurate(answer, extremes, UNDERFLOW_DEPTH)
+        result = np.empty_like(values)
+        result[order] = values
+        return result.reshape(x.shape)
+
+
+def coincide(x: sp.Expr | arb, end: sp.Expr) -> bool:
+    if not isinstance(x, arb):
+        return is_zero(x - end)
+    with precision(BOUND_BITS):
+        return x == real_ball(end)
+
+
+def _accuracy(attempt: Attempt, stretches: Iterable[Stretch]) -> float:
+    """The fewest correct bits of the pair (y, z) at the ends of the stretches, leaving out those near a cut.
+
+    Infinite if none is left.
+    """
+    least = math.inf
+    for stretch in stretches:
+        if stretch.end < attempt.low or stretch.start > attempt.high:
+            continue
+        for tau in (stretch.arc.interior.first, 1):
+            pair = [acb(polynomial(arb(tau)) * attempt.scale) for polynomial in stretch.polynomials]
+            if not all(part.is_finite() for part in pair):
+                return -math.inf
+            size, error = max(log2_size(part.mid()) for part in pair), max(log2_size(part.rad()) for part in pair)
+            least = min(least, size - error, 2**30)
+    return least

@@ -1,0 +1,175 @@
+"""`eigenfunction` and `solution`, and what they return."""
+
+from typing import Any
+
+import sympy as sp
+from flint import acb, arb
+
+from spps_mp.balls.constants import is_zero
+from spps_mp.balls.exact import Ball
+from spps_mp.balls.precision import bits_for
+from spps_mp.eigenfunctions.evaluating import GUARD_BITS, Evaluator, coincide
+from spps_mp.eigenfunctions.points import checked_grid, checked_point, ends, float_ends
+from spps_mp.eigenfunctions.refining import checked_choice
+from spps_mp.eigenfunctions.shooting import Attempt, EigenShooter, LeftShooter
+from spps_mp.errors import ProblemError
+from spps_mp.problem import Problem
+from spps_mp.problem.messages import quoted
+from spps_mp.proof.domain import domain_of
+from spps_mp.results import Eigenvalue
+from spps_mp.results.balls import packed, unpacked
+from spps_mp.spectrum.characteristic import as_ball
+from spps_mp.spectrum.request import check_problem, finite_number, whole_number
+
+MAX_DIGITS = 3000
+NORMALIZATIONS = ("l2", "left")
+
+
+class _Function:
+    """u(x) and u.derivative(x) are proved balls; u.to_numpy(points) is an array of unproved floats."""
+
+    problem: Problem
+    digits: int
+    _evaluator: Evaluator
+
+    def __call__(self, x: Any) -> Ball:
+        """A ball that holds u(x), for an exact number x or for all of a real ball: an arb if u is proved real.
+
+        For an exact x it has `digits` correct digits, unless u(x) cannot be told from 0.
+        """
+        return self._at(x, derivative=False)
+
+    def derivative(self, x: Any) -> Ball:
+        """A ball that holds u'(x); at a jump of p, the limit from the right."""
+        return self._at(x, derivative=True)
+
+    def to_numpy(self, x: Any, *, derivative: bool = False) -> Any:
+        """u, or u', at an array of points, as floats or complex numbers of the same shape. They are not proved."""
+        return self._evaluator.on_grid(checked_grid(self._evaluator.domain, x), derivative)
+
+    def _at(self, x: Any, derivative: bool) -> Ball:
+        point = checked_point(self._evaluator.domain, x)
+        for end, (beta, gamma) in self._conditions():
+            if end.is_finite and is_zero(beta if derivative else gamma) and coincide(point, end):
+                return arb(0) if self._evaluator.shooter.is_real else acb(0)
+        return self._evaluator.at_point(point, derivative)
+
+    def _conditions(self) -> list[tuple[sp.Expr, tuple[sp.Expr, sp.Expr]]]:
+        """The ends at which the function meets the boundary condition."""
+        domain = self._evaluator.domain
+        return [(ends(domain)[0], domain.left)]
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        raise AttributeError(f"{type(self).__name__} is immutable")
+
+    def __delattr__(self, name: str) -> None:
+        raise AttributeError(f"{type(self).__name__} is immutable")
+
+
+class Solution(_Function):
+    """u(·, λ), from `solution`. u(x) and u.derivative(x) are proved balls; u.to_numpy(points) gives floats."""
+
+    lam: sp.Expr | arb | acb
+
+    def __init__(self, problem: Problem, lam: sp.Expr | arb | acb, digits: int) -> None:
+        evaluator = Evaluator(domain_of(problem), LeftShooter(problem, lam), _wanted(digits))
+        vars(self).update(problem=problem, lam=lam, digits=digits, _evaluator=evaluator)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _unpickled_solution, (self.problem, packed(self.lam), self.digits)
+
+    def __repr__(self) -> str:
+        lam = self.lam.str(self.digits) if isinstance(self.lam, arb | acb) else self.lam
+        return f"<solution at lambda = {lam} of {self.problem}>"
+
+
+def _unpickled_solution(problem: Problem, lam: Any, digits: int) -> Solution:
+    return Solution(problem, unpacked(lam), digits)
+
+
+class Eigenfunction(_Function):
+    """From `eigenfunction`. u(x) and u.derivative(x) are proved balls; u.to_numpy(points) gives floats."""
+
+    eigenvalue: Eigenvalue
+    normalization: str
+    _shooter: EigenShooter
+
+    def __init__(self, problem: Problem, choice: Eigenvalue | int, normalization: str, digits: int) -> None:
+        wanted = _wanted(digits)
+        shooter = EigenShooter(problem, choice, normalization == "l2", wanted + GUARD_BITS)
+        eigenvalue = Eigenvalue(shooter.eigenvalue.ball, shooter.eigenvalue.index, digits=digits)
+        vars(self).update(problem=problem, eigenvalue=eigenvalue, normalization=normalization, digits=digits)
+        vars(self).update(_shooter=shooter, _evaluator=Evaluator(shooter.domain, shooter, wanted))
+
+    @property
+    def weight(self) -> sp.Expr:
+        """The w of the norm (∫ w |u|²)^(1/2): r0 if that is real, nowhere negative and not 0 throughout, else 1."""
+        return self.problem.r0 if self._shooter.uses_r0 else sp.S.One
+
+    def norm(self) -> arb:
+        """A ball that holds (∫ weight·|u|²)^(1/2) over the whole interval; exactly 1 under "l2"."""
+        if self.normalization == "l2":
+            return arb(1)
+
+        def answer(attempt: Attempt) -> tuple[arb, float]:
+            norm = self._shooter.norm(attempt.profile, attempt.bits)
+            return norm, self._evaluator.wanted - norm.rel_accuracy_bits()
+
+        return self._evaluator.until_accurate(answer)
+
+    def span(self) -> tuple[float, float]:
+        """The interval as floats, less any long tail in which u is below about 1e-7 of its size. Not proved."""
+        (low, high), (first, last) = self._shooter.bulk(), float_ends(self._shooter.domain)
+        return max(float(low), first), min(float(high), last)
+
+    def _conditions(self) -> list[tuple[sp.Expr, tuple[sp.Expr, sp.Expr]]]:
+        return [*super()._conditions(), (ends(self._shooter.domain)[1], self._shooter.domain.right)]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Eigenfunction, (self.problem, self.eigenvalue, self.normalization, self.digits)
+
+    def __repr__(self) -> str:
+        index = "" if self.eigenvalue.index is None else f" {self.eigenvalue.index}"
+        scaling = "unit norm" if self.normalization == "l2" else "normalised at the left end"
+        return f"<eigenfunction{index} at lambda = {self.eigenvalue}, {scaling}, of {self.problem}>"
+
+
+def eigenfunction(
+    problem: Problem, eigenvalue: Eigenvalue | int, normalization: str = "l2", *, digits: int = 30
+) -> Eigenfunction:
+    """The eigenfunction of a simple `eigenvalue`, which is an index or an Eigenvalue of this problem.
+
+    With `normalization` "left" it starts as `solution` does: u ~ x^(l+1) at a singular 0. With "l2" it is the
+    positive multiple of that with ∫ weight·|u|² = 1 (see `Eigenfunction.weight`), or is positive toward -∞.
+    The eigenvalue is refined as far as the `digits` of the values need.
+    """
+    check_problem(problem)
+    digits = whole_number(digits, "digits", 1, MAX_DIGITS)
+    scaling = normalization.lower() if isinstance(normalization, str) else None
+    if scaling not in NORMALIZATIONS:
+        raise ProblemError(
+            f"normalization must be 'l2' (unit norm) or 'left' (as x^(l+1) at 0), not {quoted(normalization)}"
+        )
+    if scaling == "left" and ends(domain_of(problem))[0].is_infinite:
+        raise ProblemError("the interval has no left end to normalise at. Use normalization='l2'.")
+    return Eigenfunction(problem, checked_choice(problem, eigenvalue), str(scaling), digits)
+
+
+def solution(problem: Problem, lam: Any, *, digits: int = 30) -> Solution:
+    """The solution u(·, λ) that meets the left condition, for a real or complex number λ, or for all of a ball.
+
+    u ~ x^(l+1) at a singular 0; at a regular end it starts from u = 0, u' = 1 under a Dirichlet condition, and from
+    u = 1 otherwise. It is the u of `characteristic`.
+    """
+    check_problem(problem)
+    digits = whole_number(digits, "digits", 1, MAX_DIGITS)
+    if ends(domain_of(problem))[0].is_infinite:
+        raise ProblemError(
+            "the interval has no left end to start from. Give a finite one, or use eigenfunction for a bound state."
+        )
+    is_ball = isinstance(lam, arb | acb | Eigenvalue)
+    return Solution(problem, as_ball(lam, "λ") if is_ball else finite_number(lam, "λ"), digits)
+
+
+def _wanted(digits: int) -> int:
+    return bits_for(digits) + 4

@@ -154,6 +154,7 @@ def test_command_line(capsys):
         ({"left": "neumann"}, {}, "left condition"),
         ({"q": "1/(x-1/3)"}, {}, "near x = 0.333"),
         ({"q": "1/x^3"}, {}, "too singular"),
+        ({"q": "exp(1/x)"}, {}, "too large"),
         ({"q": lambda x: 2 / x**2}, {}, "through l"),
         ({"q": lambda x: math.sqrt(x - 0.5)}, {}, "cannot be evaluated"),
         ({"q": lambda x: math.nan}, {}, "not finite"),
@@ -172,3 +173,10 @@ def test_command_line(capsys):
 def test_refusals(fields, options, message):
     with pytest.raises(ProblemError, match=message):
         approximate_eigenvalues(Problem(**{"interval": (0, 1)} | fields), **options)
+
+
+def test_a_narrow_well_in_a_python_function_is_found():
+    formula = on_unit("Piecewise((0, x < 0.771), (-500, x < 0.776), (0, True))")
+    (expected,) = values(formula, 1)
+    assert expected < SQUARES[0] - 1
+    assert values(on_unit(lambda x: -500 * (0.771 <= x < 0.776)), 1) == pytest.approx([expected], rel=1e-10)

@@ -7,8 +7,11 @@ import numpy as np
 import pytest
 import sympy as sp
 
-from spps_mp import Problem, ProblemError, characteristic_polynomial, formal_powers
+from spps_mp import Problem, ProblemError, approximate_eigenvalues, characteristic_polynomial, formal_powers
 from spps_mp.powers.numeric.rules import newton_cotes
+from spps_mp.powers.numeric.sampling import compile_formula, private_context
+from spps_mp.problem import X
+from spps_mp.problem.vocabulary import FUNCTIONS
 
 EXAMPLES = ["bessel", "boyd", "oscillator", "hydrogen", "hydrogen-critical", "sine", "drift"]
 
@@ -116,3 +119,18 @@ def test_pickling_and_bad_points():
     ):
         with pytest.raises(ProblemError, match=message):
             powers.X(*arguments)
+
+
+def test_the_series_gives_the_eigenfunction_at_a_computed_eigenvalue():
+    (first,) = approximate_eigenvalues(on_unit(), 1)
+    assert formal_powers(on_unit(), 40, "double").solution(0.5, first) == pytest.approx(1 / math.pi, rel=1e-11)
+
+
+def test_every_function_of_a_formula_is_sampled_at_full_precision():
+    context, argument = private_context(150), sp.pi * X / 7 + sp.EulerGamma / sp.E
+    builders = {function.build for name, function in FUNCTIONS.items() if function.most == 1 and name != "not"}
+    formulas = [build(argument) for build in builders] + [sp.conjugate(sp.gamma(X + sp.I)), sp.Max(X, argument)]
+    formulas += [bessel(sp.Rational(1, 3), argument) for bessel in (sp.besselj, sp.bessely, sp.besseli, sp.besselk)]
+    for formula in formulas:
+        expected = context.mpc(*sp.N(formula.subs(X, sp.Rational(1, 3)), 50).as_real_imag())
+        assert abs(compile_formula(formula, context)(context.mpf(1) / 3) - expected) < 1e-40, formula

@@ -7,8 +7,10 @@ from typing import Any
 import sympy as sp
 
 from spps_mp.errors import ProblemError
+from spps_mp.powers.approximations import Approximation
 from spps_mp.problem import exact_number
 from spps_mp.problem.messages import quoted, suggestion
+from spps_mp.results import Eigenvalue
 
 MAX_DIGITS = 100
 DEFAULT_DIGITS = 30
@@ -17,6 +19,8 @@ LARGEST = 1e100
 
 def finite_number(value: Any, what: str, *, real: bool = False) -> sp.Expr:
     """The exact sympy number, which floats can also hold."""
+    if isinstance(value, Approximation | Eigenvalue):
+        value = value.value if isinstance(value, Approximation) else value.to_mpmath()
     number = exact_number(value, what, quiet=True)
     if not number.is_finite or not abs(complex(number)) < LARGEST or (real and complex(number).imag):
         raise ProblemError(f"{what} must be a {'real ' * real}number of size below {LARGEST:g}, not {quoted(value)}")

@@ -71,9 +71,10 @@ def _folded(problem: Problem) -> tuple[sp.Expr, Any]:
     try:
         points = sp.Rational(1, 10**50), sp.Rational(1, 10**100)
         near, nearer = (complex((X**2 * problem.q).evalf(9, subs={X: x}, maxn=900)) for x in points)
+        has_limit = abs(near - nearer) < abs(near) / 10
     except (TypeError, ArithmeticError, ValueError):
-        return problem.l, problem.q
-    if not abs(near - nearer) < abs(near) / 10:
+        has_limit = False
+    if not has_limit:
         return problem.l, problem.q
     from spps_mp.proof.domain import domain_of
 

@@ -107,7 +107,7 @@ class Link:
             with rule.arithmetic():
                 polynomials.append(_polynomial(Particular(Mesh(table, edges, rule), shift), radius, degree))
             degree = len(polynomials[0]) - 1
-            self._epsilon = (8 + math.sqrt(len(edges))) * rule.epsilon
+            self._epsilon = (8 + 3 * math.sqrt(len(edges))) * rule.epsilon
         self._coarse, self._fine = polynomials
         self._last_place = 16 * rule.epsilon if method == "double" else 10.0 ** -(table.digits + 2)
 

@@ -89,7 +89,10 @@ class NumericPowers(FormalPowers):
 
     def _each(self, function: Callable[..., Number], **arguments: Any) -> Any:
         """The function of the rule's numbers, on the user's numbers or arrays."""
-        arrays = np.broadcast_arrays(*(np.array(value, dtype=object) for value in arguments.values()))
+        try:
+            arrays = np.broadcast_arrays(*(np.array(value, dtype=object) for value in arguments.values()))
+        except ValueError:
+            raise ProblemError("x and lam have shapes that do not broadcast; for a grid, make one a column") from None
         with self._mesh.rule.arithmetic():
             results = [
                 self._output(function(*map(self._input, values, arguments)))

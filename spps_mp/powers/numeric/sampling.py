@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import pairwise
 from typing import Any
 
@@ -42,6 +43,11 @@ def compile_formula(formula: sp.Expr, context: Any) -> Callable[[Number], Number
     # lambdify would translate these to the global context.
     names |= {"Abs": abs, "E": context.e, "I": context.j, "LambertW": context.lambertw, "ceiling": context.ceil}
     names |= {"Ei": context.ei, "Si": context.si, "Ci": context.ci, "Shi": context.shi, "Chi": context.chi}
+    names |= {
+        "airyaiprime": partial(context.airyai, derivative=1),
+        "airybiprime": partial(context.airybi, derivative=1),
+    }
+    names |= {"conjugate": context.conj}
     return sp.lambdify(X, formula, modules=[names, "mpmath"])
 
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 import sympy as sp
+from numpy.polynomial.chebyshev import chebval
 
 from spps_mp.balls.precision import bits_for
 from spps_mp.errors import ProblemError
@@ -20,6 +21,7 @@ SPARE_DIGITS = 2
 MAX_PANELS = 2000
 _NODES = 25
 _NARROWEST = 1e-14
+_PROBES = np.log((np.arange(300) + 0.382) / 300)
 
 
 class Coefficients(NamedTuple):
@@ -86,16 +88,22 @@ class Table:
 
     def _resolve(self, edges: list[float]) -> list[tuple[float, dict[str, Array]]]:
         """Halve panels until the last Chebyshev coefficients on each are rounding errors."""
-        nodes, last_rows = chebyshev(_NODES).nodes.tolist(), chebyshev_transform(_NODES)[-3:]
+        nodes = chebyshev(_NODES).nodes.tolist()
+        probes = {name: np.array([complex(c(s)) for s in _PROBES.tolist()]) for name, c in self.samplers.items()}
         waiting = list(pairwise(edges))[::-1]
         done: list[tuple[float, dict[str, Array]]] = []
         while waiting:
             left, right = waiting.pop()
             values = {name: np.array(v, dtype=complex) for name, v in self.sample(left, right, nodes).items()}
             for name, column in values.items():
-                tail, scale = np.abs(last_rows @ column).max(), self._scales[name]
-                if tail <= 2e-15 * np.abs(column).max() or tail * (right - left) <= 2e-16 * scale:
-                    continue
+                series, scale, size = chebyshev_transform(_NODES) @ column, self._scales[name], np.abs(column).max()
+                tail = np.abs(series[-3:]).max()
+                if tail <= 2e-15 * size or tail * (right - left) <= 2e-16 * scale:
+                    # A narrow well may lie between the nodes.
+                    inside = (left < _PROBES) & (right > _PROBES)
+                    fitted = chebval(2 * (_PROBES[inside] - left) / (right - left) - 1, series)
+                    if np.abs(fitted - probes[name][inside]).max(initial=0) <= 100 * tail + 1e-12 * size:
+                        continue
                 is_narrow = right - left < _NARROWEST * max(1, -left)
                 if is_narrow and tail < 1e9 * scale:
                     continue  # a jump, now as well placed as floats allow

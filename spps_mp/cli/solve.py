@@ -34,7 +34,7 @@ def run(args: argparse.Namespace) -> int:
         if args.method == "proved":
             result = spps_mp.eigenvalues(problem, **request, workers=args.workers, progress=shows_progress())
         else:
-            result = spps_mp.approximate_eigenvalues(problem, method=args.method, **request)
+            result = spps_mp.approximate_eigenvalues(problem, method=args.method, **request, progress=shows_progress())
     except ProofError as error:
         _print_partial(error, args)
         raise

@@ -30,7 +30,7 @@ def cut_behind_barrier(domain: Domain, lam: arb, side: int, choose: Callable[[Cu
     """
     foot = _foot_of_barrier(domain, lam, side) if _end_adds_energy(domain, side) else None
     cut = choose(foot) if foot else None
-    if foot and cut and (order_along(domain, cut) > order_along(domain, foot)) != (side > 0):
+    if foot and cut and cut != foot and (order_along(domain, cut) > order_along(domain, foot)) != (side > 0):
         raise ValueError("a cut must lie behind the foot of the barrier")
     return cut
 

@@ -19,10 +19,26 @@ MAX_WORK = 6e9
 """In multiplications of short balls; some ten minutes."""
 
 _LOG2_E = math.log2(math.e)
+_BATCH = 400
 _GUARD_BITS = 12
 _FINEST = 2**-110
 _REACHES = [fmpq(5, 2), *(fmpq(2**k) for k in range(2, 13))]
 _START_REACHES = [fmpq(5, 4), fmpq(3, 2), fmpq(2), fmpq(3), *_REACHES[1:]]
+
+
+def _too_long() -> ProofError:
+    return ProofError(
+        "this would take too long: the solution or the coefficients vary too much over the interval for the digits "
+        "asked. Try fewer digits, lower eigenvalues or a shorter interval."
+    )
+
+
+def _is_hopeless(widths: list[fmpq], total: fmpq) -> bool:
+    """Whether the latest segments are far too short to finish with, and have settled at that length."""
+    if len(widths) % _BATCH:
+        return False
+    shortest, longest = min(widths[-_BATCH:]), max(widths[-_BATCH:])
+    return longest <= 32 * shortest and longest * 100 * MAX_SEGMENTS < total
 
 
 @dataclass
@@ -52,10 +68,7 @@ class Planner:
         self.segments += 1
         self.work += 2 * terms * width * degree * (1 + (bits / 600) ** 1.6) * (1 if self.disk.is_real else 3)
         if self.segments > MAX_SEGMENTS or self.work > MAX_WORK:
-            raise ProofError(
-                "this would take too long: the solution grows or oscillates too much over the interval for the "
-                "digits asked. Try fewer digits, lower eigenvalues or a shorter interval."
-            )
+            raise _too_long()
         return bits
 
     def start(self, cap: FrobeniusCap, longest: fmpq) -> tuple[Start, int]:
@@ -86,7 +99,7 @@ class Planner:
         They come from halving a fixed interval, so that other plans meet the same ones and reuse their bounds.
         """
         size = fmpq(2) ** math.ceil(log2_size(arb(max(abs(low), abs(high)))))
-        pending = [(-size, size)]
+        pending, widths = [(-size, size)], []
         while pending:
             outer_low, outer_high = pending.pop()
             a, b = max(low, outer_low), min(high, outer_high)
@@ -94,6 +107,9 @@ class Planner:
                 continue
             middle = (outer_low + outer_high) / 2
             if a < middle < b and (found := self._fit(chart, a, b)):
+                widths.append(b - a)
+                if _is_hopeless(widths, high - low):
+                    raise _too_long()
                 yield found
             elif b - a < fmpq(1, int(1 / _FINEST)) * max(abs(a), fmpq(1, 2**900)):
                 x = chart.coordinate.position(arb(a)).str(6, radius=False)

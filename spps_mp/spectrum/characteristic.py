@@ -117,15 +117,11 @@ def truncation(domain: Domain, center: sp.Expr, degree: int, least_radius: arb, 
         with precision(working):
             result = Truncation(f, disk, degree, working)
             missing = [wanted - term.rel_accuracy_bits() for term in result.scaled_coefficients()]
-        # A coefficient that cannot be told from 0 is taken for 0 if the next is sharp, as in an even function.
-        lacking = [
-            m
-            for m, following in zip(missing, [*missing[1:], missing[-2:][0]], strict=True)
-            if m < wanted or following > 0
-        ]
-        if max(lacking, default=0) <= 0:
+        # Below a sharp coefficient, one that cannot be told from 0 is left so: it may well be 0.
+        lacking = max((m for m in missing if m < wanted), default=0) if min(missing[-2:]) < wanted else bits
+        if lacking <= 0:
             break
-        bits += max(lacking) + 16 if max(lacking) < wanted else bits
+        bits += lacking + 16
     return result
 
 

@@ -100,8 +100,15 @@ class Counter:
     def _is_at_continuum(self, fence: Fence) -> bool:
         return self.limit is not None and self.limit.lower() - fence.value < self.spacing * _CLOSEST_TO_CONTINUUM
 
+    def _between(self, under: Fence, over: Fence, turns: float) -> arb:
+        """By linear interpolation of the count against the WKB phase."""
+        first, last = (self.landscape.phase(float(fence.value)) for fence in (under, over))
+        share = (turns - 0.5 - under.count) / (over.count - under.count)
+        guess = arb(self.landscape.level_of(first + share * (last - first)))
+        return guess if under.value < guess < over.value else (under.value + over.value) / 2
+
     def _next_probe(self, under: Fence | None, over: Fence | None, turns: float, probes: int) -> tuple[arb, arb]:
-        phase = self.landscape.phase
+        phase, wanted = self.landscape.phase, turns
         nearest = min(filter(None, (under, over)), key=lambda fence: abs(fence.count - turns), default=None)
         if nearest and probes:  # the last count tells how far off the WKB count is
             turns += phase(float(nearest.value)) / math.pi - nearest.count - 0.5
@@ -117,8 +124,8 @@ class Counter:
         trusted = probes < 4 and abs(level) < HUGE / 2
         if not (trusted and (low is None or guess > low) and (high is None or guess < high)):
             stride = arb(self.spacing) * arb(2) ** (probes + probes**2 // 8)
-            if low is not None and high is not None:
-                guess = (low + high) / 2
+            if under and over:
+                guess = self._between(under, over, wanted) if probes % 2 else (under.value + over.value) / 2
             else:
                 guess = low + stride if low is not None else high - stride if high is not None else arb(0)
         room = [abs(guess - end) for end in (low, high) if end is not None]

@@ -22,19 +22,23 @@ class NoBarrier(ProofError):
 
 def extent_for(domain: Domain, lam: arb, bits: int) -> Extent:
     """Cuts that are valid for all λ ≤ lam, and that move eigenvalues by about 2^-bits."""
-    return Extent(*(_cut(domain, lam, side, bits * math.log(2) / 2 + 2) for side in (-1, 1)))
+    decay = bits * math.log(2) / 2 + 2
+    left, right = (_cut(domain, lam, side, decay, None) for side in (-1, 1))
+    if left and right and order_along(domain, left) >= order_along(domain, right):  # λ is below the whole potential
+        landscape = landscape_of(domain)
+        well = landscape.cells[landscape.well].middle
+        kept = sorted([right, well, left], key=lambda point: order_along(domain, point))[1]
+        left, right = (_cut(domain, lam, side, decay, kept) for side in (-1, 1))
+    return Extent(left, right)
 
 
-def _cut(domain: Domain, lam: arb, side: int, decay: float) -> Cut | None:
+def _cut(domain: Domain, lam: arb, side: int, decay: float, kept: Cut | None) -> Cut | None:
     end = domain.pieces[-1].end if side > 0 else domain.pieces[0].start
-    landscape = landscape_of(domain)
-    if end.is_finite and landscape.decay(float(lam), side) < decay + _WORTH_CUTTING:
+    if end.is_finite and landscape_of(domain).decay(float(lam), side) < decay + _WORTH_CUTTING:
         return None
 
     def choose(foot: Cut) -> Cut | None:
-        # Never from inside the well's far side: below the whole potential, the two cuts would cross.
-        well = landscape.cells[landscape.well].middle
-        start = (max if side > 0 else min)(foot, well, key=lambda point: order_along(domain, point))
+        start = (max if side > 0 else min)(foot, kept or foot, key=lambda point: order_along(domain, point))
         return _walk(domain, lam, start, side, decay)
 
     with precision(BOUND_BITS):

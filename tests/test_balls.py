@@ -1,0 +1,207 @@
+"""Formulas on balls: values, series, analyticity, behaviour at an end, and signs."""
+
+import mpmath
+import pytest
+import sympy as sp
+from closed_forms import number
+from flint import acb, arb, ctx, fmpq
+
+from spps_mp.balls.build import build, build_along
+from spps_mp.balls.constants import constant_ball, exact_sign
+from spps_mp.balls.covering import cover_disk
+from spps_mp.balls.exact import span
+from spps_mp.balls.functions import FUNCTIONS, with_reduced_bessel
+from spps_mp.balls.germs import germ_at, germs
+from spps_mp.balls.laurent import S, laurent_forms
+from spps_mp.balls.logarithmic import build_logarithmic
+from spps_mp.balls.precision import precision
+from spps_mp.balls.real_line import irregular_points, signs
+from spps_mp.balls.switches import smooth_parts
+
+x = sp.Symbol("x", real=True)
+R = sp.Rational
+THIRD = R(1, 3)
+
+
+@pytest.fixture(autouse=True)
+def working_precision():
+    with precision(150), mpmath.workdps(70):
+        yield
+
+
+def reference(expr, symbol=x):
+    primes = {f"airy{k}iprime": lambda z, k=k: getattr(mpmath, f"airy{k}i")(z, 1) for k in "ab"}
+    return sp.lambdify(symbol, expr, [primes, "mpmath"])
+
+
+def ball(value):
+    value = mpmath.mpc(value)
+    return acb(*(arb(mpmath.nstr(part, 65)) for part in (value.real, value.imag)))
+
+
+SMOOTH = [function(x**2 / 2 + (2 if function is sp.acosh else THIRD)) for function in FUNCTIONS]
+SMOOTH += [f(order, 1 + x**2) for f in (sp.besselj, sp.bessely, sp.besseli, sp.besselk) for order in (THIRD, R(7, 4))]
+SMOOTH += [sp.besselj(2, x - R(1, 2)), sp.besseli(0, x)]
+SMOOTH += [f(2 + x) for f in (sp.cot, sp.sec, sp.csc, sp.coth, sp.csch, sp.acot, sp.asec, sp.acsc, sp.acoth, sp.acsch)]
+SMOOTH += [x**x, x ** sp.sqrt(2), (1 + x) ** -3, x**3 - 2 * x + 1, sp.besselj(THIRD, 2 - x), sp.asech(x)]
+
+
+@pytest.mark.parametrize("expr", SMOOTH, ids=str)
+def test_series_match_numerical_differentiation(expr):
+    node = build(with_reduced_bessel(expr))
+    expected = mpmath.taylor(lambda tau: reference(expr)(0.5 + tau / 8), 0, 3)
+    for term, value in zip(node.taylor(acb(0.5), acb(0.125), 4), expected, strict=True):
+        assert term.rad() < 1e-30 and abs(term - ball(value)) < 1e-30
+
+
+def test_series_are_not_cut_at_flints_default_length():
+    assert ctx.cap == 10
+    assert build(sp.exp(x)).taylor(acb(0), acb(1), 30)[29].overlaps(acb(1 / arb.fac_ui(29)))
+    assert not build(sp.asin(x)).taylor(acb(0), acb(1), 30)[29].contains(0)
+
+
+@pytest.mark.parametrize(
+    "expr",
+    [
+        1 / (x - R(1, 7)),
+        1 / (10**30 * (x**2 + R(1, 5))),
+        sp.tan(2 * x),
+        sp.gamma(x + R(1, 3)),
+        *(f(x + sp.I / 3 - 5) for f in (sp.log, sp.sqrt, sp.asin, sp.acos, sp.atanh, sp.acosh)),
+        *(f(x + 5 * sp.I + THIRD) for f in (sp.atan, sp.asinh)),
+        *(f(THIRD, x + sp.I / 3 - 5, evaluate=False) for f in (sp.besselj, sp.bessely, sp.besseli, sp.besselk)),
+        sp.bessely(0, x + sp.I / 3 - 5),
+    ],
+    ids=str,
+)
+def test_a_pole_or_cut_inside_the_disk_is_noticed(expr):
+    assert cover_disk([build(expr)], fmpq(0), fmpq(1)) is None
+    assert cover_disk([build(expr)], fmpq(0), fmpq(1, 16)) is not None
+
+
+def test_a_range_holds_the_largest_value_and_is_not_much_larger():
+    (found,) = cover_disk([build(sp.cos(x))], fmpq(0), fmpq(3))
+    assert arb(3).cosh() < found.size < 4 * arb(3).cosh() and found.hull.contains(acb(0, 3).cos())
+
+
+def test_a_logistic_function_is_enclosed_on_large_disks():
+    node = build_along(sp.exp(x) / (1 + sp.exp(x)), sp.S.Zero, sp.S.One, (sp.Integer(-1000), sp.Integer(1000)))
+    assert cover_disk([node], fmpq(1000), fmpq(500))[0].size < 1.5
+    assert cover_disk([node], fmpq(0), fmpq(4)) is None
+
+
+@pytest.mark.parametrize(
+    ("expr", "d", "valuation", "coefficients"),
+    [
+        ((sp.sin(S) - S) / S, 1, 2, [R(-1, 6), 0, R(1, 120)]),
+        (1 / (sp.exp(sp.sqrt(S)) - 1) ** 2, 2, -2, [1, -1, R(5, 12)]),
+        (1 / sp.sin(S) ** 2 - 1 / S**2, 1, 0, [THIRD, 0, R(1, 15)]),
+        (sp.cos(1 + S) - sp.cos(1), 1, 1, [-sp.sin(1), -sp.cos(1) / 2]),
+        (sp.gamma(S), 1, -1, [1, -sp.EulerGamma]),
+        (sp.acos(1 - S), 2, 1, [sp.sqrt(2), 0, sp.sqrt(2) / 12]),
+        (sp.atan(1 / S), 1, 0, [sp.pi / 2, -1]),
+        (with_reduced_bessel(sp.besselj(THIRD, 2 * S)), 3, 1, [1 / sp.gamma(1 + THIRD), 0]),
+        (sp.sqrt(2 + S) - sp.sqrt(2) + R(1, 10**60), 1, 0, [R(1, 10**60)]),
+    ],
+    ids=str,
+)
+def test_laurent_forms(expr, d, valuation, coefficients):
+    found_d, (form,) = laurent_forms(expr)
+    assert (found_d, form.valuation) == (d, valuation)
+    for term, value in zip(form.unit.taylor(acb(0), acb(1), len(coefficients)), coefficients, strict=True):
+        assert term.rad() < 1e-35 and term.overlaps(number(value))
+    for t in (0.001, 0.3):  # by Taylor's theorem around 0, and by division away from it
+        true = (
+            ball(reference(expr, S)(mpmath.mpf(t) ** d))
+            if not expr.atoms(sp.Function) - expr.atoms(*FUNCTIONS)
+            else None
+        )
+        assert true is None or form.unit.value(span(0, arb(t))).contains(true / arb(t) ** valuation)
+
+
+@pytest.mark.parametrize("expr", [sp.log(S), sp.exp(-1 / S), S ** sp.sqrt(2), sp.sin(1 / S), sp.besselk(0, S)], ids=str)
+def test_what_has_no_laurent_form(expr):
+    assert laurent_forms(expr) is None
+
+
+NEAR_ZERO = [
+    (sp.log(S) / S, 1),
+    (S ** -sp.sqrt(2) + 1 / sp.sin(S), 1),
+    (sp.sqrt(S) * sp.log(S) ** 3, -1),
+    (1 / sp.log(S), -1),
+    (S**S, 0),
+    (sp.sin(S ** sp.sqrt(2)) / S, -1),
+    (sp.exp(2 / S) - 5 * sp.exp(1 / S) / S**2, 1),
+    (sp.exp(1 / S) / (1 + sp.exp(1 / S)), 0),
+    (1 / S**2 + 10 * sp.sin(1 / S) / S, 1),
+    (sp.sech(1 / S) ** 2, -1),
+    (sp.tanh(1 / S) + sp.erf(1 / S) - sp.atan(1 / S), 0),
+    (sp.log(sp.cosh(1 / S)), 1),
+    (sp.asinh(1 / S), 1),
+    (S * sp.besselk(0, S) + S**2 * sp.bessely(1, S), -1),
+    (sp.besselj(0, 1 / S), -1),
+]
+
+
+@pytest.mark.parametrize(("expr", "trend"), NEAR_ZERO, ids=str)
+def test_germs_hold_all_the_way_to_the_end(expr, trend):
+    germ, function = next(germs(expr)), reference(expr, S)
+    assert germ_at(expr, 40).trend == trend
+    for halvings in (0, 0.7, 3, 9):
+        y = mpmath.mpf(2) ** (germ.depth + halvings)
+        scales = {0: mpmath.log(y), -1: mpmath.log(mpmath.log(y))}
+        logarithm = sum(
+            mpmath.mpf(sp.N(weight, 70)) * (scales[scale] if scale in scales else y ** mpmath.mpf(sp.N(scale, 70)))
+            for scale, weight in germ.monomial.items()
+        )
+        assert germ.ball.overlaps(ball(function(1 / y) / mpmath.exp(logarithm)) * arb(1, 1e-50))
+
+
+def test_a_monomial_that_still_rises_gets_no_bound():
+    """s·log(s)^20 peaks at s = e^-20, far inside the first neighbourhoods."""
+    expr = 1 + S * sp.log(S) ** 20
+    assert germ_at(expr, 8) is None
+    assert germ_at(expr, 30).ball.contains(1 + acb(2) ** -30 * (30 * arb.const_log2()) ** 20)
+
+
+@pytest.mark.parametrize("expr", [sp.log(sp.sin(S)), S ** -sp.sqrt(2) + sp.log(S) / (1 - sp.exp(-S)), S**S], ids=str)
+def test_logarithmic_variable_is_analytic_on_large_disks(expr):
+    node = build_logarithmic(expr)
+    assert abs(node.value(acb(-7)) - ball(reference(expr, S)(mpmath.mpf(2) ** -7))) < 1e-30
+    assert cover_disk([node], fmpq(-100), fmpq(40)) is not None
+
+
+def test_constants_survive_cancellation():
+    value = constant_ball(sp.acos(1 - R(1, 10**60)))
+    assert value.rel_accuracy_bits() >= 150 and abs(value * 10**30 - arb(2).sqrt()) < 1e-40
+    assert exact_sign(sp.sqrt(3 + 2 * sp.sqrt(2)) ** 2 - (1 + sp.sqrt(2)) ** 2) == 0
+    assert exact_sign(sp.exp(R(1, 10**200)) - 1) == 1
+
+
+@pytest.mark.parametrize(
+    ("expr", "interval", "zeros", "pattern"),
+    [
+        (sp.sin(x), (0, 7), [sp.pi, 2 * sp.pi], [1, -1, 1]),
+        (x**2 - 2, (-sp.oo, sp.oo), [-sp.sqrt(2), sp.sqrt(2)], [1, -1, 1]),
+        (1 - sp.cos(x), (-1, 2), [0], [1, 1]),
+        (sp.log(x), (0, sp.oo), [1], [-1, 1]),
+        ((x - THIRD) ** 2 - R(1, 10**20), (0, 1), [THIRD - R(1, 10**10), THIRD + R(1, 10**10)], [1, -1, 1]),
+    ],
+    ids=str,
+)
+def test_signs(expr, interval, zeros, pattern):
+    stretches = signs(expr, *map(sp.sympify, interval))
+    assert [stretch.end for stretch in stretches[:-1]] == zeros
+    assert [stretch.sign for stretch in stretches] == pattern
+
+
+def test_a_breakpoint_without_a_name_is_enclosed_to_any_precision():
+    (_, point, (first,)), (_, _, (second,)) = smooth_parts((sp.Max(x, sp.cos(x)),), sp.S.Zero, sp.Integer(2))
+    assert (first, second) == (sp.cos(x), x)
+    with precision(2000):
+        root = constant_ball(point)
+        assert root.rad() < arb(2) ** -1990 and root.overlaps(root.cos())
+
+
+def test_removable_singularities_are_found():
+    assert irregular_points(sp.sin(x - sp.pi / 3) / (3 * x - sp.pi), sp.S.Zero, sp.Integer(2)) == [sp.pi / 3]

@@ -67,6 +67,8 @@ __all__ = sorted(_HOMES)
 
 
 def __getattr__(name: str) -> Any:
+    if name == "plot":  # not in __all__, since it needs matplotlib
+        return import_module("spps_mp.plot")
     if name not in _HOMES:
         raise AttributeError(f"module 'spps_mp' has no attribute {name!r}")
     return getattr(import_module(f"spps_mp.{_HOMES[name]}"), name)

@@ -19,6 +19,7 @@ _COMMANDS = {
     "check": ("check", "certify the eigenvalues that another solver computed"),
     "rouche": ("rouche", "prove how far the roots of a truncated series can be trusted"),
     "sweep": ("sweep", "compute eigenvalues over many values of a parameter"),
+    "plot": ("plot", "draw eigenfunctions, levels, errors, truncated series or a sweep"),
     "list": ("catalog", "show the catalog of named problems"),
 }
 

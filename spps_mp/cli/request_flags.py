@@ -10,16 +10,18 @@ from spps_mp.errors import ProblemError
 _MOST_INDICES = 1_000_000
 
 
-def add_request_arguments(parser: argparse.ArgumentParser) -> None:
-    """Add --count, --indices, --between, --radius, --center and --digits."""
+def add_request_arguments(parser: argparse.ArgumentParser, count: int = 10, digits: int = 30) -> None:
+    """Add --count, --indices, --between, --radius, --center and --digits, with these defaults in the help."""
     group = parser.add_argument_group("which eigenvalues")
     one_of = group.add_mutually_exclusive_group()
-    one_of.add_argument("--count", type=int, metavar="N", help="the first N, or the N nearest to --center (default 10)")
+    one_of.add_argument(
+        "--count", type=int, metavar="N", help=f"the first N, or the N nearest to --center (default {count})"
+    )
     one_of.add_argument("--indices", metavar="LIST", help="these indices, counted from 0, such as 0,5,10-19")
     one_of.add_argument("--between", nargs=2, metavar=("A", "B"), help="all in this real interval")
     one_of.add_argument("--radius", metavar="R", help="all within R of --center")
     group.add_argument("--center", metavar="Z", help="a real or complex number, such as -1+2j (default 0)")
-    group.add_argument("--digits", type=int, metavar="D", help="significant digits (default 30)")
+    group.add_argument("--digits", type=int, metavar="D", help=f"significant digits (default {digits})")
 
 
 def request_from(args: argparse.Namespace) -> dict[str, Any]:

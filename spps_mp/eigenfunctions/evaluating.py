@@ -15,12 +15,17 @@ from spps_mp.errors import ProblemError, ProofError
 from spps_mp.proof.domain import Domain
 from spps_mp.proof.pointwise import Corner, Stretch
 
-GUARD_BITS = 56
+_GUARD_BITS = 56
 _FLOAT_BITS = 53
 _MAX_EXTRA_BITS = 12_000
 _NOWHERE = arb("inf"), arb("-inf")
 
 Result = TypeVar("Result")
+
+
+def first_bits(wanted: int) -> int:
+    """The precision of the first shot, which should serve for floats too."""
+    return max(wanted, _FLOAT_BITS) + _GUARD_BITS
 
 
 class Evaluator:
@@ -39,7 +44,7 @@ class Evaluator:
         """`answer` gives a result, and the number of bits that it lacks."""
         with precision(BOUND_BITS):  # threads take turns here
             low, high = self.shooter.reach(*points, depth)
-            attempt, bits = self._latest, self.wanted + GUARD_BITS
+            attempt, bits = self._latest, first_bits(self.wanted)
             if attempt and not (attempt.low <= low and high <= attempt.high):
                 low, high = min(low, attempt.low), max(high, attempt.high)
                 attempt = None

@@ -8,7 +8,7 @@ from flint import acb, arb
 from spps_mp.balls.constants import is_zero
 from spps_mp.balls.exact import Ball
 from spps_mp.balls.precision import bits_for
-from spps_mp.eigenfunctions.evaluating import GUARD_BITS, Evaluator, coincide
+from spps_mp.eigenfunctions.evaluating import Evaluator, coincide, first_bits
 from spps_mp.eigenfunctions.points import checked_grid, checked_point, ends, float_ends
 from spps_mp.eigenfunctions.refining import checked_choice
 from spps_mp.eigenfunctions.shooting import Attempt, EigenShooter, LeftShooter
@@ -96,7 +96,7 @@ class Eigenfunction(_Function):
 
     def __init__(self, problem: Problem, choice: Eigenvalue | int, normalization: str, digits: int) -> None:
         wanted = _wanted(digits)
-        shooter = EigenShooter(problem, choice, normalization == "l2", wanted + GUARD_BITS)
+        shooter = EigenShooter(problem, choice, normalization == "l2", first_bits(wanted))
         eigenvalue = Eigenvalue(shooter.eigenvalue.ball, shooter.eigenvalue.index, digits=digits)
         vars(self).update(problem=problem, eigenvalue=eigenvalue, normalization=normalization, digits=digits)
         vars(self).update(_shooter=shooter, _evaluator=Evaluator(shooter.domain, shooter, wanted))

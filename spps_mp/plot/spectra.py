@@ -1,0 +1,64 @@
+"""Eigenvalues: one spectrum, or many against a parameter."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+from spps_mp.errors import ProblemError
+from spps_mp.plot.style import BLUE, GREY, MARKERS, VERMILION, axes, expect, finish, plain, series_styles, title_of
+from spps_mp.problem.messages import quoted
+from spps_mp.results import Eigenvalue, Spectrum
+from spps_mp.sweeps import Sweep
+
+
+def spectrum(spectrum: Spectrum, ax: Axes | None = None) -> Axes:
+    """The eigenvalues against their index, or in the complex plane if they have none."""
+    expect(spectrum, Spectrum, "eigenvalues")
+    ax, title = axes(ax), title_of(spectrum.problem)
+    ax.grid(alpha=0.25)
+    if spectrum and all(eigenvalue.index is not None for eigenvalue in spectrum):
+        ax.plot([eigenvalue.index or 0 for eigenvalue in spectrum], spectrum.to_numpy(), "o", color=BLUE, markersize=4)
+        ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+        return finish(ax, title, "index", r"$\lambda$")
+    _scatter(ax, [(complex(e).real, complex(e).imag, e) for e in spectrum])
+    for eigenvalue in spectrum:
+        if eigenvalue.multiplicity > 1:
+            place = complex(eigenvalue).real, complex(eigenvalue).imag
+            ax.annotate(rf"$\times {eigenvalue.multiplicity}$", place, xytext=(5, 5), textcoords="offset points")
+    return finish(ax, title, r"Re $\lambda$", r"Im $\lambda$")
+
+
+def sweep(sweep: Sweep, ax: Axes | None = None, *, part: str = "real") -> Axes:
+    """The "real" or "imag" `part` of the eigenvalues against the parameter.
+
+    Those of one index are joined by lines. Without indices they stay points: nothing proves which continues which.
+    """
+    expect(sweep, Sweep, "sweep")
+    if part not in ("real", "imag"):
+        raise ProblemError(f"part must be 'real' or 'imag', not {quoted(part)}")
+    if not all(value.is_extended_real for value in sweep.values) or not any(v.is_finite for v in sweep.values):
+        raise ProblemError(f"a picture needs real, finite values of {sweep.parameter}")
+    points = sorted((point for point in sweep if point.value.is_finite), key=lambda point: float(point.value))
+    found = [(float(p.value), getattr(complex(e), part), e) for p in points for e in p.spectrum or ()]
+    ax = axes(ax)
+    ax.grid(alpha=0.25)
+    is_indexed = all(eigenvalue.index is not None for _, _, eigenvalue in found)
+    indices = sorted({eigenvalue.index or 0 for _, _, eigenvalue in found if is_indexed})
+    styles = series_styles(ax, indices, [f"index {index}" for index in indices], "index")
+    for k, (index, style) in enumerate(zip(indices, styles, strict=True)):
+        known = {x: y for x, y, eigenvalue in found if eigenvalue.index == index}
+        x = [float(point.value) for point in points]
+        ax.plot(x, [known.get(value, np.nan) for value in x], marker=MARKERS[k % len(MARKERS)], markersize=3, **style)
+    _scatter(ax, [] if is_indexed else found)
+    if failed := [float(point.value) for point in points if point.error]:
+        edge = ax.get_xaxis_transform()
+        ax.plot(failed, [0.02] * len(failed), "x", color=GREY, transform=edge, label="not all proved")
+    name = "" if part == "real" and all(e.is_real for _, _, e in found) else {"real": "Re ", "imag": "Im "}[part]
+    return finish(ax, title_of(sweep.problem, sweep.parameter), plain(sweep.parameter), name + r"$\lambda$")
+
+
+def _scatter(ax: Axes, points: list[tuple[float, float, Eigenvalue]]) -> None:
+    kinds = (True, "o", BLUE, "real to all digits"), (False, "D", VERMILION, "not real")
+    for meets_axis, marker, colour, label in kinds:
+        if chosen := [(x, y) for x, y, eigenvalue in points if eigenvalue.ball.imag.contains(0) == meets_axis]:
+            ax.plot(*zip(*chosen, strict=True), marker, color=colour, markersize=4, label=label)

@@ -16,7 +16,7 @@ class Entry(NamedTuple):
 
 
 _PAPER = "Castillo-Pérez, Kravchenko and Torba, Spectral parameter power series for perturbed Bessel equations"
-_PYSLISE = "Pyslise documentation"
+_PRYCE = "Pryce, SLTSTPAK (ACM TOMS algorithm 789)"
 
 CATALOG = {
     "bessel": Entry("Bessel equation of order 3/4", f"{_PAPER}, Example 7.1", {"l": "1/4", "interval": ["0", "1"]}),
@@ -48,22 +48,22 @@ CATALOG = {
     ),
     "mathieu": Entry(
         "Mathieu equation; the eigenvalues are b_1(h), b_2(h), ...",
-        f"{_PYSLISE}, Mathieu problem (h = 1)",
+        f"{_PRYCE}, problem 2",
         {"q": "2*h*cos(2*x)", "interval": ["0", "pi"], "parameters": {"h": "1"}},
     ),
     "coffey-evans": Entry(
         "Coffey-Evans equation, with triplets of nearly equal eigenvalues",
-        f"{_PYSLISE}, Coffey-Evans (beta = 20)",
+        f"{_PRYCE}, problem 7",
         {"q": "-2*beta*cos(2*x) + beta**2*sin(2*x)**2", "interval": ["-pi/2", "pi/2"], "parameters": {"beta": "20"}},
     ),
     "paine": Entry(
         "Paine problem, with a pole just outside the interval",
-        "the usual form of this test problem, with a = 1/10",
+        f"{_PRYCE}, problem 1",
         {"q": "1/(x + a)**2", "interval": ["0", "pi"], "parameters": {"a": "1/10"}},
     ),
     "woods-saxon": Entry(
         "Woods-Saxon potential with a surface term",
-        "Pryce, SLTSTPAK (ACM TOMS algorithm 789), problem 41",
+        f"{_PRYCE}, problem 41",
         {
             "q": "-V0*(1 - exp((x - R)/a)/(a*(1 + exp((x - R)/a))))/(1 + exp((x - R)/a))",
             "interval": ["0", "oo"],
@@ -72,7 +72,7 @@ CATALOG = {
     ),
     "morse": Entry(
         "Morse potential on the whole line",
-        "closed form: -(sqrt(D) - a (n + 1/2))^2 while the bracket is positive",
+        f"{_PRYCE}, problem 35; closed form -(sqrt(D) - a (n + 1/2))^2 while the bracket is positive",
         {"q": "D*(exp(-2*a*x) - 2*exp(-a*x))", "interval": ["-oo", "oo"], "parameters": {"D": "9", "a": "1"}},
     ),
     "yukawa": Entry(
@@ -82,12 +82,12 @@ CATALOG = {
     ),
     "hydrogen-half-line": Entry(
         "Hydrogen atom, in Rydberg units",
-        "closed form: -Z^2/(n + l + 1)^2",
+        f"{_PRYCE}, problems 29 and 30; closed form -Z^2/(n + l + 1)^2",
         {"q": "-2*Z/x", "interval": ["0", "oo"], "parameters": {"Z": "1"}},
     ),
     "quartic": Entry(
         "Quartic oscillator; k < 0 gives a double well",
-        "the textbook form",
+        f"{_PRYCE}, problems 37 (k = 1) and 38 (k = -25)",
         {"q": "k*x**2 + g*x**4", "interval": ["-oo", "oo"], "parameters": {"k": "0", "g": "1"}},
     ),
 }

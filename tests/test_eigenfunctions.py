@@ -132,6 +132,11 @@ def test_bessel_functions_and_their_norm(l, alpha):
     assert np.allclose(u.to_numpy([0, 1e-150, 0.6]), [0, float(u("1e-150")), float(u("0.6"))], rtol=1e-12, atol=0)
 
 
+def test_the_slope_at_a_singular_end():
+    slopes = [solution(STRING.replace(l=l), 1).to_numpy(0, derivative=True) for l in ("-1/4", 0, "1/4")]
+    assert slopes == [np.inf, 1, 0]
+
+
 def test_the_norm_over_an_infinite_interval():
     with precision(300):
         assert_sharp(eigenfunction(HYDROGEN, 0, "left").norm(), arb(1) / 2)  # of x e^-x

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from matplotlib.figure import Figure
 
-from spps_mp import Problem, ProblemError, check, eigenvalues, plot, rouche_radius, sweep
+from spps_mp import Problem, ProblemError, check, eigenfunction, eigenvalues, plot, rouche_radius, sweep
 from spps_mp.cli import main
 
 STRING = Problem(interval=(0, "pi"))
@@ -36,6 +36,8 @@ def test_eigenfunctions(ax):
     assert plot.eigenfunctions(eigenvalues(STRING, 2), ax, normalization="left", interval=(1, "pi")) is ax
     x, u = curve(ax, "= 4.0")
     assert (x[0], x[-1]) == (1, math.pi) and np.allclose(u, np.sin(2 * x) / 2)
+    x, u = curve(plot.eigenfunctions(eigenfunction(STRING, 2, "left"), ax), "= 9.0")
+    assert np.allclose(u, np.sin(3 * x) / 3)
 
 
 def test_levels_leave_out_empty_tails(ax):

@@ -18,7 +18,6 @@ from spps_mp.plot.style import (
     GREEN,
     GREY,
     PLANE_SIZE,
-    SKY,
     VERMILION,
     axes,
     expect,
@@ -138,7 +137,7 @@ def _surface(ax: Any, disk: RoucheDisk, height: Height, half: float, meaning: st
     x, y = (np.union1d(side, part[np.abs(part) < half]) for part in (peaks.real, peaks.imag))  # a grid through them
     plane = center + x + 1j * y[:, None]
     ax.computed_zorder = False
-    ax.plot_surface(plane.real, plane.imag, height(plane), color=SKY, rstride=1, cstride=1, rasterized=True)
+    ax.plot_surface(plane.real, plane.imag, height(plane), color="0.92", rstride=1, cstride=1, rasterized=True)
     ax.set_zlabel(meaning)
     ax.locator_params(nbins=5)
     ax.view_init(elev=25, azim=-150)

@@ -27,12 +27,20 @@ _VISIBLE = 0.004  # of a function's largest value
 
 
 def eigenfunctions(
-    spectrum: Spectrum, ax: Axes | None = None, *, normalization: str = "l2", interval: Iterable[Any] | None = None
+    spectrum: Spectrum | Eigenfunction,
+    ax: Axes | None = None,
+    *,
+    normalization: str | None = None,
+    interval: Iterable[Any] | None = None,
 ) -> Axes:
-    """The eigenfunction of each eigenvalue of `spectrum`; a complex one has its imaginary part dashed.
+    """The eigenfunction of each eigenvalue of `spectrum`, or a single one; imaginary parts are dashed.
 
     `interval` is the range of x to show. By default, tails too small to see are left out.
     """
+    if isinstance(spectrum, Eigenfunction):
+        normalization = normalization or spectrum.normalization
+        spectrum = Spectrum(spectrum.problem, [spectrum.eigenvalue], spectrum.digits)
+    normalization = normalization or "l2"
     x, values = _sampled(spectrum, normalization, interval)
     ax = axes(ax)
     ax.axhline(0, color=GREY, linewidth=0.6)
@@ -131,11 +139,15 @@ def _amplitudes(heights: Any, depth: float) -> Any:
 def _styles(ax: Axes, spectrum: Spectrum) -> list[dict[str, Any]]:
     is_indexed = all(eigenvalue.index is not None for eigenvalue in spectrum)
     numbers = [eigenvalue.index or 0 if is_indexed else k for k, eigenvalue in enumerate(spectrum)]
-    return series_styles(ax, numbers, [_label(e) for e in spectrum], "index" if is_indexed else "position in the list")
+    digits = next(
+        (d for d in range(6, 16) if len({e.decimals(min(d, e.digits))[:2] for e in spectrum}) == len(spectrum)), 6
+    )
+    labels = [_label(eigenvalue, digits) for eigenvalue in spectrum]  # long enough to tell close values apart
+    return series_styles(ax, numbers, labels, "index" if is_indexed else "position in the list")
 
 
-def _label(eigenvalue: Eigenvalue) -> str:
-    re, im, _ = eigenvalue.decimals(min(6, eigenvalue.digits))
+def _label(eigenvalue: Eigenvalue, digits: int) -> str:
+    re, im, _ = eigenvalue.decimals(min(digits, eigenvalue.digits))
     value = re if eigenvalue.is_real else f"{re} {'-' if im.startswith('-') else '+'} {im.lstrip('-')}i"
     name = r"$\lambda$" if eigenvalue.index is None else rf"$\lambda_{{{eigenvalue.index}}}$"
     return f"{name} = {value.replace('-', '−')}"

@@ -65,7 +65,9 @@ def write_tables(folder: Path) -> None:
         table.writerow(["problem", "index", "eigenvalue", "radius"])
         for name in CLASSICS:
             spectrum, note = lowest(Problem.named(name))
-            saved = spectrum.to_dict() | ({"note": note} if note else {})
+            saved = spectrum.to_dict()
+            if note:
+                saved["note"] = note
             (folder / f"{name}.json").write_text(json.dumps(saved, indent=1) + "\n", encoding="utf-8")
             table.writerows([name, row["index"], row["re"], row["radius"]] for row in saved["eigenvalues"])
 

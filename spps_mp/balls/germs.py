@@ -5,7 +5,7 @@ With Y = 1/s, a germ says f ∈ m(Y)·ball there, where log m = Σ c·Y^g + α·
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cmp_to_key, lru_cache
+from functools import lru_cache, reduce
 
 import sympy as sp
 from flint import acb, arb, ctx
@@ -36,7 +36,7 @@ def _times(first: Monomial, second: Monomial, exponent: sp.Expr = sp.S.One) -> M
 
 
 def _leading_scale(monomial: Monomial) -> sp.Expr:
-    return max(monomial, key=cmp_to_key(lambda first, second: exact_sign(first - second)))
+    return reduce(lambda first, second: first if exact_sign(first - second) > 0 else second, monomial)
 
 
 def _trend(monomial: Monomial) -> int:

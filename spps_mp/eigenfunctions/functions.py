@@ -18,7 +18,7 @@ from spps_mp.problem.messages import quoted
 from spps_mp.proof.domain import domain_of
 from spps_mp.results import Eigenvalue
 from spps_mp.results.balls import packed, unpacked
-from spps_mp.spectrum.characteristic import as_ball
+from spps_mp.spectrum.phi import as_ball
 from spps_mp.spectrum.request import check_problem, finite_number, whole_number
 
 MAX_DIGITS = 3000

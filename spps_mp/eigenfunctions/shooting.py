@@ -23,9 +23,9 @@ from spps_mp.proof.route import Cut, Extent
 from spps_mp.proof.short_legs import short_route
 from spps_mp.proof.trajectory import Trajectory
 from spps_mp.results import Eigenvalue
-from spps_mp.spectrum.characteristic import as_ball
 from spps_mp.spectrum.counting import Counter
 from spps_mp.spectrum.cuts import NoBarrier, extent_for
+from spps_mp.spectrum.phi import as_ball
 
 # Depths into a tail, as the number of bits by which u² has fallen.
 _DEPTHS = (48, 150, 400, 900, 1600, 2700, 4500, 7000, 11_000, 18_000, 30_000)

@@ -36,7 +36,7 @@ def cross_gap(cap: LogarithmicCap, disk: Disk, tolerance: arb, least_depth: int)
     )
 
 
-def _power_bound(expr: sp.Expr, depth: int, decays: bool) -> tuple[arb, arb]:
+def power_bound(expr: sp.Expr, depth: int, decays: bool) -> tuple[arb, arb]:
     """A size and a power with |expr| ≤ size·(s·2^depth)^power in the gap; the power is positive if `decays`."""
     germ = germ_at(expr, depth)
     if germ is None:
@@ -54,9 +54,9 @@ def _power_bound(expr: sp.Expr, depth: int, decays: bool) -> tuple[arb, arb]:
 def _singular_gap(cap: LogarithmicCap, disk: Disk, depth: int, tolerance: arb) -> Leg | None:
     q, r0, r1 = cap.in_gap
     modulus, x = disk.largest_modulus(), cap.chart.coordinate.position(arb(-depth))
-    r0_size, r0_power = _power_bound(r0, depth, decays=True)
-    drift = modulus * _power_bound(r1, depth, decays=False)[0] * x
-    bound = origin_growth([_power_bound(q, depth, decays=True), (modulus * r0_size, r0_power)], drift)
+    r0_size, r0_power = power_bound(r0, depth, decays=True)
+    drift = modulus * power_bound(r1, depth, decays=False)[0] * x
+    bound = origin_growth([power_bound(q, depth, decays=True), (modulus * r0_size, r0_power)], drift)
     if not bound.deviation() + bound.slope() < tolerance:
         return None
     v, slope = disk.widened(disk.constant(1), bound.deviation()), disk.widened(disk.constant(0), bound.slope())
@@ -67,7 +67,7 @@ def _singular_gap(cap: LogarithmicCap, disk: Disk, depth: int, tolerance: arb) -
 
 
 def _regular_gap(cap: LogarithmicCap, disk: Disk, depth: int, tolerance: arb) -> Leg | None:
-    a, b0, b1, c1 = (_power_bound(formula, depth, decays=False)[0] for formula in cap.in_gap)
+    a, b0, b1, c1 = (power_bound(formula, depth, decays=False)[0] for formula in cap.in_gap)
     modulus = disk.largest_modulus()
     bound = growth(a, (b0 + modulus * b1).upper(), (modulus * c1).upper(), arb(1))
     change = (bound.rate * power_of_two(-depth)).expm1()

@@ -19,7 +19,7 @@ from spps_mp.proof.bounds import cauchy_tail
 from spps_mp.proof.charts import Chart
 from spps_mp.proof.disk import Model
 from spps_mp.proof.domain import Domain
-from spps_mp.proof.gaps import _power_bound
+from spps_mp.proof.gaps import power_bound
 from spps_mp.proof.legs import Vector
 from spps_mp.proof.pointwise import Profile, Stretch
 
@@ -124,10 +124,10 @@ def gap_integral(domain: Domain, stretch: Stretch, uses_r0: bool) -> arb:
     caps = (cap for region in regions_of(domain) for cap in (region.anchor_cap, region.far_cap))
     cap = next(cap for cap in caps if isinstance(cap, LogarithmicCap) and cap.chart is chart)
     if stretch.exponent is None:
-        size = _power_bound(cap.in_gap[2], depth, decays=False)[0] if uses_r0 else real_ball(chart.coordinate.scale)
+        size = power_bound(cap.in_gap[2], depth, decays=False)[0] if uses_r0 else real_ball(chart.coordinate.scale)
         mass = size * power_of_two(-depth)
     else:  # u = x^(l+1) y, and x² w ≤ size·(x/end)^power
-        size, power = _power_bound(cap.in_gap[1], depth, decays=True) if uses_r0 else (stretch.end**2, arb(2))
+        size, power = power_bound(cap.in_gap[1], depth, decays=True) if uses_r0 else (stretch.end**2, arb(2))
         order = real_ball(2 * domain.l + 1)
         mass = size * stretch.end**order / (order + power)
     return arb(0).union(mass.abs_upper() * stretch.polynomials[0][0].abs_upper() ** 2)

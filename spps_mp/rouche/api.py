@@ -20,7 +20,7 @@ from spps_mp.rouche.circles import Circle, largest_circle
 from spps_mp.rouche.result import RoucheDisk, RoucheRoot
 from spps_mp.rouche.roots import polynomial_roots
 from spps_mp.spectrum import eigenvalues
-from spps_mp.spectrum.characteristic import finite_domain, truncation
+from spps_mp.spectrum.phi import finite_domain, truncation
 from spps_mp.spectrum.request import finite_number, whole_number
 
 MAX_DEGREE = 300

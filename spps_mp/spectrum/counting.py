@@ -119,7 +119,7 @@ class Counter:
             ceiling = self.limit.lower()
             start = ceiling - self.spacing if low is None else low
             if not (guess < ceiling - (ceiling - start) / 2**20 and (low is None or (guess > low and probes < 6))):
-                guess = ceiling - (ceiling - start) / (1 if low is None else 2 ** min(probes + 2, 12))
+                guess = ceiling - (ceiling - start) / (1 if low is None else 2 ** min(4 + 3 * probes**2, 20))
             return guess, min(ceiling - guess, guess - low if low else ceiling - guess, gap + self.spacing / 2**60) / 8
         trusted = probes < 4 and abs(level) < HUGE / 2
         if not (trusted and (low is None or guess > low) and (high is None or guess < high)):

@@ -73,5 +73,5 @@ def _walk(domain: Domain, lam: arb, start: Cut, side: int, decay: float) -> Cut 
         t, decay = ahead, decay - gain
         if decay <= 0 and t != limit:
             return Cut(index, t)
-        step *= 2 if gain < longest / 3 and 4 * step < max(abs(t), 1) else 1
+        step *= 2 if gain < longest / 3 and 4 * step < max(abs(t), fmpq(1)) else 1
     return None

@@ -46,7 +46,8 @@ class IndexedSearch:
             spare = 1 + (last - first) // 8 + last // 2000
             high = self.counter.fence_above(last, spare)
             if high.count > first:
-                for window in self._windows(self.counter.fence_below(first, spare), high):
+                top = high if high.count > last else self.counter.fence_above(high.count - 1, 0)
+                for window in self._windows(self.counter.fence_below(first, spare), top):
                     self._solve([window], self._first_stage(window), self.counter.bits - 24)
             if high.count <= last:
                 return high

@@ -122,7 +122,7 @@ class IndexedSolver:
         close = self.by_index(range(first, stop))
         if any(eigenvalue.ball.overlaps(point) for eigenvalue in close):
             raise ProofError(f"{value} is an eigenvalue to {self.digits} digits. Count below a value next to it.")
-        return first + sum(eigenvalue.ball < point for eigenvalue in close)
+        return first + sum(eigenvalue.ball.real < point for eigenvalue in close)
 
     def _nearest(self, center: acb, count: int) -> list[Eigenvalue]:
         limit = self.counter.limit

@@ -72,6 +72,6 @@ def zeros_around(domain: Domain, center: acb, radius: arb, digits: int, advance:
                     hints = [enclosure.center for enclosure in census.found]
                     advance(-sum(enclosure.multiplicity for enclosure in census.found))
     raise ProofError(
-        f"could not separate the eigenvalues within {radius.str(6, radius=False)} of the centre at any precision tried. "
-        "Take a smaller disk."
+        f"could not separate the eigenvalues within {radius.str(6, radius=False)} of the centre "
+        "at any precision tried. Take a smaller disk."
     )

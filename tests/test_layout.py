@@ -1,0 +1,46 @@
+"""Imports run one way, and only the public names are exported."""
+
+import ast
+import graphlib
+import re
+from pathlib import Path
+
+import spps_mp
+
+PACKAGE = Path(spps_mp.__file__).parent
+LAYERS = ["_version", "errors", "textfile", "progress", "balls", "problem", "results", "proof", "parallel", "spectrum"]
+LAYERS += ["powers", "rouche", "eigenfunctions", "checking", "sweeps", "plot", "cli", "__main__"]
+
+
+def imports_by_module():
+    paths = {
+        ".".join(path.relative_to(PACKAGE).with_suffix("").parts).removesuffix(".__init__"): path
+        for path in PACKAGE.rglob("*.py")
+    }
+    del paths["__init__"]
+    graph = {}
+    for module, path in paths.items():
+        graph[module] = set()
+        source = re.sub(r"if TYPE_CHECKING:\n(    .*\n)+", "", path.read_text("utf-8"))  # these never run
+        for node in ast.walk(ast.parse(source)):
+            if isinstance(node, ast.ImportFrom) and (node.module or "").startswith("spps_mp"):
+                for alias in node.names:
+                    full = f"{node.module}.{alias.name}".removeprefix("spps_mp.")
+                    graph[module].add(full if full in paths else full.rpartition(".")[0])
+        graph[module].discard("")
+    return graph
+
+
+def test_imports_run_one_way():
+    graph = imports_by_module()
+    for module, imported in graph.items():
+        for other in imported:
+            assert LAYERS.index(other.split(".")[0]) <= LAYERS.index(module.split(".")[0]), f"{module} imports {other}"
+    assert len(list(graphlib.TopologicalSorter(graph).static_order())) == len(graph)
+
+
+def test_the_public_names_are_those_of_the_manual():
+    table = (Path(__file__).parent.parent / "docs" / "api.md").read_text("utf-8").partition("## Eigenvalues")[0]
+    documented = set(re.findall(r"`(\w+)`", table)) - {"spps_mp", "plot"}
+    assert documented == set(spps_mp.__all__)
+    assert all(callable(getattr(spps_mp, name)) for name in documented)

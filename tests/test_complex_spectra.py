@@ -189,3 +189,15 @@ def test_rouche_on_the_command_line(capsys):
     assert (result["format"], result["degree"], len(result["roots"])) == (1, 12, 12)
     assert result["count"] == sum(value < float(result["radius"]) for value in (7.374, 36.336, 85.293, 154.099))
     assert float(result["minimum"]) > float(result["error"])
+
+
+def test_a_neighbour_never_lands_in_the_corner_of_a_ball():
+    problem = Problem(q="Piecewise((0, x < 1), (559/4, x < 2), (0, True))", r0="(1 - I)/2", interval=(0, 3))
+    sharp = eigenvalues(problem, radius=15)
+    for eigenvalue in eigenvalues(problem, radius=15, digits=1):
+        assert sum(eigenvalue.ball.overlaps(true.ball) for true in sharp) == eigenvalue.multiplicity
+
+
+def test_a_characteristic_function_that_is_zero():
+    with pytest.raises(ProofError, match="every λ may be an eigenvalue"):
+        eigenvalues(Problem(r0=0, r1=1, interval=(0, 1), left="neumann", right="neumann"), radius=3)

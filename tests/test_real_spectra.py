@@ -17,7 +17,7 @@ from closed_forms import (
     number,
     sign_changes,
 )
-from flint import arb, ctx
+from flint import acb, arb, ctx
 
 from spps_mp import Problem, ProofError, count_below, eigenvalues
 from spps_mp.balls.precision import precision
@@ -219,3 +219,15 @@ def test_threads_at_different_precisions():
     for spectrum in spectra:
         assert_narrow(spectrum)
         assert_holds(spectrum, [spectrum.digits + n * n for n in range(1, 6)])
+
+
+def test_the_nearest_at_few_digits():
+    """Wide balls on one side of the centre are no tie, and a ball may hold the centre."""
+    assert indices_of(eigenvalues(Problem(q="10^12", interval=(0, "pi")), 1, center=0, digits=3)) == [0]
+    assert indices_of(eigenvalues(Problem(interval=(0, "pi")), 2, center="-1e100", digits=5)) == [0, 1]
+    assert indices_of(eigenvalues(Problem(interval=(0, "1e-6")), 1, center=9869604401089, digits=6)) == [0]
+
+
+def test_a_very_steep_robin_end():
+    spectrum = eigenvalues(Problem(interval=(0, 1), right=(-(10**6), 1)), 2)
+    assert_sign_changes(spectrum, lambda lam: acb(lam).sqrt().tan() / acb(lam).sqrt() * 10**6 - 1)

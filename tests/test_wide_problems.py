@@ -164,3 +164,9 @@ def test_coffey_evans_triplets():
     # The problem is symmetric, so the odd states are those of one half with a Dirichlet condition at 0.
     half = eigenvalues(Problem.named("coffey-evans", beta=50).replace(interval=(0, "pi/2")), 12, digits=22)
     assert all(odd.ball.overlaps(same.ball) for odd, same in zip(spectrum[1::2], half, strict=True))
+
+
+def test_a_slightly_negative_potential_without_weight_keeps_the_indices():
+    spectrum = eigenvalues(Problem(q=-1, r0="Piecewise((1, x < 1), (0, True))", interval=(0, 2)), 2)
+    assert [e.index for e in spectrum] == [0, 1]
+    assert_sign_changes(spectrum, lambda lam: (lam + 1).sqrt().tan() + (lam + 1).sqrt() * arb(1).tan())

@@ -6,12 +6,12 @@ from flint import acb, arb
 
 from spps_mp.balls.exact import Ball, square
 from spps_mp.proof.disk import Disk
-from spps_mp.proof.zeros import Approximation, count_zeros, zeros_near
+from spps_mp.proof.zeros import CORE, Approximation, count_zeros, zeros_near
 
 
 @dataclass(frozen=True, eq=False)
 class Enclosure:
-    """Exactly `multiplicity` zeros lie within `radius` of the exact point `center`."""
+    """Exactly `multiplicity` zeros lie within `radius` of the exact point `center`, all in the core of that disk."""
 
     center: acb
     radius: arb
@@ -60,5 +60,5 @@ class Census:
     def ball(self, enclosure: Enclosure) -> Ball:
         """An arb if the zero is proved real: alone in a disk about a real point, it is its own mirror image."""
         if self.is_symmetric and enclosure.multiplicity == 1 and enclosure.center.imag.is_zero():
-            return enclosure.center.real + arb(0, enclosure.radius)
-        return enclosure.center + square(enclosure.radius)
+            return enclosure.center.real + arb(0, CORE * enclosure.radius)
+        return enclosure.center + square(CORE * enclosure.radius)

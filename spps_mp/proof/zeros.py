@@ -3,10 +3,13 @@
 import math
 from dataclasses import dataclass, field
 
-from flint import acb, acb_poly, arb, ctx
+from flint import acb, acb_poly, arb, ctx, fmpq
 
 from spps_mp.balls.exact import log2_size, power_of_two
 from spps_mp.balls.precision import BOUND_BITS, precision
+
+# The square around a disk this much smaller lies in the whole disk, so the count holds for a ball too.
+CORE = fmpq(2, 3)
 
 _MAX_SQUARINGS = 24
 _MAX_LOCAL_TERMS = 64
@@ -91,14 +94,18 @@ def count_zeros(f: Approximation) -> int | None:
 
 
 def zeros_near(f: Approximation, center: acb, radius: arb) -> int | None:
-    """The number of zeros of f within `radius` of `center`, or None. That disk must lie in the unit disk."""
+    """The number of zeros of f within `radius` of `center`, all being within `CORE` times that; else None.
+
+    The disk must lie in the unit disk.
+    """
     if not abs(center) + radius < 1:
         return None
     terms: list[acb] = []
     for order in range(_MAX_LOCAL_TERMS):
         terms.append(f.taylor(order)(center) * radius**order)
         remainder = f.majorant(order + 1) * radius ** (order + 1)
-        if (count := pellet(terms, f.error + remainder)) is not None:
+        count = pellet(terms, f.error + remainder)
+        if count is not None and count == pellet([t * CORE**k for k, t in enumerate(terms)], f.error + remainder):
             return count
         if remainder < (f.error + _norm(terms)) * power_of_two(-10):
             break

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from decimal import ROUND_FLOOR, Context, Decimal
 from typing import NamedTuple
 
-from flint import acb, acb_poly, arb
+from flint import acb, acb_poly, arb, arb_poly
 
 from spps_mp.proof.truncation import Truncation
 
@@ -29,6 +29,9 @@ class _Sampler:
         self.scale, count = series.disk.radius, 8 * series.degree + 16
         self.directions = [acb(arb(2 * k) / count).exp_pi_i().mid() for k in range(count)]
 
+    def largest(self, radius: float) -> arb:
+        return arb_poly([term.abs_upper() for term in self.polynomial.coeffs()])(radius / self.scale)
+
     def exceeds(self, radius: float, error: arb) -> bool:
         ratio = (radius / self.scale).mid()
         for k, direction in enumerate(self.directions):
@@ -43,7 +46,9 @@ def largest_circle(series: Truncation, error_at: Callable[[arb], arb], start: fl
 
     Good radii do not form an interval, since |Φ_N| dips at each root, so the search walks and does not bisect.
     """
-    sampler, radius = _Sampler(series), start
+    sampler, radius = _Sampler(series), start / 2**24
+    while radius < start and error_at(arb(radius)) < sampler.largest(radius):  # past that, the error only gains
+        radius *= 2
 
     def seems_good(trial: float) -> bool:
         return sampler.exceeds(trial, error_at(arb(trial)) * 1.01)

@@ -51,7 +51,7 @@ class UnindexedSolver:
         expected = sum(landscape_of(self.domain).spread(complex(center), float(radius))) / math.pi
         if not expected < 2 * MAX_UNINDEXED_COUNT:
             raise ProblemError(
-                f"that region may hold some {expected:.2g} eigenvalues; without indices the limit is "
+                "that region may hold too many eigenvalues; without indices the limit is "
                 f"{MAX_UNINDEXED_COUNT} at a time. Take smaller disks, with several centres."
             )
         with progress_bar("Eigenvalues", None, self.progress) as advance:

@@ -173,16 +173,16 @@ class IndexedSearch:
         low, high = bracket
         count, width = high.count - low.count, high.value - low.value
 
-        def fence_at(point: arb, reach: arb) -> Fence | None:
+        def fence_at(point: arb, reach: arb, order: int) -> Fence | None:
             closeness = max(0.0, self.tolerance.log2_spacing - log2_size(reach))
-            enough = self.counter.bits + math.ceil(count * closeness)
+            enough = self.counter.bits + math.ceil(order * closeness)
             return self.counter.count_at(point, enough) or self.counter.count_at(point, enough + bits)
 
         points = around_cluster(sample, bracket, tolerance) if count <= _LARGEST_CLUSTER else []
-        if fences := [fence for point in points if (fence := fence_at(point, points[1] - points[0]))]:
+        if fences := [fence for point in points if (fence := fence_at(point, points[1] - points[0], count))]:
             return [low, *fences, high]
         for share in (0.5, 0.3125, 0.6875):
             point = (low.value + width * share).mid()
-            if sample(point)[0] and (fence := fence_at(point, width)):
+            if sample(point)[0] and (fence := fence_at(point, width, 2)):
                 return [low, fence, high]
         return None

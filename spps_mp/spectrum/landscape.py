@@ -75,6 +75,7 @@ class Landscape:
             if domain.is_indexed:
                 self._zoom_on_well(domain)
         self._real = [(cell.potential.real, cell.weight.real) for cell in self.cells]
+        self._weighted = [cell for cell in self._real if cell[1] > 0]  # the others turn alike at every λ
         self.well = min(range(len(self.cells)), key=lambda k: self.cells[k].level)
 
     def _zoom_on_well(self, domain: Domain) -> None:
@@ -95,7 +96,9 @@ class Landscape:
 
     def phase(self, lam: float) -> float:
         """About π times the number of eigenvalues below `lam`."""
-        return sum(math.sqrt(height) for potential, weight in self._real if (height := lam * weight - potential) > 0)
+        return sum(
+            math.sqrt(height) for potential, weight in self._weighted if (height := lam * weight - potential) > 0
+        )
 
     def level_of(self, phase: float) -> float:
         """The λ at which that phase is reached."""
@@ -105,10 +108,9 @@ class Landscape:
             low, high = (middle, high) if self.phase(math.sinh(middle) * 1e-100) < phase else (low, middle)
         return math.sinh(high) * 1e-100
 
-    def decay(self, lam: float, side: int) -> float:
-        """The number of e-foldings between the well and one end."""
-        cells = self._real[self.well :] if side > 0 else self._real[: self.well + 1]
-        return sum(math.sqrt(height) for potential, weight in cells if (height := potential - lam * weight) > 0)
+    def decay(self, lam: float) -> float:
+        """The number of e-foldings in all barriers together."""
+        return sum(math.sqrt(height) for potential, weight in self._real if (height := potential - lam * weight) > 0)
 
     def effort(self, low: float, high: float) -> float:
         """The radians and e-foldings to cross for all λ between these two, as far out as those at `high` reach."""

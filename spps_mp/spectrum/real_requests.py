@@ -15,7 +15,7 @@ from spps_mp.results import Eigenvalue
 from spps_mp.spectrum.counting import Counter
 from spps_mp.spectrum.indexed import IndexedSearch
 from spps_mp.spectrum.request import MAX_COUNT, MAX_INDEX, Request
-from spps_mp.spectrum.selection import Excess, nearest, outside_disk, outside_interval, within
+from spps_mp.spectrum.selection import Excess, nearest_by_index, outside_disk, outside_interval, within
 
 _PARTIAL_COUNT = 20  # how many to prove of a request that reaches into the continuous spectrum
 
@@ -90,7 +90,10 @@ class IndexedSolver:
                 return lowest
         slack = arb(self.counter.spacing) / 32
         slack = slack if limit is None else min(slack, (limit.lower() - edge) / 4).mid()
-        return self.counter.fence_near(edge + 2 * side * slack, slack)
+        fence = self.counter.fence_near(edge + 2 * side * slack, slack)
+        if not side * (fence.value - edge) > 0:
+            raise ProofError(f"cannot count just beyond {edge.str(6, radius=False)}. Ask for more digits.")
+        return fence
 
     def _in_range(self, low: arb | None, high: arb | None, excess: Excess) -> list[Eigenvalue]:
         limit = self.counter.limit
@@ -129,18 +132,11 @@ class IndexedSolver:
         if limit is not None and not center.real < limit.lower():
             raise ProofError(f"no eigenvalue can be proved near that centre: {self._continuum()}.", [])
         first, stop = (self._fence_beyond(center.real, side).count for side in (-1, 1))
-        spare = 1
-        while True:  # until a farther eigenvalue on either side shows that no tie was cut
-            indices = range(max(0, first - count - spare), stop + count + spare)
-            found, last = self._existing(indices)
-            chosen = sorted(nearest(found, center, count), key=lambda eigenvalue: eigenvalue.index or 0)
-            if last and (
-                len(chosen) < count or not all(abs(e.ball - center) < abs(last.value - center) for e in chosen)
-            ):
-                raise ProofError(self._continuum_message(last), chosen)
-            if (indices[0] == 0 or chosen[0] is not found[0]) and (last or chosen[-1] is not found[-1]):
-                return chosen
-            spare *= 4
+        found, last = self._existing(range(max(0, first - count), stop + count))
+        chosen = nearest_by_index(found, center, count, range(first, stop))
+        if last and (len(chosen) < count or not all(abs(e.ball - center) < abs(last.value - center) for e in chosen)):
+            raise ProofError(self._continuum_message(last), chosen)
+        return chosen
 
 
 def lowest_index_is_zero(domain: Domain) -> bool:

@@ -1,5 +1,6 @@
 """Which of the enclosed eigenvalues answer a request, and in what order."""
 
+from bisect import bisect_left
 from collections.abc import Callable, Iterable
 
 from flint import acb, arb
@@ -41,7 +42,7 @@ def by_distance(found: Iterable[Eigenvalue], center: acb) -> list[list[Eigenvalu
     reach = arb(-1)
     for eigenvalue in sorted(found, key=lambda e: abs(e.ball - center).lower()):
         distance = abs(eigenvalue.ball - center)
-        if distance.lower() > reach:
+        if not groups or distance.lower() > reach:
             groups.append([])
         groups[-1].append(eigenvalue)
         reach = max(reach, distance.upper())
@@ -60,3 +61,18 @@ def nearest(found: Iterable[Eigenvalue], center: acb, count: int) -> list[Eigenv
             break
         chosen += group
     return chosen
+
+
+def nearest_by_index(found: list[Eigenvalue], center: acb, count: int, doubtful: range) -> list[Eigenvalue]:
+    """Those for which `count` others are not proved nearer. Indices outside `doubtful` lie left or right of `center`.
+
+    On either side the indices give the order, however wide the balls are, so only opposite sides can tie.
+    """
+    left = [e for e in found if (e.index or 0) < doubtful.start or e.ball.real < center.real][::-1]
+    right = [e for e in found if (e.index or 0) >= doubtful.stop or e.ball.real > center.real]
+    middle = found[len(left) : len(found) - len(right)]
+    chosen = list(middle)
+    for side, others in ((left, right + middle), (right, left + middle)):
+        farthest = sorted(abs(other.ball - center).upper() for other in others)
+        chosen += [e for k, e in enumerate(side) if k + bisect_left(farthest, abs(e.ball - center).lower()) < count]
+    return sorted(chosen, key=lambda eigenvalue: eigenvalue.index or 0)

@@ -57,8 +57,13 @@ def zeros_around(domain: Domain, center: acb, radius: arb, digits: int, advance:
     needed = (radius + abs(center - middle)).upper()
     disk = Disk(middle, shortened(needed * _MARGIN, needed / 4096))
     hints: list[acb] = []
-    for _ in range(_MAX_ROUNDS):
+    for attempt in range(_MAX_ROUNDS):
         f, working = approximate_on(domain, disk, bits)
+        if attempt == 3 and not f.accurate_bits() > 1:
+            raise ProofError(
+                "the characteristic function cannot be told from 0 on this disk: every λ may be an eigenvalue. "
+                "Check the boundary conditions."
+            )
         with precision(working + math.ceil(max(0.0, log2_size(center) - log2_size(radius)))):
             census = next(filter(None, (Census.within(f, disk, arb(c), domain.is_real) for c in _CONTOURS)), None)
             try:

@@ -140,6 +140,9 @@ NEAR_ZERO = [
     (sp.asinh(1 / S), 1),
     (S * sp.besselk(0, S) + S**2 * sp.bessely(1, S), -1),
     (sp.besselj(0, 1 / S), -1),
+    (S**2 * sp.besselk(2, S) + sp.besselk(3, 1 / S), 0),
+    (sp.airyai(1 / S) + sp.airyaiprime(1 / S) + sp.airyai(-1 / S), 0),
+    (sp.cosh(1 / S) - sp.sinh(1 / S) / 2, 1),
 ]
 
 
@@ -204,4 +207,18 @@ def test_a_breakpoint_without_a_name_is_enclosed_to_any_precision():
 
 
 def test_removable_singularities_are_found():
-    assert irregular_points(sp.sin(x - sp.pi / 3) / (3 * x - sp.pi), sp.S.Zero, sp.Integer(2)) == [sp.pi / 3]
+    assert list(irregular_points(sp.sin(x - sp.pi / 3) / (3 * x - sp.pi), sp.S.Zero, sp.Integer(2))) == [sp.pi / 3]
+
+
+def test_rescaling_keeps_the_branch_of_a_root():
+    expr = sp.sqrt(x / sp.sinh(x)) + 1 / sp.cosh(x)
+    node = build_along(expr, sp.S.Zero, sp.S.One, (sp.Integer(50),))
+    first, second = (form.value(acb(20, 4)) for form in node.outer.forms)
+    assert first.rad() < 1e-30 and first.overlaps(second)
+
+
+def test_wide_balls_of_k_hold_its_values():
+    node = build(sp.besselk(2, x))
+    wide, real = node.value(acb(arb(3, 1), arb(0, 2))), node.value(acb(arb(3, 1)))
+    assert all(wide.contains(acb(*z).bessel_k(2)) for z in [(2, 0), (2, 2), (4, -1)]) and abs(wide) < 0.4
+    assert real.real > 0 and all(real.contains(acb(z).bessel_k(2)) for z in (2.001, 3.999))

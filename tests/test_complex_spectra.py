@@ -201,3 +201,9 @@ def test_a_neighbour_never_lands_in_the_corner_of_a_ball():
 def test_a_characteristic_function_that_is_zero():
     with pytest.raises(ProofError, match="every λ may be an eigenvalue"):
         eigenvalues(Problem(r0=0, r1=1, interval=(0, 1), left="neumann", right="neumann"), radius=3)
+
+
+def test_the_characteristic_function_where_the_equation_is_trivial():
+    """At λ = 0 the solution is x, whatever the weight."""
+    value = characteristic(Problem(r0="1 - (1 - x)*log(1 - x)", interval=(0, 1)), 0)
+    assert value.contains(1) and value.rad() < 1e-30

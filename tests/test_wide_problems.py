@@ -170,3 +170,27 @@ def test_a_slightly_negative_potential_without_weight_keeps_the_indices():
     spectrum = eigenvalues(Problem(q=-1, r0="Piecewise((1, x < 1), (0, True))", interval=(0, 2)), 2)
     assert [e.index for e in spectrum] == [0, 1]
     assert_sign_changes(spectrum, lambda lam: (lam + 1).sqrt().tan() + (lam + 1).sqrt() * arb(1).tan())
+
+
+def test_the_continuum_is_only_bounded_when_p_grows():
+    """By Hardy's inequality it begins at 1/4, and not at the limit 0 of the potential."""
+    with pytest.raises(ProofError, match="at or above 0"):
+        eigenvalues(Problem(p="x^2", q="-1/x", interval=(1, "oo")), 5)
+
+
+@pytest.mark.parametrize(
+    ("q", "same", "end"),
+    [
+        ("acot(x*(x - 1/10))", "pi/2*sign(x - 1/10) - atan(x*(x - 1/10))", 1),
+        ("(-1)^x", "cos(pi*x) + I*sin(pi*x)", 1),
+        ("sqrt(1 - sin(x))", "abs(cos(x/2) - sin(x/2))", 3),
+        ("asin(sin(x))", "Min(x, pi - x)", 3),
+        ("sqrt(log(x)^2)", "abs(log(x))", 2),
+        ("Max(x, cos(x)) + Heaviside(2*x - 2*cos(x))", "Piecewise((x + 1, x > cos(x)), (cos(x), True))", 1),
+        ("besselj(1/2, 2 - x)", "sqrt(2/pi)*sin(2 - x)/sqrt(2 - x)", 2),
+        ("x*besselk(3/2, x)", "sqrt(pi/2)*exp(-x)*(x + 1)/sqrt(x)", 1),
+    ],
+)
+def test_two_spellings_of_one_potential(q, same, end):
+    (first,), (second,) = (eigenvalues(Problem(q=formula, interval=(0, end)), 1, digits=8) for formula in (q, same))
+    assert acb(first.ball).overlaps(acb(second.ball)) and first.index == second.index

@@ -116,5 +116,10 @@ def _without_large_exponentials(expr: sp.Expr, point: sp.Expr) -> sp.Expr:
         rest = sp.Add(*(sp.powsimp(term * sp.exp(-largest), combine="exp") for term in terms))
         return sp.exp(exponent * largest) * rest**exponent
 
-    rescaled = expr.replace(is_divisor, rescale)
-    return expr if rescaled == expr else sp.powsimp(rescaled, combine="exp", deep=True)
+    # sympy would pull e^-y out from under a root, which changes its branch off the real axis.
+    roots = {part: sp.Dummy() for part in expr.atoms(sp.Pow) if part.free_symbols and not part.exp.is_Integer}
+    masked = expr.xreplace(roots)
+    rescaled = masked.replace(is_divisor, rescale)
+    if rescaled == masked:
+        return expr
+    return sp.powsimp(rescaled, combine="exp", deep=True).xreplace({mask: root for root, mask in roots.items()})

@@ -7,7 +7,15 @@ import sympy as sp
 from flint import acb, arb, ctx, fmpq
 
 from spps_mp.balls.exact import sign_of
-from spps_mp.balls.functions import BESSEL, FUNCTIONS, ReducedBessel, in_basic_terms, reduced_bessel, unsupported
+from spps_mp.balls.functions import (
+    BESSEL,
+    FUNCTIONS,
+    NOT_ANALYTIC,
+    ReducedBessel,
+    in_basic_terms,
+    reduced_bessel,
+    unsupported,
+)
 from spps_mp.balls.precision import BOUND_BITS, precision
 from spps_mp.errors import ProofError
 
@@ -50,6 +58,8 @@ def _evaluate(number: sp.Expr) -> acb:
         return constant_ball(number)
     if number in _NAMED:
         return _NAMED[number]()
+    if number in (sp.zoo, sp.nan):
+        return NOT_ANALYTIC
     if hasattr(number, "enclosure"):
         return number.enclosure()
     if not number.args or not all(isinstance(argument, sp.Expr) for argument in number.args):
@@ -85,6 +95,9 @@ def is_zero(number: sp.Expr) -> bool:
         if not constant_ball(number).contains(0):
             return False
     expanded = sp.expand(number)
+    for root in (atom for atom in expanded.atoms() if hasattr(atom, "residual")):
+        if sp.cancel(expanded / sp.expand(root.residual())).is_Rational:
+            return True
     return expanded == 0 or (sp.count_ops(expanded) <= _MAX_OPS_TO_SIMPLIFY and sp.simplify(expanded) == 0)
 
 
@@ -102,6 +115,6 @@ def exact_sign(number: sp.Expr) -> int:
 def has_only_real_constants(expr: sp.Expr) -> bool:
     """True if every constant in `expr` is proved real, so that `expr` is real wherever it misses all branch cuts."""
     if expr.free_symbols:
-        return all(has_only_real_constants(argument) for argument in expr.args)
+        return all(has_only_real_constants(argument) for argument in in_basic_terms(expr).args)  # (-1)^x has log(-1)
     with precision(BOUND_BITS):
         return constant_ball(expr).imag.is_zero()

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from flint import acb, arb, fmpq
 
+from spps_mp.balls.exact import power_of_two
 from spps_mp.balls.nodes import Constant, Node
 
 # The disk lies in a square of this many half-widths; boxes are named by odd multiples of their own half-width.
@@ -13,6 +14,7 @@ _FINEST_GRID = 64
 _MAX_BOXES = 400
 # A box is split while its bound exceeds this many times the values at its centre and on the rim.
 _SLACK = 8
+_ASTRONOMICAL = power_of_two(40_000)
 
 
 @dataclass(frozen=True)
@@ -21,6 +23,11 @@ class Range:
 
     hull: acb
     size: arb
+
+
+def _is_usable(value: acb) -> bool:
+    """No segment could be crossed with a bound this large, so giving up at once saves time."""
+    return value.is_finite() and value.abs_upper() < _ASTRONOMICAL
 
 
 def _meets_disk(i: int, j: int, grid: int) -> bool:
@@ -45,7 +52,7 @@ def _cover(nodes: list[Node], center: arb, radius: arb) -> list[Range] | None:
     typical = []
     for node in nodes:
         samples = [node.value(point) for point in rim]
-        if not all(sample.is_finite() for sample in samples):
+        if not all(map(_is_usable, samples)):
             return None
         typical.append(max(sample.abs_upper() for sample in samples))
     odd = range(1 - _FIRST_GRID, _FIRST_GRID, 2)
@@ -59,7 +66,7 @@ def _cover(nodes: list[Node], center: arb, radius: arb) -> list[Range] | None:
         half = radius / grid
         box = acb(center + half * arb(i, 1), half * arb(j, 1))
         values = [node.value(box) for node in nodes]
-        finite = all(value.is_finite() for value in values)
+        finite = all(map(_is_usable, values))
         may_tighten = grid < _FINEST_GRID // 2 and tried + len(pending) < _MAX_BOXES // 2
         if not finite or (may_tighten and _is_loose(nodes, values, box, typical)):
             if grid == _FINEST_GRID:

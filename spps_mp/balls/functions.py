@@ -11,6 +11,7 @@ from typing import Any
 import sympy as sp
 from flint import acb, acb_series, arb, ctx
 
+from spps_mp.balls.exact import square
 from spps_mp.errors import ProblemError
 
 NOT_ANALYTIC = acb(arb("nan"), arb("nan"))
@@ -121,8 +122,26 @@ BESSEL = {
 def bessel(kind: Any, order: sp.Expr, order_ball: Callable[[], acb]) -> Function:
     method, below, above = BESSEL[kind]
 
+    def scalar(z: acb) -> acb:
+        if kind is sp.besselk and order.is_real and z.real > 0 and z.rel_accuracy_bits() < 8:
+            # |K(z)| ≤ K(Re z), which decreases (DLMF 10.32.9). flint's own enclosure of a wide ball is far larger.
+            largest, least = (acb(x).bessel_k(order_ball()) for x in (z.real.lower(), z.real.upper()))
+            return largest.union(least) if z.imag.is_zero() else square(abs(largest))
+        return method(z, order_ball())
+
+    def neighbours(z: acb, reach: int) -> list[acb]:
+        """At the orders within `reach` of this one. Y and K grow away from it, so their recurrence is stable."""
+        if kind in (sp.besselj, sp.besseli):
+            return [method(z, order_ball() + shift) for shift in range(-reach, reach + 1)]
+        sign = 1 if kind is sp.besselk else -1
+        values = {0: method(z, order_ball()), 1: method(z, order_ball() + 1)}
+        for k in range(reach):  # C(v + 1) = (2v/z) C(v) + sign·C(v - 1)
+            values[k + 2] = 2 * (order_ball() + k + 1) / z * values[k + 1] + sign * values[k]
+            values[-k - 1] = sign * (values[1 - k] - 2 * (order_ball() - k) / z * values[-k])
+        return [values[shift] for shift in range(-reach, reach + 1)]
+
     def series(z: acb_series) -> acb_series:
-        row = [method(z[0], order_ball() + shift) for shift in range(1 - ctx.cap, ctx.cap)]
+        row = neighbours(z[0], ctx.cap - 1)
         coefficients = []
         for k in range(1, ctx.cap + 1):
             coefficients.append(row[len(row) // 2])
@@ -131,7 +150,7 @@ def bessel(kind: Any, order: sp.Expr, order_ball: Callable[[], acb]) -> Function
 
     entire = order.is_Integer and kind in (sp.besselj, sp.besseli)
     domain = _everywhere if entire else off_negative_axis
-    return Function(lambda z: kind(order, z), lambda z: method(z, order_ball()), series, domain)
+    return Function(lambda z: kind(order, z), scalar, series, domain)
 
 
 class ReducedBessel(sp.Function):
@@ -199,6 +218,8 @@ def in_basic_terms(expr: sp.Expr) -> sp.Expr:
     """`expr` with its outermost operation, if that is a mere synonym, replaced by its definition."""
     if expr.func in _SYNONYMS:
         return _SYNONYMS[expr.func](expr.args[0])
+    if expr.func is sp.Abs and expr.free_symbols and expr.args[0].is_real:  # sympy makes these from sqrt(z²)
+        return sp.Pow(expr.args[0] ** 2, sp.S.Half, evaluate=False)
     if expr.is_Pow and expr.exp.free_symbols:
         return sp.exp(expr.exp * sp.log(expr.base), evaluate=False)
     return expr

@@ -160,6 +160,8 @@ def _germ(expr: sp.Expr, depth: int) -> Germ:
         d, (form,) = series
         unit = form.unit.value(span(0, power_of_two(-depth).root(d)))
         return Germ(_times({}, {_LOG: sp.Rational(-form.valuation, d)}), unit, depth)
+    if expr.is_Add and expr.has(sp.sinh) and expr.has(sp.cosh):
+        return _germ(sp.expand_mul(expr.rewrite((sp.sinh, sp.cosh), sp.exp)), depth)
     if expr.is_Add:
         with_series = [term for term in expr.args if laurent_forms(term)]
         terms = [term for term in expr.args if term not in with_series]
@@ -237,6 +239,10 @@ def _call(call: sp.Expr, depth: int) -> Germ:
         return _bessel_envelope(call.args[1], size, depth) * _germ(size ** -call.args[1], depth)
     if call.func is sp.besselj and call.args[0].is_Integer and argument.sign:
         return _bessel_envelope(call.args[0], argument.sign * z, depth)
+    if call.func is sp.besselk and argument.sign > 0 and call.args[0].is_real and argument.trend:
+        return _macdonald(abs(call.args[0]), z, argument, depth)
+    if call.func is sp.airyai and argument.sign < 0:  # its largest modulus is 0.5357
+        return Germ({}, span(-1, 1), depth)
     if call.func in (sp.bessely, sp.besselk) and argument.sign > 0:
         return _bessel_envelope(call.args[0], z, depth)
     if argument.trend <= 0 or not argument.sign:
@@ -246,11 +252,23 @@ def _call(call: sp.Expr, depth: int) -> Germ:
         root = sp.sqrt(1 + (1 if call.func is sp.asinh else -1) / size**2)
         return _germ(argument.sign * (sp.log(size) + sp.log(1 + root)), depth)
     limits = {sp.tanh: (-1, 1), sp.erf: (-1, 1), sp.erfc: (2, 0), sp.atan: (-sp.pi / 2, sp.pi / 2)}
+    limits |= {sp.airyai: (0, 0), sp.airyaiprime: (0, 0)} if argument.sign > 0 else {}
     if call.func not in limits:
         raise NoGerm
-    nearest = argument.sign / _germ(1 / z, depth).values().abs_upper()  # these four are monotone
+    nearest = argument.sign / _germ(1 / z, depth).values().abs_upper()  # these are monotone out there
     limit = constant_ball(sp.sympify(limits[call.func][argument.sign > 0]))
     return Germ({}, function.value(acb(nearest)).union(limit), depth)
+
+
+def _macdonald(order: sp.Expr, z: sp.Expr, argument: Germ, depth: int) -> Germ:
+    """K of an order ≥ 0, as z > 0 tends to 0 or to infinity. K and z^order·K both decrease (DLMF 10.29.4)."""
+    if argument.trend > 0:
+        return Germ({}, span(0, (1 / _germ(1 / z, depth).values().abs_upper()).bessel_k(real_ball(order))), depth)
+    if order == 0:
+        return _bessel_envelope(order, z, depth)
+    largest, power = argument.values().abs_upper(), real_ball(order)
+    scaled = span(largest**power * largest.bessel_k(power), 2 ** (power - 1) * power.gamma())
+    return _germ(z**-order, depth).scaled(scaled)
 
 
 def _bessel_envelope(order: sp.Expr, z: sp.Expr, depth: int) -> Germ:

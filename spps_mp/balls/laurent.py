@@ -1,6 +1,7 @@
 """A formula near s = 0 as t^valuation times an analytic function of t, where s = t^d.
 
-Zeros are only ever divided out once they are proved exact, so the result equals the formula for t > 0.
+Zeros are only ever divided out once they are proved exact, so the result equals the formula at every t > 0
+at which it has a finite value.
 """
 
 import math
@@ -13,7 +14,7 @@ from flint import acb
 from spps_mp.balls.build import function_of, power
 from spps_mp.balls.constants import exact_sign, is_zero
 from spps_mp.balls.functions import in_basic_terms
-from spps_mp.balls.nodes import Call, Constant, Node, Power, Product, Quotient, Sum, Variable, WholePower
+from spps_mp.balls.nodes import Call, Constant, Guarded, Node, Power, Product, Quotient, Sum, Variable, WholePower
 from spps_mp.balls.precision import BOUND_BITS, precision
 
 S = sp.Symbol("s", positive=True)
@@ -94,7 +95,10 @@ def _expand_call(call: sp.Expr, d: int) -> Laurent:
     if argument.valuation < 0:
         if call.func is sp.atan and argument.leading_coefficient().is_real:
             side = exact_sign(argument.leading_coefficient())
-            return _expand(side * sp.pi / 2 - sp.atan(1 / z), d)
+            form = _expand(side * sp.pi / 2 - sp.atan(1 / z), d)  # off by π wherever z takes the other sign
+            return Laurent(
+                form.valuation, _checked(Guarded(form.unit, Product([Constant(sp.Integer(side)), argument.unit])))
+            )
         raise _NoSeries
     node = Call(function, argument.node())
     if node.value(acb(0)).is_finite():
@@ -153,6 +157,8 @@ def _exact_terms(node: Node, count: int) -> list[sp.Expr]:
             for factor in node.factors:
                 total = _exact_product(total, _exact_terms(factor, count))
             return total
+        case Guarded():
+            return _exact_terms(node.form, count)
         case Quotient():
             return _exact_terms(node.numerator, count + node.order)[node.order :]
         case WholePower():

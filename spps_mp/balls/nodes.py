@@ -211,6 +211,21 @@ class Alternatives(Node):
 
 
 @dataclass(eq=False)
+class Guarded(Node):
+    """A form of a function that is valid only as long as `guard` keeps a positive real part."""
+
+    form: Node
+    guard: Node
+
+    def value(self, t: acb) -> acb:
+        guard = self.guard.value(t)
+        return self.form.value(t) if guard.is_finite() and guard.real > 0 else NOT_ANALYTIC
+
+    def series(self, t: acb_series) -> acb_series:
+        return self.form.series(t) if self.value(t[0]).is_finite() else _undefined_series()
+
+
+@dataclass(eq=False)
 class Quotient(Node):
     """g(t)/t^order, where g is known to vanish to that order at 0.
 

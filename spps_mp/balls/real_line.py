@@ -1,6 +1,6 @@
 """Where on a real interval a formula is analytic, and what sign it has. Ends may be singular or infinite."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import sympy as sp
@@ -48,21 +48,24 @@ def far_points(start: sp.Expr, end: sp.Expr) -> tuple[sp.Expr, ...]:
     return tuple(10_000 * sp.sign(point) if point.is_infinite else point for point in (start, end))
 
 
-def irregular_points(expr: sp.Expr, start: sp.Expr, end: sp.Expr) -> list[sp.Expr]:
+def irregular_points(expr: sp.Expr, start: sp.Expr, end: sp.Expr) -> Iterator[sp.Expr]:
     """Exact interior points, in order, between which `expr` is proved continuous. Raises Undecided."""
     if not expr.free_symbols:
-        return []
+        with precision(BOUND_BITS):
+            if not constant_ball(expr).is_finite():
+                raise Undecided(start)
+        return
     node = _node(expr, start, end)
-    with precision(2 * BOUND_BITS):
-        low, high = _inner_interval(expr, node, start, end, needs_sign=False)
-        stuck = _first_failure(low, high, lambda a, b: node.value(span(a, b)).is_finite())
-        if stuck is None:
-            return []
-        point = _exact_point(expr, stuck, low, high, lambda at: not node.value(at).is_finite())
-    points = [*irregular_points(expr, start, point), point, *irregular_points(expr, point, end)]
-    if len(points) > MAX_SPECIAL_POINTS:
-        raise Undecided(float(stuck))
-    return points
+    while True:
+        with precision(2 * BOUND_BITS):
+            low, high = _inner_interval(expr, node, start, end, needs_sign=False)
+            stuck = _first_failure(low, high, lambda a, b: node.value(span(a, b)).is_finite())
+            if stuck is None:
+                return
+            point = _exact_point(expr, stuck, low, high, lambda at: not node.value(at).is_finite())
+        yield from irregular_points(expr, start, point)
+        yield point
+        start = point
 
 
 def signs(expr: sp.Expr, start: sp.Expr, end: sp.Expr) -> list[Stretch]:
@@ -156,7 +159,7 @@ def _exact_point(expr: sp.Expr, stuck: fmpq, low: fmpq, high: fmpq, is_special: 
     """An exact point near `stuck`. A wrong guess does no harm: cutting there only leaves the fault to be met again."""
     size = max(abs(stuck), min(high - low, fmpq(1)))
     if not is_special(acb(stuck - size / 2**40)):  # else a whole range fails, not a point
-        for bits in (70, 40, 20, 10, 5):
+        for bits in (70, 40, 28, 20, 14, 10, 5):
             for guess in exact_guesses(expr, arb(stuck), arb(size) * power_of_two(-bits)):
                 if low < real_ball(guess) < high and is_special(constant_ball(guess)):
                     return guess

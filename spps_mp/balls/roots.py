@@ -27,6 +27,10 @@ class IsolatedRoot(sp.AtomicExpr):
     def _hashable_content(self) -> tuple[Any, ...]:
         return self.function, self.low, self.high
 
+    def residual(self) -> sp.Expr:
+        """An expression that is 0 by definition."""
+        return self.function.xreplace(dict.fromkeys(self.function.free_symbols, self))
+
     def enclosure(self) -> acb:
         """By interval Newton steps, each of which keeps the zero."""
         node = build(self.function)
@@ -55,7 +59,7 @@ def exact_guesses(expr: sp.Expr, near: arb, tolerance: arb) -> Iterator[sp.Expr]
 
 
 def _simple_numbers(expr: sp.Expr, near: arb, tolerance: arb) -> Iterator[sp.Expr]:
-    largest_denominator = int(min(max(float((1 / tolerance).sqrt()) / 30, 1), 1e12))
+    largest_denominator = int(min(max(float((1 / tolerance).sqrt()) / 30, 12), 1e12))
 
     def fraction(value: arb) -> sp.Rational:
         exact = to_fmpq(value)

@@ -115,3 +115,13 @@ def limit_of_potential(domain: Domain) -> arb | None:
             limit = germ.ball.real if germ.trend == 0 else arb(0)
             least = limit if least is None else least.min(limit)
     return least
+
+
+def has_plain_tails(domain: Domain) -> bool:
+    """Whether p and r0 stay between positive constants toward the infinite ends.
+
+    Then, by Weyl's theorem, the continuous spectrum starts at the limit of V/r0 if that exists.
+    """
+    ends = (domain.pieces[0], domain.pieces[0].start), (domain.pieces[-1], domain.pieces[-1].end)
+    tails = [germ_at(piece.near(c, end), 1000) for piece, end in ends if end.is_infinite for c in (piece.p, piece.r0)]
+    return all(germ and germ.trend == 0 and germ.sign > 0 for germ in tails)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from itertools import islice, pairwise
+from itertools import islice
 
 import sympy as sp
 
@@ -108,13 +108,13 @@ def _cut(problem: Problem) -> list[Piece]:
             f"{MAX_SPECIAL_POINTS}; give them as exact numbers, in a Piecewise."
         ) from None
     if len(parts) > MAX_SPECIAL_POINTS + 1:
-        raise ProblemError(f"the coefficients have more than {MAX_SPECIAL_POINTS} breakpoints. Use fewer.")
+        raise _too_many_breakpoints()
     pieces = [Piece(a, b, *resolved) for a, b, resolved in parts]
     for name in _NAMES:
         pieces = [part for piece in pieces for part in _cut_where_irregular(piece, name)]
     if len(pieces) == 1 and start.is_infinite and end.is_infinite:  # each piece needs one finite end
-        return [replace(pieces[0], end=sp.S.Zero), replace(pieces[0], start=sp.S.Zero)]
-    return pieces
+        pieces = [replace(pieces[0], end=sp.S.Zero), replace(pieces[0], start=sp.S.Zero)]
+    return [replace(piece, r0=_zero_if_it_is(piece.r0, piece), r1=_zero_if_it_is(piece.r1, piece)) for piece in pieces]
 
 
 def _place(failure: Undecided) -> str:
@@ -129,15 +129,45 @@ def _cut_where_irregular(piece: Piece, name: str) -> Iterator[Piece]:
             "End a Piecewise with a case (value, True), and end the interval at an infinite wall."
         )
     build(expr)  # names any function that is not supported
+    start = piece.start
     try:
-        points = irregular_points(expr, piece.start, piece.end)
+        for count, point in enumerate(irregular_points(expr, piece.start, piece.end)):
+            if count == MAX_SPECIAL_POINTS:
+                raise _too_many_breakpoints()
+            part, start = replace(piece, start=start, end=point), point
+            if not _is_bounded(part.near(expr, point)):
+                raise _pole_inside(name, point)
+            yield part
     except Undecided as failure:
+        if failure.where in (sp.oo, -sp.oo):
+            raise ProblemError(
+                f"{name} = {expr} cannot be bounded toward {failure.where}: it has poles or cuts far out, or holds "
+                "gamma, erfi, Bi or the Bessel function I, which are not supported there. Take a finite interval."
+            ) from None
         raise ProblemError(
             f"{name} = {expr} has a pole, lies on a branch cut (a root or logarithm of a negative number), or cannot "
             f"be bounded, near x = {_place(failure)}. Change the interval to avoid that point, or rewrite {name}."
         ) from None
-    for start, end in pairwise([piece.start, *points, piece.end]):
-        yield replace(piece, start=start, end=end)
+    yield replace(piece, start=start)
+
+
+def _too_many_breakpoints() -> ProblemError:
+    return ProblemError(f"the coefficients have more than {MAX_SPECIAL_POINTS} breakpoints. Use fewer.")
+
+
+def _pole_inside(name: str, point: sp.Expr) -> ProblemError:
+    return ProblemError(
+        f"{name} has a pole inside the interval: it is unbounded at x = {point}. "
+        "Take an interval that avoids that point, or one that starts there, with x shifted to put it at 0."
+    )
+
+
+def _zero_if_it_is(expr: sp.Expr, piece: Piece) -> sp.Expr:
+    """0 for sin(x)² + cos(x)² - 1 and its like."""
+    if not expr.is_Add or sp.count_ops(expr) > 40:
+        return expr
+    series = laurent_forms(piece.near(expr, piece.start if piece.start.is_finite else piece.end))
+    return sp.S.Zero if series and series[1][0].valuation > 10 and sp.simplify(expr) == 0 else expr
 
 
 def _real_form(expr: sp.Expr) -> sp.Expr:
@@ -192,7 +222,7 @@ def _check_stiffness(piece: Piece) -> None:
 
 
 def _check_ends(piece: Piece, pieces: list[Piece], skip_start: bool) -> None:
-    for end in [piece.end] if skip_start else [piece.start, piece.end]:
+    for end in [piece.end] if skip_start else [piece.end, piece.start]:
         for name, expr in piece.coefficients().items():
             if end.is_infinite or _is_bounded(piece.near(expr, end)):
                 continue
@@ -203,10 +233,7 @@ def _check_ends(piece: Piece, pieces: list[Piece], skip_start: bool) -> None:
                 )
             if end == pieces[0].start:
                 raise ProblemError(f"{name} is unbounded at x = {end}. Shift x so that the singular end lies at 0.")
-            raise ProblemError(
-                f"{name} has a pole inside the interval: it is unbounded at x = {end}. "
-                "Take an interval that avoids that point, or one that starts there, with x shifted to put it at 0."
-            )
+            raise _pole_inside(name, end)
 
 
 def _check_singular_end(pieces: list[Piece], problem: Problem) -> None:

@@ -121,7 +121,7 @@ class Planner:
         most, trial = self._most_terms(chart), Segment(chart, low, high, fmpq(4), 0)
         # Zeros are counted inside segments too, and a growing solution cannot be followed backward from the middle.
         trial = replace(trial, prefers_end=self.disk.is_point and self._is_barrier(chart, low, high))
-        least_rate = self._rate_at_center(trial)
+        least_rate, a = self._rate_at_center(trial), chart.a.value(acb((low + high) / 2))
         best: tuple[float, Segment, float] | None = None
         for reach in _REACHES:
             floor = self._terms(least_rate * float(reach), reach)
@@ -129,10 +129,14 @@ class Planner:
                 continue
             trial = replace(trial, reach=reach)
             bound = segment_growth(trial, self.disk)
-            terms = math.inf if bound is None else self._terms(float(bound.rate * reach), reach)
-            if bound is None or not math.isfinite(terms) or (best and terms >= best[0]):
+            if bound is None:
                 break
-            best = terms, trial, float(bound.rate)
+            # If `a` is far larger on the disk than on the segment, so is the tail of y against y itself.
+            mismatch = max(0.0, -log2_size(bound.scale * a * (high - low))) / _LOG2_E
+            terms = self._terms(float(bound.rate * reach) + mismatch, reach)
+            if not math.isfinite(terms) or (best and terms >= best[0]):
+                break
+            best = terms, trial, float(bound.rate) + mismatch
         if best is None or best[0] > most:
             return None
         terms, variation = math.ceil(best[0]), clears_denominator(trial) or 0.0

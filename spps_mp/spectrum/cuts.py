@@ -44,7 +44,11 @@ def _cut(domain: Domain, lam: arb, side: int, decay: float, kept: Cut | None) ->
     with precision(BOUND_BITS):
         cut = cut_behind_barrier(domain, lam, side, choose)
     if cut is None and end.is_infinite:
-        raise NoBarrier(f"the solutions for λ = {lam.str(8, radius=False)} are not proved to decay toward {end}.")
+        raise NoBarrier(
+            f"the solutions for λ = {lam.str(8, radius=False)} are not proved to decay toward {end}. That needs "
+            "V - λ r0 > 0 far out, and an infinite integral of sqrt((V - λ r0)/p). If r0/p dies out too fast for "
+            "that, change the variable so that the interval is finite."
+        )
     return cut
 
 

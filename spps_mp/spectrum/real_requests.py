@@ -9,6 +9,7 @@ from spps_mp.balls.constants import constant_ball, real_ball
 from spps_mp.errors import ProblemError, ProofError
 from spps_mp.progress import progress_bar
 from spps_mp.proof.atlas import Region, regions_of
+from spps_mp.proof.barriers import has_plain_tails
 from spps_mp.proof.domain import Domain
 from spps_mp.proof.fences import Fence
 from spps_mp.results import Eigenvalue
@@ -72,7 +73,7 @@ class IndexedSolver:
         limit = self.counter.limit
         if limit is None:
             return "the solutions are not proved to decay further up"
-        if limit.rad() < 1e-20 * (1 + abs(limit)):
+        if limit.rad() < 1e-20 * (1 + abs(limit)) and has_plain_tails(self.counter.domain):
             return f"the continuous spectrum begins at {float(limit):.15g}"
         return f"the continuous spectrum begins at or above {float(limit.lower()):.6g}"
 

@@ -103,7 +103,7 @@ def test_tail_of_a_regular_segment(disk, prefers_end, monkeypatch):
 def test_growth_on_a_regular_segment(monkeypatch):
     disk = Disk(arb(-400), arb(0))
     assert airy_segment(disk, 30, 1e-2)
-    monkeypatch.setattr(bounds.Growth, "factor", lambda *_: arb(1))
+    monkeypatch.setattr(bounds.Growth, "change", lambda *_: arb(1))
     assert not airy_segment(disk, 30, 1e-2)
 
 

@@ -194,3 +194,12 @@ def test_the_continuum_is_only_bounded_when_p_grows():
 def test_two_spellings_of_one_potential(q, same, end):
     (first,), (second,) = (eigenvalues(Problem(q=formula, interval=(0, end)), 1, digits=8) for formula in (q, same))
     assert acb(first.ball).overlaps(acb(second.ball)) and first.index == second.index
+
+
+def test_a_dirichlet_end_at_which_the_potential_is_flat():
+    """Next to the end u is as small as the gap, and must still get a sign."""
+    (whole,), (half,) = (
+        eigenvalues(Problem(q="exp(-1/(1 - x^2))", interval=(-1, end), right=right), 1, digits=6)
+        for end, right in ((1, "dirichlet"), (0, "neumann"))
+    )
+    assert whole.ball.overlaps(half.ball) and 0 < float(whole) - (float(sp.pi) / 2) ** 2 < float(sp.exp(-1))

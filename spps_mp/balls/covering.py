@@ -14,6 +14,7 @@ _FINEST_GRID = 64
 _MAX_BOXES = 400
 # A box is split while its bound exceeds this many times the values at its centre and on the rim.
 _SLACK = 8
+_HARMLESS = power_of_two(-300)
 _ASTRONOMICAL = power_of_two(40_000)
 
 
@@ -54,7 +55,7 @@ def _cover(nodes: list[Node], center: arb, radius: arb) -> list[Range] | None:
         samples = [node.value(point) for point in rim]
         if not all(map(_is_usable, samples)):
             return None
-        typical.append(max(sample.abs_upper() for sample in samples))
+        typical.append(max(_HARMLESS, *(sample.abs_upper() for sample in samples)))
     odd = range(1 - _FIRST_GRID, _FIRST_GRID, 2)
     pending = [(i, j, _FIRST_GRID) for i in odd for j in odd]
     hulls: list[acb] = []

@@ -15,6 +15,10 @@ class Growth:
     def factor(self, distance: arb) -> arb:
         return (self.rate * distance).exp().upper()
 
+    def change(self, distance: arb) -> arb:
+        """A bound on how far y and z/scale move from their start, if that maximum is 1 there."""
+        return (self.rate * distance).expm1().upper()
+
 
 def growth(a: arb, b: arb, c: arb, least_rate: arb) -> Growth:
     """Growth of y' = A z, z' = B y + C z along any straight path on which |A| ≤ a, |B| ≤ b and |C| ≤ c.

@@ -7,7 +7,7 @@ from flint import acb, arb, fmpq
 
 from spps_mp.balls.constants import real_ball
 from spps_mp.balls.exact import power_of_two
-from spps_mp.balls.germs import NoGerm, germ_at
+from spps_mp.balls.germs import Germ, NoGerm, germ_at
 from spps_mp.errors import ProofError
 from spps_mp.proof.atlas import LogarithmicCap
 from spps_mp.proof.bounds import growth, origin_growth
@@ -36,11 +36,15 @@ def cross_gap(cap: LogarithmicCap, disk: Disk, tolerance: arb, least_depth: int)
     )
 
 
+def _germ(expr: sp.Expr, depth: int) -> Germ:
+    if (germ := germ_at(expr, depth)) is None:
+        raise NoGerm
+    return germ
+
+
 def power_bound(expr: sp.Expr, depth: int, decays: bool) -> tuple[arb, arb]:
     """A size and a power with |expr| ≤ size·(s·2^depth)^power in the gap; the power is positive if `decays`."""
-    germ = germ_at(expr, depth)
-    if germ is None:
-        raise NoGerm
+    germ = _germ(expr, depth)
     if not decays:
         return germ.values().abs_upper(), arb(0)
     power = sp.S.One if germ.power is None or germ.ball.is_zero() else germ.power
@@ -70,13 +74,16 @@ def _regular_gap(cap: LogarithmicCap, disk: Disk, depth: int, tolerance: arb) ->
     a, b0, b1, c1 = (power_bound(formula, depth, decays=False)[0] for formula in cap.in_gap)
     modulus = disk.largest_modulus()
     bound = growth(a, (b0 + modulus * b1).upper(), (modulus * c1).upper(), arb(1))
-    change = (bound.rate * power_of_two(-depth)).expm1()
+    change = bound.change(power_of_two(-depth))
     if not change < tolerance:
         return None
     one, zero = disk.constant(1), disk.constant(0)
     diagonal = disk.widened(one, change)
-    leave = diagonal, disk.widened(zero, change / bound.scale), disk.widened(zero, change * bound.scale), diagonal
-    return Leg(None, leave, _interior(cap, disk, depth, leave))
+    inside = diagonal, disk.widened(zero, change / bound.scale), disk.widened(zero, change * bound.scale), diagonal
+    # The integral of a·z, which gives u a sign after a Dirichlet end.
+    length = _germ(cap.in_gap[0], depth).values() * cap.chart.coordinate.direction * power_of_two(-depth)
+    leave = diagonal, disk.constant(length) * diagonal, inside[2], diagonal
+    return Leg(None, leave, _interior(cap, disk, depth, inside))
 
 
 def _interior(cap: LogarithmicCap, disk: Disk, depth: int, matrix: Matrix) -> Interior | None:

@@ -132,7 +132,7 @@ class Planner:
             if bound is None:
                 break
             # If `a` is far larger on the disk than on the segment, so is the tail of y against y itself.
-            mismatch = max(0.0, -log2_size(bound.scale * a * (high - low))) / _LOG2_E
+            mismatch = max(0.0, log2_size(bound.rate) - log2_size(bound.scale * a * (high - low)) - 2) / _LOG2_E
             terms = self._terms(float(bound.rate * reach) + mismatch, reach)
             if not math.isfinite(terms) or (best and terms >= best[0]):
                 break

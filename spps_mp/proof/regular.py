@@ -48,7 +48,7 @@ def segment_growth(segment: Segment, disk: Disk) -> Growth | None:
     a, b0, b1, c1 = ranges
     sizes = a.size, largest_pencil(b0, b1, disk), disk.largest_modulus() * c1.size
     a_size, b_size, c_size = ((size * abs(step)).upper() for size in sizes)
-    return growth(a_size, b_size, c_size, arb(1 / segment.reach))
+    return growth(a_size, b_size, c_size, (a_size.min(1) * power_of_two(-40)).upper())
 
 
 def cross(segment: Segment, disk: Disk) -> Leg:
@@ -57,11 +57,11 @@ def cross(segment: Segment, disk: Disk) -> Leg:
     Raises ProofError if the coefficients are not proved analytic on the segment's disk.
     """
     bound = segment_growth(segment, disk)
-    if bound is None or not segment.reach > 1:
+    if bound is None or not segment.reach > 1 or segment.terms < 1:
         raise ProofError("the coefficients are not proved analytic around a segment of the interval")
     chart, (center, step) = segment.chart, segment.expansion()
     equation = _equation(segment, disk, bound)
-    tail = cauchy_tail(bound.factor(arb(segment.reach)), arb(1 / segment.reach), segment.terms)
+    tail = cauchy_tail(bound.change(arb(segment.reach)), arb(1 / segment.reach), segment.terms)
     y1, z1 = _solve(equation, disk, bound, segment.terms, (disk.constant(1), None), arb(1))
     y2, z2 = _solve(equation, disk, bound, segment.terms, (None, disk.constant(1)), 1 / bound.scale)
     entries = (y1, tail), (y2, tail / bound.scale), (z1, tail * bound.scale), (z2, tail)
@@ -111,7 +111,7 @@ def _equation(segment: Segment, disk: Disk, bound: Growth) -> _Equation:
         denominator, b0, b1, c1 = chart.cleared
         first = denominator.value(acb(center))
         factor, lag = factor / first, [acb(0), *series(denominator, -1 / first)[1:]]
-    negligible = power_of_two(-ctx.prec) / bound.factor(arb(1))
+    negligible = power_of_two(-ctx.prec) * bound.rate.min(1) / bound.factor(arb(1))
     drift = series(c1, factor) if chart.has_drift else []
     return _Equation(
         multiplier(disk, series(chart.a, acb(step)), None, negligible / bound.scale),
@@ -133,7 +133,8 @@ def _solve(
     largest = norm * bound.factor(arb(1))
     y_error = a.omitted * largest * bound.scale
     z_error = (b.omitted + c.omitted * bound.scale) * largest
-    for n, negligible in zip(range(terms - 1), rounding_levels(norm * bound.scale, bound.rate), strict=False):
+    levels = rounding_levels(norm * bound.scale * bound.rate.min(1), bound.rate)
+    for n, negligible in zip(range(terms - 1), levels, strict=False):
         y_slope = z.times(a, n)
         if not y_error.is_zero():
             y_slope = settled(disk, y_slope, negligible / bound.scale, y_error)

@@ -77,21 +77,33 @@ class Planner:
         allowance = self._most_terms(cap.chart) * (2 * d if cap.chart.is_sparse else 1.3 * math.sqrt(d))
         for halvings in range(1200):
             step = fmpq(1, 2 ** (halvings // 2)) * (fmpq(3, 4) if halvings % 2 else 1)
+            most = allowance * (1 + halvings / 40)
             best: tuple[float, Start] | None = None
             for reach in _START_REACHES if step**d <= longest else ():
+                floor = self._terms(self._exponent_from_weight(cap, step * reach), reach)
+                if floor > most or (best and floor > 0.9 * best[0]):
+                    continue
                 trial = Start(cap, step, reach, 0)
                 bound = start_growth(trial, self.disk, arb(reach))
-                terms = (
-                    math.inf if bound is None else self._terms(float(bound.exponent + (1 + bound.rate).log()), reach)
-                )
+                terms = self._terms(float(bound.exponent + (1 + bound.rate).log()), reach) if bound else math.inf
                 if terms == math.inf or (best and terms >= best[0]):
                     break
                 best = terms, trial
-            if best and best[0] <= allowance * (1 + halvings / 40):
+            if best and best[0] <= most:
                 start = replace(best[1], terms=math.ceil(best[0]))
                 inner = start_growth(start, self.disk, arb(1))
                 return start, self._precision(cap.chart, start.terms, float(inner.exponent) if inner else 0.0)
         raise ProofError("found no step away from x = 0 on which the series converges well. Try rescaling the problem.")
+
+    def _exponent_from_weight(self, cap: FrobeniusCap, t: fmpq) -> float:
+        """A cheap lower estimate of the growth from 0 to t."""
+        (q, r0, _), origin = cap.forms, acb(0)
+        if r0.valuation <= 0:
+            return 0.0
+        weight = r0.unit.value(origin)
+        size = self.disk.center * weight + (q.unit.value(origin) if q.valuation == r0.valuation else 0)
+        size = (size.abs_lower() + self.disk.radius * weight.abs_lower()) * arb(t) ** r0.valuation
+        return float(size.abs_upper().sqrt()) * 2 * (cap.chart.coordinate.power or 1) / r0.valuation
 
     def cover(self, chart: Chart, low: fmpq, high: fmpq) -> Iterator[tuple[Segment, int]]:
         """Segments from `low` to `high` in order of x, each with its precision.

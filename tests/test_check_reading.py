@@ -395,3 +395,37 @@ def test_npy_files_are_read_without_unpickling(tmp_path):
 def test_other_objects_are_refused(source):
     with pytest.raises(ProblemError):
         read_claims(source)
+
+
+@pytest.mark.parametrize(
+    ("source", "indices"),
+    [
+        ("0 1.0\n1 4.0", [0, 1]),
+        (np.array([[0, 1.0], [1, 4.0]]), [0, 1]),
+        ("k,E\n0,1.5\nnan,2.5\n2,3.5", [0, None, 2]),
+        ("N,k,E\n100,0,1.5\n100,0,2.5\n100,0,3.5", [0, 0, 0]),
+        ("index,E\n100,1.5\n100,2.5\n100,3.5", [100] * 3),
+        ({"index": 3, "eigenvalues": [1.5]}, [3]),
+        ({"k": [2, 5], "eigenvalues": [{"re": 1.5, "im": 1.0}, {"re": 2.5, "im": 1.0}]}, [2, 5]),
+        ("N = 0, E = 1.5\nN = 1, E = 2.5", [0, 1]),
+        ("N = 100, E = 1.5\nN = 100, E = 2.5\nN = 100, E = 3.5", [None] * 3),
+        ("k,E\n1.2,1.44\n1.5,2.25", [None] * 2),
+    ],
+    ids=str,
+)
+def test_indices_are_told_from_parameters(source, indices):
+    assert [claim.index for claim in read_claims(source)] == indices
+
+
+@pytest.mark.parametrize(
+    "source",
+    ["index,E\n0.5,1.5\n1.5,2.5", "k,E\n0,1.5\n1.5,2.5\n2,3.5", {"index": [0], "eigenvalues": [[1.5, 1], [2.5, 1]]}],
+    ids=str,
+)
+def test_faulty_indices_are_refused_and_not_dropped(source):
+    with pytest.raises(ProblemError, match="index"):
+        read_claims(source)
+
+
+def test_row_numbers_are_named_in_the_reading():
+    assert "row numbers" in read(",eigenvalue\n0,@A\n1,@B").reading

@@ -4,6 +4,7 @@ import json
 import math
 import pickle
 import random
+from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction as F
 from itertools import permutations
@@ -316,3 +317,93 @@ def test_nothing_to_check_is_not_a_pass():
     with pytest.raises(ProblemError, match="no values"):
         check(STRING, [])
     assert outcome(check(STRING, [], count=2)) == ([], [0, 1])
+
+
+@pytest.mark.parametrize(
+    "claims",
+    [
+        [(0, 1.0), (0, 4.0), (0, 9.0)],
+        [{"k": 0, "E": value} for value in (1.0, 4.0, 9.0)],
+        "index value\n0 1.0\n0 4.0\n0 9.0",
+        "n,E\n0,1.0\n0,4.0\n0,9.0",
+        "N,E\n0,1.0\n0,4.0\n0,9.0",
+        "k = 0, E = 1.0\nk = 0, E = 4.0\nk = 0, E = 9.0",
+        "0 1.0\n0 4.0\n0 9.0",
+        {"index": [0, 0, 0], "eigenvalues": [[1.0, 0.0], [4.0, 0.0], [9.0, 0.0]]},
+    ],
+    ids=str,
+)
+def test_a_constant_index_is_still_an_index(claims):
+    assert check(STRING, claims, rtol=1e-9).verdicts == ("correct", "wrong-index", "wrong-index")
+
+
+def test_one_result_of_ours_keeps_its_index():
+    lowest_of_four = eigenvalues(STRING.replace(q=3), 1)[0]
+    assert check(STRING, lowest_of_four).verdicts == ("wrong-index",)
+    assert check(STRING, [lowest_of_four, 9.0]).verdicts == ("wrong-index", "correct")
+
+
+def test_a_wrong_value_is_looked_up_far_from_its_index():
+    report = check(STRING, {0: 1500.0**2}, count=1, rtol=1e-9)
+    assert outcome(report) == (["wrong-index"], [0]) and report[0].matches.index == 1499
+    assert outcome(check(COULOMB, {0: -1 / 240**2}, count=1, rtol=1e-9)) == (["wrong-index"], [0])
+    (beyond,) = check(STRING, {0: 1e10}, rtol=1e-9)
+    assert beyond.verdict == "inaccurate" and "incomplete" in beyond.note
+    assert check(STRING, {0: 1.5}, rtol=1e-9)[0].note == ""
+
+
+def test_a_partial_list_of_skipped_eigenvalues_says_so():
+    negative = STRING.replace(r0=-1)
+    assert "more may be missing" in check(negative, [-1.0, -10000.0], rtol=1e-9).notes[0]
+    for roots in ((1, 3), (100, 102)):
+        report = check(negative, [-float(root**2) for root in roots], rtol=1e-9)
+        assert outcome(report)[1] == [-((roots[0] + 1) ** 2)] and not report.notes
+
+
+def test_either_member_of_a_real_tie_meets_the_count():
+    for claims in ([1.0], [4.0], {0: 1.0, 5: 36.0}):
+        assert check(STRING, claims, count=1, center=2.5, rtol=1e-9).ok
+    assert outcome(check(STRING, [1.0], count=1, center=2.5001, rtol=1e-9))[1] == [1]
+    assert outcome(check(STRING, [1.0], count=2, center=2.5, rtol=1e-9))[1] == [1]
+    assert outcome(check(STRING, [9.0], count=2, center=5, rtol=1e-9))[1] == [1]
+
+
+@pytest.mark.parametrize(
+    "claims",
+    [[flint.arb(4, "inf")], [flint.acb(4, flint.arb(0, "inf"))], "4 ± inf", "[+/- inf]", "value,radius\n4,inf"],
+    ids=str,
+)
+def test_an_infinite_enclosure_claims_nothing(claims):
+    report = check(STRING, claims)
+    assert (report.verdicts, report.exit_code) == (("undecided",), 3)
+
+
+def test_an_infinite_enclosure_is_not_a_missing_or_an_infinite_value():
+    assert outcome(check(STRING, {0: flint.arb(1, "inf")}, count=1)) == (["undecided"], [])
+    assert check(STRING, [flint.arb("inf"), flint.arb("nan")]).verdicts == ("spurious",) * 2
+
+
+@pytest.mark.parametrize("kind", [float, np.float32, np.float64, complex, mpmath.mpf, flint.arb])
+def test_a_short_float_is_held_to_six_digits(kind):
+    def verdict(value, offset):
+        return check(STRING.replace(q=offset), {0: kind(value)}).verdicts[0]
+
+    assert verdict(1.5, "0.500009") == "correct"
+    assert verdict(1.5, "0.500011") == "inaccurate"
+    assert verdict(0.0, "-0.999999") == "inaccurate"
+
+
+def test_only_text_is_as_coarse_as_it_is_short():
+    boyd = Problem.named("boyd")  # 7.3739850152 and 36.3360195952, from Table 2 of the paper
+    assert check(boyd, [7.373985, 36.33602]).ok and check(boyd, [7.37399]).ok
+    assert check(boyd, ["7.4"]).ok and check(boyd, [Decimal("7.4")]).ok
+    assert not check(boyd, [7.4]).ok and not check(boyd, [7]).ok
+
+
+@pytest.mark.parametrize(("error", "verdict"), [(1e-4, "correct"), (1e-6, "inaccurate")])
+def test_our_unproved_results_are_held_to_their_estimate_in_every_form(error, verdict):
+    computed = approximate_eigenvalues(STRING, 1)
+    result = replace(computed, eigenvalues=(replace(computed[0], value=1.00001, error_estimate=error),))
+    for claims in (result, result[0], result.to_json(), result.to_csv()):
+        (row,) = check(STRING, claims)
+        assert (row.index, row.verdict, float(row.tolerance)) == (0, verdict, error)

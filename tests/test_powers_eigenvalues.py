@@ -180,3 +180,30 @@ def test_a_narrow_well_in_a_python_function_is_found():
     (expected,) = values(formula, 1)
     assert expected < SQUARES[0] - 1
     assert values(on_unit(lambda x: -500 * (0.771 <= x < 0.776)), 1) == pytest.approx([expected], rel=1e-10)
+
+
+@pytest.mark.parametrize("count", [1, 4, 8])
+def test_double_estimates_have_room_to_spare(count):
+    with mpmath.workdps(30):
+        for row in approximate_eigenvalues(Problem.named("boyd"), count):
+            # u is the Coulomb wave function F_0(-1/(2k), kx), with λ = k².
+            root = mpmath.findroot(lambda k: mpmath.coulombf(0, -1 / (2 * k), k), mpmath.sqrt(row.value))
+            assert 8 * abs(row.value - root**2) < row.error_estimate < 1e-10 * row.value
+
+
+def test_a_high_barrier_is_cut_short():
+    for row in approximate_eigenvalues(Problem("exp(x)", interval=(0, 20)), 3):
+        # u = K_iν(2 exp(x/2)), with λ = ν²/4.
+        order = mpmath.findroot(lambda nu: mpmath.besselk(1j * nu, 2).real * mpmath.exp(nu), 2 * math.sqrt(row.value))
+        assert row.value == pytest.approx(float(order) ** 2 / 4, rel=1e-11)
+    oscillator = Problem("x^2", interval=(0, 100), right="neumann")
+    assert values(oscillator, indices=[0, 30]) == pytest.approx([3, 123], rel=1e-11)
+    assert values(oscillator, between=(5, 16)) == pytest.approx([7, 11, 15], rel=1e-11)
+    assert values(oscillator, 2, center=100) == pytest.approx([99, 103], rel=1e-11)
+
+
+def test_what_lies_behind_a_barrier_is_kept():
+    (bound_at_b,) = values(Problem("x^2", interval=(0, 30), right=(-40, 1)), 1)
+    assert bound_at_b == pytest.approx(30**2 - 40**2, rel=1e-2)
+    second_well = Problem("Piecewise((0, x < 1), (250000, x < 2), (-5, True))", interval=(0, 3))
+    assert values(second_well, 2) == pytest.approx([(math.pi / 1.002) ** 2 - k for k in (5, 0)], rel=1e-5)

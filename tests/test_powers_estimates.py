@@ -127,3 +127,29 @@ def test_a_wrong_exact_column_fails_the_verification():
         paper.compare_table(report, table, proved, [acb(12.187), acb(44.257)])
     assert report.failures == ["Table 1, n = 2: the exact column is right to its last place"]
     assert "| 1 | 12.18714 (7) | 12.1 (2) |" in "\n".join(report.lines)
+
+
+def test_a_product_that_is_bounded_only_as_a_whole():
+    estimates = a_priori_estimates(on_unit("(1-x)*log(1-x)"), alpha=0)
+    assert_sharp(estimates.potential_bound()[0], 1 / math.e)
+    assert float(estimates.u0()) == pytest.approx(math.sinh(math.e**-0.5) / math.e**-0.5, rel=1e-3)
+    size, alpha = a_priori_estimates(on_unit("(1-x)*log(1-x)")).potential_bound()
+    assert size.contains(1) and size < 1.01 and alpha == 1
+
+
+def test_constants_stay_sharp_at_a_large_l():
+    # Right of 1/2, u0 is no series in x, and it is divided by x^21.
+    step = a_priori_estimates(on_unit(r0="Piecewise((1, x < 1/2), (2, True))", l=20)).constants()
+    assert_sharp(step.C1, 2)
+    assert_sharp(step.C2, 1)
+
+
+@pytest.mark.parametrize("lemma", [1, 2])
+@pytest.mark.parametrize("radius", [1, 50])
+def test_tails_are_the_sums_of_the_bounds(lemma, radius):
+    estimates = a_priori_estimates(on_unit(l="1/4", right="neumann"))  # u0(1) = 1 and u0'(1) = 5/4
+    even, odd = (
+        [float(estimates.X(2 * j - k, lemma=lemma)) * float(radius) ** j for j in range(4, 140)] for k in (0, 1)
+    )
+    bound = estimates.characteristic_error(3, radius, lemma=lemma)
+    assert float(bound) == pytest.approx(1.25 * sum(even) + sum(odd), rel=1e-9)

@@ -1,6 +1,5 @@
 """`check` and `assert_eigenvalues`."""
 
-import numbers
 from collections import Counter
 from collections.abc import Sequence
 from fractions import Fraction
@@ -18,9 +17,9 @@ from spps_mp.checking.survey_line import LineSurvey
 from spps_mp.checking.survey_plane import PlaneSurvey
 from spps_mp.checking.tolerance import Rule
 from spps_mp.errors import ProblemError
-from spps_mp.problem import Problem, exact_number
+from spps_mp.problem import Problem
 from spps_mp.spectrum import has_indices
-from spps_mp.spectrum.request import MAX_COUNT, MAX_DIGITS
+from spps_mp.spectrum.request import MAX_COUNT, MAX_DIGITS, check_problem, finite_number, whole_number
 
 _LEAST_DIGITS = 20
 _GUARD_DIGITS = 5
@@ -49,20 +48,17 @@ def check(
 
     The tolerance is atol + rtol·|λ| if either is given; else the claim's own enclosure or stated error; else 1e-9 of
     the larger of |λ| and the gap to its neighbour, or the last printed digit of a value with more than 20. Unless it
-    is given or is an enclosure, it is at least one unit of the last printed digit.
+    is given or is an enclosure, it is at least one unit of the last printed digit. A float counts as printed in its
+    shortest form, but with at least 6 digits.
 
     Every verdict but `undecided` is proved. Raises ProblemError on bad input, and ProofError if nothing was proved.
     """
-    if not isinstance(problem, Problem):
-        raise ProblemError(f"the first argument must be a Problem, not {quoted(problem)}; see Problem.named")
+    check_problem(problem)
     rule = Rule(_tolerance(rtol, "rtol"), _tolerance(atol, "atol"), bool(sqrt))
     if (rule.rtol or 0) >= 1:
         raise ProblemError(f"rtol must be below 1, not {quoted(rtol)}; for 8 digits, write 1e-8")
-    if count is not None and not (isinstance(count, numbers.Integral) and 1 <= count <= MAX_COUNT):
-        raise ProblemError(f"count must be a whole number from 1 to {MAX_COUNT}, not {quoted(count)}")
-    center = None if center is None else exact_number(center, "center", quiet=True)
-    if center is not None and not center.is_finite:
-        raise ProblemError(f"center must be finite, not {center}")
+    count = None if count is None else whole_number(count, "count", 1, MAX_COUNT)
+    center = None if center is None else finite_number(center, "center")
     is_indexed = has_indices(problem)
     listed = read(claims, index_base, columns, decimal, real_spectrum=is_indexed)
     if not listed and count is None:
@@ -77,7 +73,7 @@ def check(
     for passes_left in reversed(range(_PASSES)):
         survey = (LineSurvey if is_indexed else PlaneSurvey)(problem, digits, center, progress)
         with precision(bits_for(digits) + 64):
-            judge = Judge(listed, rule, survey, None if count is None else int(count))
+            judge = Judge(listed, rule, survey, count)
             if judge.needs_precision and passes_left and digits < MAX_DIGITS:
                 digits = min(2 * digits, MAX_DIGITS)
                 continue

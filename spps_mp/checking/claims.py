@@ -16,11 +16,12 @@ class Claim:
     is_finite: bool = True
     index: int | None = None  # counted from 0
     digits: int = 0  # significant digits printed
-    unit: Fraction = Fraction(0)  # of the last printed digit
+    unit: Fraction = Fraction(0)  # of the last digit that counts as printed
     error: Fraction | None = None  # the solver's own estimate
     radius: Fraction | None = None  # of an explicit enclosure
     im_radius: Fraction | None = None  # set if that enclosure is a rectangle, not a disk
     line: int | None = None
+    is_unbounded: bool = False  # an enclosure of infinite radius, which claims nothing; `is_finite` is False
 
     def __complex__(self) -> complex:
         return complex(_clamped(self.re), _clamped(self.im)) if self.is_finite else complex("nan")

@@ -79,7 +79,7 @@ def _fits_somewhere(values: list[complex], slack: list[float], survey: Survey) -
     nearest: list[complex] = []
     for value in values:  # one at a time: a wrong guess is mostly dropped after one look
         survey.explore([Window(acb(value), arb(0))], _EFFORT)
-        points = [complex(found) for found in survey.found for _ in range(found.multiplicity)]
+        points = survey.points().tolist()
         for used in nearest:
             points.remove(used)
         if not points:

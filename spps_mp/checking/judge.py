@@ -16,10 +16,10 @@ from spps_mp.checking.survey_line import LineSurvey
 from spps_mp.checking.tolerance import Comparison, Rule, Window
 from spps_mp.results import Eigenvalue
 from spps_mp.results.decimals import Interval, decimal_exponent, upper_decimal
+from spps_mp.spectrum.selection import by_distance
 
 _SHOWN_DIGITS = 3
 _JUST_BELOW = 1 - Fraction(1, 10**6)  # so that a tolerance of 1e-6 is not rounded up to 1.01e-6
-_EFFORT_FOR_WRONG_VALUES = 0.5  # an indexed claim is known to be wrong before its value is looked up
 
 
 class Judge:
@@ -36,7 +36,8 @@ class Judge:
         has_indices = isinstance(survey, LineSurvey)
         self._index = {place: k for place in self._finite if has_indices and (k := claims[place].index) is not None}
         self._gaps: dict[int, arb] = {}
-        self._verdicts = dict.fromkeys(range(len(claims)), Verdict.SPURIOUS)
+        self._verdicts = {k: Verdict.UNDECIDED if x.is_unbounded else Verdict.SPURIOUS for k, x in enumerate(claims)}
+        self._unplaced: set[int] = set()  # inaccurate claims that may yet match another index
         self._covers: dict[int, int] = {}  # claim -> slot
         self._agrees: dict[int, int] = {}  # the same, for wrong-index and duplicate claims
         self._choices: dict[int, list[tuple[float, int]]] = {}  # where a claim could go and keep its verdict
@@ -44,7 +45,7 @@ class Judge:
         self.expected = survey.first(count) if count else []
         self._explore()
         self.slots = [eigenvalue for eigenvalue in survey.found for _ in range(eigenvalue.multiplicity)]
-        self._points = np.array([complex(eigenvalue) for eigenvalue in self.slots], dtype=complex)
+        self._points = survey.points()
         self._slot_of = {eigenvalue.index: slot for slot, eigenvalue in enumerate(self.slots)}
         self._decide()
         self.missing = self._missing()
@@ -65,12 +66,11 @@ class Judge:
                 if (eigenvalue := own.get(place)) is None
                 or not self.rule.compare(self.claims[place], eigenvalue.ball, self.survey.gap(eigenvalue)).is_within
             ]
-        effort = _EFFORT_FOR_WRONG_VALUES if len(self._index) == len(self._finite) else 1
-        self.survey.explore([self.rule.window(self.claims[place]) for place in unsettled], effort)
+        self.survey.explore([self.rule.window(self.claims[place]) for place in unsettled])
         # A window's final size depends on an eigenvalue near it.
-        points = np.array([complex(eigenvalue) for eigenvalue in self.survey.found], dtype=complex)
+        points = self.survey.points()
         self._windows = {place: self._window(self.claims[place], points) for place in self._finite}
-        self.survey.explore([self._windows[place] for place in unsettled], effort)
+        self.survey.explore([self._windows[place] for place in unsettled])
 
     def _window(self, claim: Claim, points: np.ndarray) -> Window:
         center = complex(self.rule.window(claim).center)
@@ -119,6 +119,9 @@ class Judge:
         strays = self._match_unindexed([place for place in self._finite if place not in self._index])
         self._explain_wrong(wrong)
         self._blame_strays(strays)
+        for place, claim in enumerate(self.claims):
+            if claim.is_unbounded and claim.index is not None and claim.index in self._slot_of:
+                self._covers[place] = self._slot_of[claim.index]
 
     def _match_unindexed(self, places: list[int]) -> list[int]:
         """Decide the claims without an index, except those proved to match nothing, which are returned."""
@@ -151,7 +154,8 @@ class Judge:
             sure, maybe = self._candidates(place)
             own = self._slot_of.get(self._index[place])
             self.needs_precision |= bool(maybe)
-            if own is None and (maybe or not self.survey.is_complete(self._windows[place])):
+            is_settled = not maybe and self.survey.is_complete(self._windows[place])
+            if own is None and not is_settled:
                 self._verdicts[place] = Verdict.UNDECIDED
             elif repeated := [edge for edge in sure if edge[1] in right]:
                 self._verdicts[place], self._agrees[place] = Verdict.DUPLICATE, min(repeated)[1]
@@ -159,6 +163,8 @@ class Judge:
                 self._verdicts[place], misplaced[place] = Verdict.WRONG_INDEX, sure
             elif own is not None:
                 self._verdicts[place], self._covers[place] = Verdict.INACCURATE, own
+                if not is_settled:
+                    self._unplaced.add(place)
         matched = {place: min(edges)[1] for place, edges in misplaced.items()} | largest_matching(misplaced)
         self._covers |= matched
         self._agrees |= matched
@@ -210,15 +216,20 @@ class Judge:
         listed = {id(self.slots[slot]): self.slots[slot] for slot in self._covers.values()}
         expected = {id(eigenvalue) for eigenvalue in self.expected}
         if self.count and set(listed) <= expected:
-            # A count may cut through a conjugate pair: either member will do.
-            center = complex(self.survey.center or 0)
-            edge = max((abs(complex(eigenvalue) - center) for eigenvalue in self.expected), default=0)
-            if len(set(self._covers.values())) >= self.count and not isinstance(self.survey, LineSurvey):
-                return [value for value in self.expected if abs(complex(value) - center) < edge * (1 - 1e-12)]
-            return self.expected
+            return self._required()
         labels = [claim.index for claim in self.claims if claim.index is not None]
         is_selection = bool(self._index) or (bool(labels) and max(labels) - min(labels) >= len(labels))
-        return self.expected + (self.survey.spanned(list(listed.values())) if listed and not is_selection else [])
+        return self._required() + (self.survey.spanned(list(listed.values())) if listed and not is_selection else [])
+
+    def _required(self) -> list[Eigenvalue]:
+        """What the count expects. Where it cuts through a tie, such as a conjugate pair, any members will do."""
+        spare = sum(eigenvalue.multiplicity for eigenvalue in self.expected) - (self.count or 0)
+        if spare <= 0:
+            return self.expected
+        *nearer, tie = by_distance(self.expected, self.survey.center_ball)
+        covered = sum(any(self.slots[slot] is member for member in tie) for slot in set(self._covers.values()))
+        is_met = covered >= sum(member.multiplicity for member in tie) - spare
+        return [eigenvalue for group in nearer for eigenvalue in group] if is_met else self.expected
 
     def _close_up_clusters(self) -> None:
         """Where claims fit several eigenvalues of a cluster, choose those that leave none missing."""
@@ -242,7 +253,8 @@ class Judge:
         claim, verdict = self.claims[place], self._verdicts[place]
         if not claim.is_finite:
             index = claim.index if isinstance(self.survey, LineSurvey) else None
-            return CheckedClaim(claim, verdict, index, note="not a finite number")
+            note = "an enclosure of infinite radius" if claim.is_unbounded else "not a finite number"
+            return CheckedClaim(claim, verdict, index, note=note)
         index = self._index.get(place)
         slot = self._slot_of.get(index) if index is not None else self._covers.get(place, self._agrees.get(place))
         if index is None and slot is not None:
@@ -254,7 +266,7 @@ class Judge:
         if slot is None:
             return CheckedClaim(claim, verdict, index, note=note)
         comparison = self._compare(place, slot)
-        error = _upper(comparison.error)
+        error = sum(Interval.of(comparison.error), Fraction(0))  # its upper end
         shown = Decimal(upper_decimal(error, _SHOWN_DIGITS))
         tolerance = Decimal(upper_decimal(max(Interval.of(comparison.tolerance).value, Fraction(0)) * _JUST_BELOW, 3))
         digits = _correct_digits(error, Interval.of(comparison.size))
@@ -271,16 +283,13 @@ class Judge:
             return "in the continuous spectrum"
         if self.survey.is_past_bound_states(window):
             return "where the continuous spectrum may have begun"
+        if place in self._unplaced:
+            return "may match another index: the search near this value is incomplete"
         if verdict == Verdict.SPURIOUS:
             return "no eigenvalue is this close"
         if verdict == Verdict.UNDECIDED:
             return "on the edge of its tolerance" if place in self._covers else "outside the range that was proved"
         return ""
-
-
-def _upper(ball: arb) -> Fraction:
-    interval = Interval.of(ball)
-    return interval.middle + interval.radius
 
 
 def _correct_digits(error: Fraction, size: Interval) -> int | None:

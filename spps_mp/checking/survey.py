@@ -4,8 +4,10 @@ from abc import ABC, abstractmethod
 from collections.abc import Collection, Sequence
 from typing import Any
 
-from flint import arb
+import numpy as np
+from flint import acb, arb
 
+from spps_mp.balls.constants import constant_ball
 from spps_mp.checking.tolerance import Window
 from spps_mp.errors import ProofError
 from spps_mp.problem import Problem
@@ -25,9 +27,17 @@ class Survey(ABC):
         self.note = ""  # on what `spanned` left out
 
     @property
+    def center_ball(self) -> acb:
+        return acb(0) if self.center is None else constant_ball(self.center)
+
+    @property
     @abstractmethod
     def found(self) -> list[Eigenvalue]:
         """The eigenvalues proved so far, each once, in the order of the spectrum."""
+
+    def points(self) -> np.ndarray:
+        """`found` in double precision, each as often as its multiplicity."""
+        return np.array([complex(value) for value in self.found for _ in range(value.multiplicity)], dtype=complex)
 
     @abstractmethod
     def explore(self, windows: Sequence[Window], effort: float = 1.0) -> None:

@@ -5,7 +5,7 @@ from bisect import bisect_left
 from collections.abc import Collection, Iterable, Sequence
 from decimal import Decimal
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, reduce
 from statistics import median_low
 from typing import Any
 
@@ -89,7 +89,7 @@ class LineSurvey(Survey):
     def gap(self, eigenvalue: Eigenvalue) -> arb:
         index = eigenvalue.index or 0
         gaps = [abs(self.by_index[k].ball - eigenvalue.ball) for k in (index - 1, index + 1) if k in self.by_index]
-        return gaps[0].min(gaps[-1]) if gaps else arb(0)
+        return reduce(arb.min, gaps) if gaps else arb(0)
 
     def first(self, count: int) -> list[Eigenvalue]:
         indices: Iterable[int] = range(count)
@@ -102,11 +102,11 @@ class LineSurvey(Survey):
         indices = [eigenvalue.index or 0 for eigenvalue in listed]
         span = range(min(indices), max(indices) + 1)
         unknown = [index for index in span if index not in self.by_index]
-        self.note = ""
-        if len(unknown) > MOST_EXTRA:
-            self.note = f"The list skips {len(span) - len(listed)} eigenvalues; not all of them were computed."
-        else:
+        if len(unknown) <= MOST_EXTRA:
             self.fetch(unknown)
+        self.note = ""
+        if any(index not in self.by_index for index in unknown):
+            self.note = f"The list skips {len(span) - len(listed)} eigenvalues; not all of them were computed."
         return [self.by_index[index] for index in span if index in self.by_index]
 
     @cached_property

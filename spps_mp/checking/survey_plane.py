@@ -3,14 +3,13 @@
 import math
 from collections.abc import Collection, Sequence
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import Any
 
 import numpy as np
 import sympy as sp
 from flint import acb, arb
 
-from spps_mp.balls.constants import constant_ball
 from spps_mp.checking.survey import Survey
 from spps_mp.checking.tolerance import Window, ball_of
 from spps_mp.problem import Problem, X
@@ -55,10 +54,7 @@ class PlaneSurvey(Survey):
 
     def gap(self, eigenvalue: Eigenvalue) -> arb:
         gaps = [abs(other.ball - eigenvalue.ball) for other in self._found if other is not eigenvalue]
-        smallest = gaps[0] if gaps else arb(0)
-        for gap in gaps:
-            smallest = smallest.min(gap)
-        return smallest
+        return reduce(arb.min, gaps) if gaps else arb(0)
 
     def first(self, count: int) -> list[Eigenvalue]:
         nearest, _ = self._solve(count=count, center=self.center or 0)
@@ -66,21 +62,26 @@ class PlaneSurvey(Survey):
         return [known for known in self._found if any(acb(known.ball).overlaps(acb(new.ball)) for new in nearest)]
 
     def spanned(self, listed: Collection[Eigenvalue]) -> list[Eigenvalue]:
+        self.note = ""
         if len(listed) == 1:
             return list(listed)
         points = [complex(eigenvalue) for eigenvalue in listed]
-        center, is_ring = acb(0) if self.center is None else constant_ball(self.center), self.center is None
+        center, is_ring = self.center_ball, self.center is None
         if is_ring and 4 * max(abs(point - _middle_of(points)) for point in points) < abs(_middle_of(points)):
             center, is_ring = acb(_middle_of(points)), False  # the result of a search about a shift
         distances = [abs(eigenvalue.ball - center) for eigenvalue in listed]
         inner, outer = min(distances, key=float), max(distances, key=float)
         inside = [other for other in self._found if not abs(other.ball - center) > outer]
-        if not any(point.imag for point in points):
+        is_complete = self.is_complete(Window(center, outer.upper()))
+        if any(point.imag for point in points):
+            between = [other for other in inside if not (is_ring and abs(other.ball - center) < inner)]
+        else:
             left, right = min(point.real for point in points), max(point.real for point in points)
-            return [other for other in inside if left <= complex(other).real <= right]
-        if not self.is_complete(Window(center, outer.upper())):
-            self.note = "The values are far apart, so skipped eigenvalues were looked for only next to them."
-        return [other for other in inside if not (is_ring and abs(other.ball - center) < inner)]
+            between = [other for other in inside if left <= complex(other).real <= right]
+            is_complete |= self.is_complete(Window(acb((left + right) / 2), arb((right - left) / 2)))
+        if not is_complete:
+            self.note = "The values are far apart and the search stayed next to them, so more may be missing."
+        return between
 
     def _search(self, middle: complex, radius: float) -> None:
         # Short decimals for the solver, on a grid fine enough that the disk asked for stays inside.

@@ -8,8 +8,9 @@ import mpmath
 
 from spps_mp.errors import ProblemError
 from spps_mp.powers.approximations import Approximation, Approximations
-from spps_mp.powers.arguments import DEFAULT_DIGITS, LARGEST, MAX_DIGITS, finite_number, list_of_shifts, method_name
+from spps_mp.powers.arguments import DEFAULT_DIGITS, LARGEST, MAX_DIGITS, list_of_shifts, method_name, moderate_number
 from spps_mp.powers.equation import paper_form
+from spps_mp.powers.numeric.barrier import level_above, shortened
 from spps_mp.powers.numeric.chain import Chain, Settings, by_oscillation, by_proximity
 from spps_mp.powers.numeric.disk import DiskSearch
 from spps_mp.powers.numeric.link import MAX_DEGREE, Root
@@ -28,6 +29,8 @@ MAX_INDEX = 5000
 _MAX_SHIFTS = 10_000
 # A double-precision result that is worse than this gets a warning.
 _POOR_DOUBLE = 1e-7
+# Rounding errors scatter, and on the paper's examples come close to a link's own estimate.
+_DOUBLE_SAFETY = 4
 
 Row = tuple[int | None, Root]
 
@@ -70,9 +73,11 @@ def approximate_eigenvalues(
     table = table_for(equation, method, shown)
     convert = complex if method == "double" else table.number
     settings = Settings(method, degree, points, None if shifts is None else [convert(shift) for shift in shifts])
-    search = _with_indices if has_indices(table) else _without_indices
+    search = _within_barrier if has_indices(table) else _without_indices
     rows, chain = search(table, selection, settings, progress)
     rows = _chosen(table, rows, selection)
+    if method == "double":
+        rows = [(index, Root(root.value, _DOUBLE_SAFETY * root.error)) for index, root in rows]
 
     goal = _POOR_DOUBLE if method == "double" else 10.0**-shown
     poor = [r for _, r in rows if r.error > goal * max(abs(r.value), reach(table, complex(r.value), 0.1))]
@@ -92,7 +97,7 @@ def _check_limits(selection: Request) -> None:
     if max(selection.count or 0, len(indices)) > MAX_COUNT or indices[-1] > MAX_INDEX or (high and high > LARGEST):
         raise _too_many()
     for what in ("center", "radius"):
-        finite_number(getattr(selection, what) or 0, what)
+        moderate_number(getattr(selection, what) or 0, what)
 
 
 def _too_many() -> ProblemError:
@@ -112,6 +117,28 @@ def _plain(value: Number) -> Number:
 def _run(chain: Chain, guesses: dict[int, complex], progress: bool) -> dict[int, Root]:
     with progress_bar("eigenvalues", len(guesses), progress) as advance:
         return chain.run(guesses, advance)
+
+
+def _within_barrier(table: Table, selection: Request, settings: Settings, progress: bool) -> tuple[list[Row], Chain]:
+    """`_with_indices`, on a shorter interval if a high barrier ends it and the user left the mesh and shifts to us."""
+    level = _highest_level(table, selection)
+    equation = shortened(table, level) if settings.shifts is None and settings.points is None else None
+    if equation is not None:
+        rows, chain = _with_indices(Table(equation, table.digits), selection, settings, progress)
+        if all(root.value.real <= level for _, root in _chosen(table, rows, selection)):
+            return rows, chain
+    return _with_indices(table, selection, settings, progress)
+
+
+def _highest_level(table: Table, selection: Request) -> float:
+    """A guess at a λ above all the eigenvalues asked for."""
+    if selection.between:
+        top = max(float(selection.between[1]), -LARGEST)
+    elif selection.center is not None or selection.radius is not None:
+        top = complex(selection.center or 0).real + float(selection.radius or 0)
+    else:
+        return level_above(table, selection.indices[-1] + 1 if selection.indices else selection.count or 0)
+    return max(top, level_above(table, rough_count(table, top) + (selection.count or 0)))
 
 
 def _with_indices(table: Table, selection: Request, settings: Settings, progress: bool) -> tuple[list[Row], Chain]:
@@ -160,7 +187,7 @@ def _without_indices(table: Table, selection: Request, settings: Settings, progr
     center = complex(selection.center or 0)
     radius = None if selection.radius is None else float(selection.radius)
     if selection.between:
-        low, high = (float(finite_number(end, "without indices, an end of `between`")) for end in selection.between)
+        low, high = (float(moderate_number(end, "without indices, an end of `between`")) for end in selection.between)
         center, radius = complex((low + high) / 2), (high - low) / 2
     found = DiskSearch(table, center, MAX_COUNT).find(selection.count, radius)
     rough = [Root(root.value, 10 * root.error) for root in found]

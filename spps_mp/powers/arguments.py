@@ -8,21 +8,21 @@ import sympy as sp
 
 from spps_mp.errors import ProblemError
 from spps_mp.powers.approximations import Approximation
-from spps_mp.problem import exact_number
 from spps_mp.problem.messages import quoted, suggestion
 from spps_mp.results import Eigenvalue
+from spps_mp.spectrum.request import finite_number
 
 MAX_DIGITS = 100
 DEFAULT_DIGITS = 30
 LARGEST = 1e100
 
 
-def finite_number(value: Any, what: str, *, real: bool = False) -> sp.Expr:
+def moderate_number(value: Any, what: str, *, real: bool = False) -> sp.Expr:
     """The exact sympy number, which floats can also hold."""
     if isinstance(value, Approximation | Eigenvalue):
         value = value.value if isinstance(value, Approximation) else value.to_mpmath()
-    number = exact_number(value, what, quiet=True)
-    if not number.is_finite or not abs(complex(number)) < LARGEST or (real and complex(number).imag):
+    number = finite_number(value, what)
+    if not abs(complex(number)) < LARGEST or (real and complex(number).imag):
         raise ProblemError(f"{what} must be a {'real ' * real}number of size below {LARGEST:g}, not {quoted(value)}")
     return number
 
@@ -37,7 +37,7 @@ def list_of_shifts(values: Any, most: int, *, floats: bool) -> list[Any]:
     entries = list(islice(values, most + 1)) if is_list else []
     if not 0 < len(entries) <= most:
         raise ProblemError(f"shifts must list from 1 to {most} numbers, as in [0, 50+2j], not {quoted(values)}")
-    return [z if floats and is_ordinary_float(z) else finite_number(z, "a shift") for z in entries]
+    return [z if floats and is_ordinary_float(z) else moderate_number(z, "a shift") for z in entries]
 
 
 def method_name(method: Any, choices: tuple[str, ...]) -> str:

@@ -1,13 +1,15 @@
 """The paper's form of a problem:  -u'' + (l(l+1)/x² + q) u = λ (r1 u' + r0 u)  on (0, b],  β u(b) + γ u'(b) = 0."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import sympy as sp
 
 from spps_mp.errors import ProblemError, SppsError
 from spps_mp.problem import Problem, X
-from spps_mp.problem.messages import quoted
+from spps_mp.proof.domain import domain_of
+from spps_mp.spectrum.request import check_problem
 
 _OTHERWISE = "or use the proved solver (`eigenvalues`), which takes this problem"
 
@@ -37,8 +39,7 @@ class Equation:
 
 def paper_form(problem: Problem, *, symbolic: bool = False) -> Equation:
     """The problem's equation. Raises a ProblemError that names whatever is outside the paper's form."""
-    if not isinstance(problem, Problem):
-        raise ProblemError(f"expected a Problem, such as Problem.named('boyd'), not {quoted(problem)}")
+    check_problem(problem)
     if problem.symbolic and not symbolic:
         raise ProblemError(
             f"{', '.join(problem.symbolic)} is left symbolic, which only formal_powers(method='exact') takes; "
@@ -60,14 +61,14 @@ def paper_form(problem: Problem, *, symbolic: bool = False) -> Equation:
             "the formal powers give only the solution u ~ x^(l+1), so the left condition must be 'dirichlet'; "
             "at a regular end the proved solver (`eigenvalues`) takes the others"
         )
-    l, q = _folded(problem)
+    is_plain = problem.has_callables or problem.symbolic or not problem.q.has(X)
+    l, q = (problem.l, problem.q) if is_plain else _folded(problem)
     return Equation(l, q, problem.r0, problem.r1, end, *problem.right)
 
 
+@lru_cache(maxsize=32)
 def _folded(problem: Problem) -> tuple[sp.Expr, Any]:
     """l and q once a hidden term c/x², as in 1/sin(x)², has gone into l."""
-    if problem.has_callables or problem.symbolic or not problem.q.has(X):
-        return problem.l, problem.q
     try:
         points = sp.Rational(1, 10**50), sp.Rational(1, 10**100)
         near, nearer = (complex((X**2 * problem.q).evalf(9, subs={X: x}, maxn=900)) for x in points)
@@ -76,8 +77,6 @@ def _folded(problem: Problem) -> tuple[sp.Expr, Any]:
         has_limit = False
     if not has_limit:
         return problem.l, problem.q
-    from spps_mp.proof.domain import domain_of
-
     try:
         domain = domain_of(problem)
     except SppsError:  # the methods here take more functions than the proof, and have their own checks

@@ -22,7 +22,7 @@ from spps_mp.spectrum.request import finite_number, whole_number
 __all__ = ["Constants", "Estimates", "a_priori_estimates", "a_priori_tail"]
 
 _MAX_NUMBER = 100_000
-_MAX_TERMS = 3000
+_LONG_SUM_BITS = 512  # flint adds up to about ten terms for each bit of precision
 
 
 class Constants(NamedTuple):
@@ -173,22 +173,25 @@ class Estimates:
         if exponential and lemma == 2:
             raise ProblemError("the exponential form belongs to lemma 1")
         lemma = 1 if exponential else lemma
-        majorant, c = self._majorant(x, lemma), self.constants(lemma).C.upper()
-
-        def term(j: int) -> arb:
-            return _power(radius, j) * (_power(c * c * x, j) / arb.fac_ui(j) if exponential else majorant(2 * j - odd))
-
-        # The ratio of one term to the one before falls, and i places after the first it is below z/i.
-        first = total = last = term(degree + 1)
+        lemma, j, l = self._lemma(lemma), degree + 1, self._l()
+        c = self.constants(lemma).C.upper()
+        first = _power(c * c * x, j) / arb.fac_ui(j) if exponential else self._majorant(x, lemma)(2 * j - odd)
+        first *= _power(radius, j)
         if first.is_zero():
             return first
-        for j in range(degree + 2, degree + _MAX_TERMS):
-            following = term(j)
-            if 2 * following < last and following < total * 2**-40:
-                return total + 2 * following
-            total, last = total + following, following
-        z = 2 * c * c * radius * x.max(x * x)
-        return first.upper() * z.upper().exp()
+        # Divided by its first term, the sum is a hypergeometric series with these parameters.
+        if lemma == 2:
+            z, above, below = radius * (c * x / 2) ** 2, [1], [j + 1 - odd, j + l + fmpq(3, 2)]
+        elif exponential:
+            z, above, below = radius * c * c * x, [1], [j + 1]
+        else:
+            z, above, below = radius * c * c * x, [1] + [j + 1] * odd, [j + 2 * l + 2] + [j] * odd
+        for bits in (BITS, _LONG_SUM_BITS):
+            with precision(bits):
+                total = z.upper().hypgeom(above, below)
+            if total.is_finite() and total.rel_accuracy_bits() > 40:
+                return first.upper() * total
+        return first.upper() * z.upper().exp()  # i places after the first term, the ratio to the last is below z/i
 
 
 def _power(base: arb, exponent: arb | int) -> arb:

@@ -9,7 +9,7 @@ from typing import Any
 import sympy as sp
 
 from spps_mp.errors import ProblemError, SppsError
-from spps_mp.powers.arguments import MAX_DIGITS, finite_number, method_name
+from spps_mp.powers.arguments import MAX_DIGITS, method_name, moderate_number
 from spps_mp.powers.equation import Equation, paper_form
 from spps_mp.powers.exact.powers import ExactPowers
 from spps_mp.powers.interface import FormalPowers, Recipe
@@ -62,7 +62,7 @@ def formal_powers(
         problem,
         whole_number(n, "n", 0, MAX_POWERS),
         method,
-        shift if is_symbolic_shift else finite_number(0 if shift is None else shift, "shift"),
+        shift if is_symbolic_shift else moderate_number(0 if shift is None else shift, "shift"),
         None if u0 is None else _read_u0(problem, u0),
         None if order is None else whole_number(order, "order", 1, MAX_ORDER),
         None if digits is None else whole_number(digits, "digits", 1, MAX_DIGITS),

@@ -12,7 +12,7 @@ from flint import acb, acb_poly, arb, fmpq
 
 from spps_mp.balls.build import build
 from spps_mp.balls.constants import constant_ball, real_ball
-from spps_mp.balls.exact import log2_size, power_of_two, span
+from spps_mp.balls.exact import log2_size, power_of_two, span, square
 from spps_mp.balls.germs import NoGerm, germs
 from spps_mp.balls.precision import precision
 from spps_mp.problem import X
@@ -28,6 +28,7 @@ _MAX_SPLITS = 2000
 _TIGHT = 1.001
 _NARROWEST = fmpq(1, 2**100)
 _DRIFT_CELLS = 512
+_NEGLIGIBLE = power_of_two(-64)
 
 
 def supremum(parts: Sequence[Callable[[arb], acb]], first: Sequence[int]) -> arb:
@@ -67,7 +68,8 @@ class Coefficient:
     def __init__(self, domain: Domain, name: str, power: sp.Expr = sp.S.Zero) -> None:
         self._pieces = []
         for piece in domain.pieces:
-            formula = sp.expand_mul(getattr(piece, name) * X**power, deep=False)
+            # Term by term, so that powers of x cancel. Expanding more would split (1 - x) log(1 - x) into poles.
+            formula = _times_power(getattr(piece, name), power)
             self._pieces.append((piece, span(real_ball(piece.start), real_ball(piece.end)), formula, build(formula)))
 
     def __call__(self, x: arb) -> acb:
@@ -81,6 +83,11 @@ class Coefficient:
                     return _UNKNOWN
                 result = value if result is None else result.union(value)
         return _UNKNOWN if result is None else result
+
+
+def _times_power(formula: sp.Expr, power: sp.Expr) -> sp.Expr:
+    constant, rest = formula.as_independent(X, as_Add=False)
+    return sp.Add(*(constant * term * X**power for term in sp.Add.make_args(rest)))
 
 
 def _next_to_an_end(piece: Piece, formula: sp.Expr, x: arb) -> acb:
@@ -111,6 +118,21 @@ class Point:
     d: acb
 
 
+def _trimmed(polynomial: acb_poly) -> acb_poly:
+    """A polynomial that encloses this one for |τ| ≤ 1, with its negligible terms moved into the constant's radius."""
+    terms, rest = polynomial.coeffs(), arb(0)
+    negligible = min(polynomial(tau).abs_lower() for tau in (-1, 0, 1)) * _NEGLIGIBLE
+    while len(terms) > 1 and rest + terms[-1].abs_upper() < negligible:
+        rest += terms.pop().abs_upper()
+    return acb_poly(terms) + square(rest)
+
+
+def _range(polynomial: acb_poly, tau: arb) -> acb:
+    if tau.is_exact():
+        return polynomial(acb(tau))
+    return polynomial(acb_poly([tau.mid(), 1]))(acb(tau - tau.mid()))  # about the midpoint, the terms can cancel
+
+
 class Solution:
     """u0 at a shift, enclosed along the whole interval. Assumes the paper's form. Use it inside `precision(BITS)`."""
 
@@ -122,7 +144,8 @@ class Solution:
         path = Trajectory(route(domain, disk, BITS))
         self.final: tuple[acb, acb] = acb(path.final[0]), acb(path.final[1])
         with precision(path.bits):
-            self._arcs = [(arc.interior, *self._polynomials(arc)) for arc in path.arcs]
+            polynomials = [(arc.interior, *self._polynomials(arc)) for arc in path.arcs]
+            self._arcs = [(interior, _trimmed(v), _trimmed(d)) for interior, v, d in polynomials]
         self.r1 = Coefficient(domain, "r1")
         self.has_drift = any(piece.r1 != 0 for piece in domain.pieces)
 
@@ -146,17 +169,24 @@ class Solution:
         """A ball that holds the supremum over (0, b] of the modulus of the quantity; not finite on failure."""
 
         def on_arc(interior: Interior, first: acb_poly, second: acb_poly, tau: arb) -> acb:
-            middle = acb_poly([tau.mid(), 1])  # expanded about the midpoint, the terms can cancel
-            v, d = (polynomial(middle)(acb(tau - tau.mid())) for polynomial in (first, second))
-            x = interior.chart.coordinate.position(interior.center + interior.step * tau)
-            if interior.is_gap:
-                x = x.union(real_ball(interior.chart.coordinate.anchor))
-            if interior.chart.exponent is None:
-                scale = (-(self.l + 1) * x.log()).exp()
-                v, d = v * scale, d * x * scale
-            return quantity(Point(x, v, d))
+            return quantity(self._point(interior, first, second, tau))
 
         return supremum([partial(on_arc, *arc) for arc in self._arcs], [arc[0].first for arc in self._arcs])
+
+    def _point(self, interior: Interior, first: acb_poly, second: acb_poly, tau: arb) -> Point:
+        v, d = _range(first, tau), _range(second, tau)
+        x = interior.chart.coordinate.position(interior.center + interior.step * tau)
+        if interior.is_gap:
+            x = x.union(real_ball(interior.chart.coordinate.anchor))
+        if interior.chart.exponent is not None:
+            return Point(x, v, d)
+        scale = (-(self.l + 1) * x.log()).exp()
+        v, d = v * scale, d * x * scale
+        if not tau.is_exact():  # u0 and x^(l+1) vary together, which the mean value form sees: x v' = d - (l+1) v
+            middle = self._point(interior, first, second, tau.mid())
+            centered = middle.v + (x - middle.x) * (d - (self.l + 1) * v) / x
+            v = centered if centered.is_finite() and centered.rad() < v.rad() else v
+        return Point(x, v, d)
 
     def p(self, x: arb) -> acb:
         """Pólya's factor exp(shift · ∫ r1) on the ball x."""

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from spps_mp.checking.claims import Claim
 from spps_mp.checking.reading.columns import LIST
-from spps_mp.checking.reading.numerals import is_whole, joined, with_conjugate
+from spps_mp.checking.reading.numerals import is_whole, joined, with_conjugate, with_radius
 from spps_mp.checking.reading.table import MAX_CLAIMS, Cell, Row, Table, quoted, refusal
 
 _NO_ENTRY = {"", "-", "--", "—", "none", "null", "na", "n/a", "missing"}
@@ -47,8 +47,8 @@ def _of_row(row: Row, roles: list[str], index_base: int) -> list[Claim]:
         if str(cells.get("im", "")).lower() not in _NO_ENTRY:
             imaginary = required("im")
             claim = joined(claim, replace(imaginary, re=imaginary.im) if imaginary.im else imaginary)
-    if radius := optional("radius"):
-        claim = replace(claim, radius=abs(radius.re), im_radius=None)
+    if str(cells.get("radius", "")).lower() not in _NO_ENTRY | {"nan"}:
+        claim = with_radius(claim, required("radius"))
     if error := optional("error"):
         claim = replace(claim, error=abs(error.re))
     elif relative := optional("relative-error"):

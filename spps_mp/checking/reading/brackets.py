@@ -1,10 +1,10 @@
 """Lists, tuples, matrices and dictionaries as Python, Julia, MATLAB and Mathematica print them."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from spps_mp.checking.claims import Claim
 from spps_mp.checking.reading.numerals import is_bare_integer, joined
-from spps_mp.checking.reading.table import Row, Table, refusal
+from spps_mp.checking.reading.table import PAIR, Row, Table, refusal, table_of_groups
 from spps_mp.checking.reading.tokens import CLOSERS, LINKS, OPENERS, Line
 
 _MAX_DEPTH = 20
@@ -34,7 +34,7 @@ def table_in_brackets(lines: list[Line]) -> Table:
     while len(groups) == 1 and groups[0].items and all(isinstance(item, _Group) for item in groups[0].items):
         top, groups = groups[0], [item for item in groups[0].items if isinstance(item, _Group)]
         if len(groups) == 1 and _is_pair(groups[0]):
-            return Table(_rows(groups[0]), ["index", "value"], form=["in brackets"])
+            return Table(_rows(groups[0]), list(PAIR), form=["in brackets"])
     if len({_depth(group) for group in groups}) > 1:
         raise refusal(top.line, "the lists are nested unevenly; print the eigenvalues alone, without eigenvectors")
     rows = _rows(top)
@@ -42,8 +42,7 @@ def table_in_brackets(lines: list[Line]) -> Table:
     if is_flat and not (groups[0].opener == "(" and _is_pair(groups[0])):
         values = [item for item in groups[0].items if isinstance(item, tuple)]
         return Table([Row([claim], line) for claim, line in values], is_list=True, form=["in brackets"])
-    is_pairs = all(len(row.cells) == 2 and row.numbers[0].text.isdigit() for row in rows)
-    return Table(rows, ["index", "value"] if is_pairs else None, form=["in brackets"])
+    return replace(table_of_groups(rows), form=["in brackets"])
 
 
 def with_fortran_complex(line: Line) -> Line:

@@ -1,16 +1,24 @@
 """Which column of a table holds what: as the user says, else as its headings say, else as its numbers show."""
 
+import re
 from collections.abc import Sequence
 from itertools import pairwise
 
 from spps_mp.checking.claims import Claim
-from spps_mp.checking.reading.headers import ROLES, may_name_value, role_of, words_of
+from spps_mp.checking.reading.headers import (
+    MESH_SIZE,
+    ROLES,
+    VALUE_ROLES,
+    may_name_value,
+    role_of,
+    says_index,
+    words_of,
+)
 from spps_mp.checking.reading.numerals import is_bare_integer, is_whole
 from spps_mp.checking.reading.table import Row, Table, quoted, refusal
 from spps_mp.errors import ProblemError
 
 LIST = ["list"]  # in place of roles: every number is a value
-_VALUE_ROLES = {"value", "re", "lower"}
 
 
 def turned_upright(table: Table) -> Table:
@@ -25,7 +33,7 @@ def turned_upright(table: Table) -> Table:
     labels = [row.cells[0] for row in rows if isinstance(row.cells[0], str)]
     roles = {role_of(label) for label in labels}
     top = rows[0].numbers
-    if len(roles) == len(rows) and roles & _VALUE_ROLES:
+    if len(roles) == len(rows) and roles & VALUE_ROLES:
         table.headings = labels
     elif labels or not (len(top) >= 3 and _counts_up(top)) or all(map(is_whole, rows[1].numbers)):
         return table
@@ -45,7 +53,7 @@ def roles_of(table: Table, columns: str | Sequence[str] | None, real_spectrum: b
     named = _by_headings(table, width) if table.headings else {}
     if named == {0: "value"} and _could_be_indices(_column(table, 0)) and not all(map(is_whole, _column(table, 1))):
         table.headings, named = None, {}  # a title, such as "Eigenvalues, first run"
-    if not _VALUE_ROLES & set(named.values()):
+    if not VALUE_ROLES & set(named.values()):
         if not table.headings and is_wrapped_list(table.rows):
             return LIST
         named = _by_numbers(table, named, width, real_spectrum)
@@ -61,7 +69,7 @@ def _as_given(table: Table, columns: str | Sequence[str], width: int) -> list[st
         unknown = next(name for name, role in zip(names, roles, strict=True) if role not in ROLES)
         raise ProblemError(f"--columns: unknown role {quoted(unknown)}; use list, or some of {', '.join(ROLES)}")
     used = [role for role in roles if role != "skip"]
-    if len(set(used)) < len(used) or len(_VALUE_ROLES & set(used)) != 1 or ("lower" in used) != ("upper" in used):
+    if len(set(used)) < len(used) or len(VALUE_ROLES & set(used)) != 1 or ("lower" in used) != ("upper" in used):
         raise ProblemError("--columns needs one of value, re, or lower with upper, and no role twice")
     if len(roles) > width:
         raise refusal(table.rows[0].line, f"--columns names {len(roles)} columns, but there are {width}")
@@ -72,18 +80,13 @@ def _as_given(table: Table, columns: str | Sequence[str], width: int) -> list[st
 def _by_headings(table: Table, width: int) -> dict[int, str]:
     headings = (table.headings or [])[:width]
     filled = [column for column in range(len(headings)) if _column(table, column)]
-    found = {column: role for column in filled if (role := role_of(headings[column]))}
-    if not _VALUE_ROLES & set(found.values()):
+    found = {column: role for column in filled if (role := role_of(headings[column])) and role != "index"}
+    found |= dict.fromkeys(_index_columns(table, headings), "index")
+    if not VALUE_ROLES & set(found.values()):
         found |= {column: "value" for column in filled if may_name_value(headings[column])}
     named: dict[int, str] = {}
     for role in dict.fromkeys(found.values()):
         rivals = [column for column in found if found[column] == role]
-        if role == "index":
-            rivals = [column for column in rivals if all(map(is_whole, _column(table, column)))]
-            rivals = [column for column in rivals if words_of(headings[column]) == "index"] or rivals
-            if rivals and len(table.rows) > 2 and all(_is_constant(_column(table, column)) for column in rivals):
-                continue  # a parameter, such as N for the size of a mesh
-            rivals = [column for column in rivals if not _is_constant(_column(table, column))] or rivals
         if len({tuple(claim.text for claim in _column(table, column)) for column in rivals}) > 1:
             names = " and ".join(quoted(headings[column]) for column in rivals)
             raise _ambiguous(table, f"the columns {names} could each be the {role}", width)
@@ -102,7 +105,26 @@ def _by_headings(table: Table, width: int) -> dict[int, str]:
     if "index" not in roles and 0 not in named and width > 1 and _could_be_indices(first) and not _is_constant(first):
         is_unnamed = not words_of(headings[0]) or headings[0].startswith("Unnamed")
         named[0] = "skip" if is_unnamed and _counts_up(first) and first[0].re in (0, 1) else "index"
+        if named[0] == "skip":
+            table.form.append("the unnamed first column taken for row numbers, not indices (see --columns)")
     return named
+
+
+def _index_columns(table: Table, headings: list[str]) -> list[int]:
+    """The columns that may hold the indices. Faulty indices stay: they are judged or refused, never dropped."""
+    cells = {column: _column(table, column) for column, heading in enumerate(headings) if role_of(heading) == "index"}
+    written = {column for row in table.rows for column, cell in enumerate(row.cells) if re.search(r"\d", str(cell))}
+    if stated := [column for column in cells if says_index(headings[column]) and column in written]:
+        return stated
+
+    def is_parameter(column: int) -> bool:
+        numbers = cells[column]
+        if 2 * sum(map(is_bare_integer, numbers)) < len(numbers) and not all(map(is_whole, numbers)):
+            return True  # such as the wave number k
+        return headings[column].strip() == MESH_SIZE and _is_constant(numbers) and numbers[0].re >= len(numbers) > 2
+
+    rivals = [column for column in cells if cells[column] and not is_parameter(column)]
+    return [column for column in rivals if not _is_constant(cells[column])] or rivals
 
 
 def _by_numbers(table: Table, named: dict[int, str], width: int, real_spectrum: bool) -> dict[int, str]:
@@ -144,7 +166,9 @@ def is_wrapped_list(rows: list[Row]) -> bool:
         is_pair = is_whole(numbers[0]) and numbers[0].re >= 0 and not all(map(is_bare_integer, numbers))
         has_error = width in (2, 3) and _could_be_errors(numbers[-1:], numbers[-2:-1], True)
         return not ((width == 2 and (is_pair or has_error)) or (width == 3 and is_pair and has_error))
-    if _could_be_indices([row.numbers[0] for row in rows]) and not all(map(is_whole, numbers)):
+    first = [row.numbers[0] for row in rows]
+    stands_out = all(map(is_bare_integer, first)) and not all(map(is_bare_integer, numbers))
+    if _could_be_indices(first) and (stands_out or _counts_up(first) or not all(map(is_whole, numbers))):
         return False
     if sum(bool(claim.im) for claim in rows[0].numbers) > 1:
         return True

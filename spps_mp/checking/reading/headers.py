@@ -4,6 +4,8 @@ import re
 import unicodedata
 
 ROLES = ("index", "value", "re", "im", "error", "relative-error", "radius", "lower", "upper", "multiplicity", "skip")
+VALUE_ROLES = {"value", "re", "lower"}  # a table needs one of these
+MESH_SIZE = "N"  # as a heading, either that or the index
 
 _EIGENVALUE = (
     r"eigen ?(?:values?|vals?|energy|energies|werte?)|eigv?s?|eig ?vals?|e ?vals?|evs?|ew|lambdas?|lamb?|lmbda|λ|e"
@@ -49,6 +51,11 @@ def role_of(heading: str) -> str | None:
             if pattern.fullmatch(words):
                 return role
     return None
+
+
+def says_index(heading: str) -> bool:
+    """Whether a heading can mean nothing but the index, unlike k, N or "level"."""
+    return role_of(heading) == "index" and bool(re.search(r"ind(?:ex|ice)|idx|numeig", words_of(heading)))
 
 
 def may_name_value(heading: str) -> bool:

@@ -1,7 +1,7 @@
 """Lines that name their numbers: "k = 0, E = 7.37", or SLEIGN2's "NUMEIG,EIG,TOL = 0 7.37 3.6E-08"."""
 
 from spps_mp.checking.claims import Claim
-from spps_mp.checking.reading.headers import ends_in_eigenvalue, role_of
+from spps_mp.checking.reading.headers import MESH_SIZE, ends_in_eigenvalue, role_of
 from spps_mp.checking.reading.table import Cell, Row, Table
 from spps_mp.checking.reading.tokens import Line, is_word
 
@@ -20,6 +20,8 @@ def records_in(line: Line) -> list[Record]:
             if _role_of_phrase(words) == "value":
                 return []  # a label before a list
             continue
+        if words[-1:] == [MESH_SIZE] and roles[0] == "index":
+            roles[0] = MESH_SIZE  # its numbers will tell which it is
         for role, claim in zip(roles, numbers, strict=True):
             if role is not None:
                 if role in records[-1]:
@@ -38,7 +40,7 @@ def table_of_records(lines: list[Line]) -> tuple[Table, set[int]]:
     places = [place for place, (_, record) in enumerate(found) if has_value(record)]
     used = {found[place][0] for place in places}
     # An index on the line before, or an error on the line after, counts if every value has one.
-    for role, step in (("index", -1), ("error", 1)):
+    for role, step in (("index", -1), (MESH_SIZE, -1), ("error", 1)):
         beside = [found[place + step] for place in places if 0 <= place + step < len(found)]
         beside = [(number, record) for number, record in beside if role in record and not has_value(record)]
         if len(beside) == len(places) > 1 and not any(role in found[place][1] for place in places):

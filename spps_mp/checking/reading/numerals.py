@@ -25,7 +25,6 @@ _UNSIGNED = re.compile(
       (?P<exponent>{_EXPONENT}|(?:{_BARE_EXPONENT})[+-][1-3]\d\d(?![\w.]))?""",
     re.VERBOSE | re.IGNORECASE | re.ASCII,
 )
-_SIGN = re.compile(r"[+-]?")
 _JOIN = re.compile(r"\s*(\+\s*-|[+-])\s*")
 _PLUS_MINUS = re.compile(r"\s*(?:±|\+/-|\+-|\\pm|\\\[PlusMinus\])\s*")
 _UNIT_AFTER = re.compile(r"(?:\s*\*\s*|\s?)(?:im|[ijI])(?!\w|\s*=)")
@@ -73,8 +72,15 @@ def scan(text: str, start: int) -> tuple[Claim, int] | None:
         if pair := _imaginary(text, sign.end()):
             claim, end = joined(claim, pair[0]), pair[1]
         elif radius := _real(text, sign.end()):
-            claim, end = replace(claim, radius=abs(radius[0].re) if radius[0].is_finite else None), radius[1]
+            claim, end = with_radius(claim, radius[0]), radius[1]
     return replace(claim, text=text[start:end]), end
+
+
+def with_radius(claim: Claim, radius: Claim) -> Claim:
+    """The disk of this radius about the claim."""
+    if radius.is_finite:
+        return replace(claim, radius=abs(radius.re), im_radius=None)
+    return Claim(claim.text, is_finite=False, index=claim.index, is_unbounded=claim.is_finite)
 
 
 def with_conjugate(claim: Claim) -> list[Claim]:
@@ -91,7 +97,7 @@ def joined(real: Claim, imaginary: Claim) -> Claim:
     sign, size = ("-", imaginary.text[1:]) if imaginary.text.startswith("-") else ("+", imaginary.text.lstrip("+"))
     text = f"{real.text}{sign}{size}i" if imaginary.re or not imaginary.is_finite else real.text
     if not (real.is_finite and imaginary.is_finite):
-        return Claim(text, is_finite=False)
+        return Claim(text, is_finite=False, is_unbounded=all(x.is_finite or x.is_unbounded for x in (real, imaginary)))
     parts = [part for part in (real, imaginary) if part.re] or [real]
     claim = Claim(
         text, real.re, imaginary.re, digits=max(part.digits for part in parts), unit=max(part.unit for part in parts)

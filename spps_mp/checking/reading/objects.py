@@ -15,35 +15,35 @@ from flint import acb, arb, fmpq, fmpz
 from mpmath import libmp
 
 from spps_mp.checking.claims import Claim
-from spps_mp.checking.reading.headers import may_name_value, role_of, words_of
+from spps_mp.checking.reading.headers import VALUE_ROLES, may_name_value, role_of, says_index, words_of
 from spps_mp.checking.reading.numerals import MAX_DIGITS, MAX_EXPONENT, is_whole, joined, number, plain
-from spps_mp.checking.reading.table import MAX_CLAIMS, Cell, Row, Table, quoted
+from spps_mp.checking.reading.table import MAX_CLAIMS, PAIR, Cell, Row, Table, quoted, table_of_groups
 from spps_mp.errors import ProblemError
+from spps_mp.results.decimals import decimal_exponent
 
-_RECORD = ["index", "value"]
+# A binary number has no printed digits: 4.0 is not "3.9 to 4.1". But 7.37399 was surely copied from a printout.
+_FEWEST_DIGITS = 6
 
 
 def table_of(source: Any) -> Table:
     """The table that a Python object amounts to."""
     if (single := cell_of(source)) is not None:
         return Table([Row([single])], is_list=True)
-    if hasattr(source, "columns") and hasattr(source, "items"):  # a data frame
-        return _of_mapping({str(name): list(column.to_numpy()) for name, column in source.items()})
+    if hasattr(source, "to_numpy") and hasattr(source, "items"):
+        return _of_frame(source)
     if isinstance(source, Mapping):
         return _of_mapping(source)
     if getattr(getattr(source, "dtype", None), "names", None):
         return _of_mapping({name: source[name] for name in source.dtype.names})
     items = _items(source)
     if all(isinstance(item, Claim) or hasattr(item, "ball") or hasattr(item, "error_estimate") for item in items):
-        return Table([Row(_of_result(item)) for item in items], [*_RECORD, "multiplicity"])
+        return Table([Row(_of_result(item)) for item in items], [*PAIR, "multiplicity"])
     if all(isinstance(item, Mapping) or hasattr(item, "_asdict") for item in items):
         return _of_records([item if isinstance(item, Mapping) else item._asdict() for item in items])
     cells = [cell_of(item) for item in items]
     if None not in cells:
         return Table([Row([cell]) for cell in cells if cell is not None], is_list=True)
-    rows = [Row([_required(cell) for cell in _items(item)]) for item in items]
-    is_pairs = all(len(row.numbers) == len(row.cells) == 2 and row.numbers[0].text.isdigit() for row in rows)
-    return Table(rows, _RECORD if is_pairs else None)
+    return table_of_groups([Row([_required(cell) for cell in _items(item)]) for item in items])
 
 
 def cell_of(value: Any) -> Cell | None:
@@ -56,10 +56,9 @@ def cell_of(value: Any) -> Cell | None:
         return cell_of(value[()])
     if isinstance(value, str):
         return number(plain(value)) or value.strip()
-    if hasattr(value, "ball"):
-        return cell_of(value.ball)
-    if hasattr(value, "error_estimate"):
-        return _of_own_estimate(value.to_dict(), value.digits)
+    if hasattr(value, "ball") or hasattr(value, "error_estimate"):
+        claim = cell_of(value.ball) if hasattr(value, "ball") else _of_own_estimate(value.to_dict())
+        return replace(claim, index=value.index) if isinstance(claim, Claim) else claim
     if isinstance(value, arb):
         return _of_ball(value)
     if isinstance(value, acb):
@@ -72,14 +71,25 @@ def cell_of(value: Any) -> Cell | None:
     if hasattr(value, "_mpf_"):
         return _of_binary(value._mpf_)
     if isinstance(value, numbers.Integral | fmpz):
-        return number(str(Decimal(int(value))))
+        return _unprinted(str(Decimal(int(value))))
     if isinstance(value, numbers.Rational | fmpq):
         return number(f"{Decimal(int(value.numerator))}/{Decimal(int(value.denominator))}")
-    if isinstance(value, numbers.Real | Decimal):
+    if isinstance(value, Decimal):
         return number(str(value))
+    if isinstance(value, numbers.Real):
+        return _unprinted(str(value))
     if isinstance(value, numbers.Complex) or hasattr(value, "_mpc_"):
         return _of_parts(value.real, value.imag)
     return None
+
+
+def _unprinted(shortest: str) -> Claim | None:
+    """A number that was not given as text: its shortest decimal, with zeros added up to `_FEWEST_DIGITS` digits."""
+    claim = number(shortest)
+    if claim is None:
+        return None
+    coarsest = Fraction(10) ** (decimal_exponent(abs(claim.re)) + 1 - _FEWEST_DIGITS) if claim.re else Fraction(0)
+    return replace(claim, unit=min(claim.unit, coarsest))
 
 
 def _of_parts(real: Any, imaginary: Any) -> Claim | None:
@@ -87,13 +97,10 @@ def _of_parts(real: Any, imaginary: Any) -> Claim | None:
     return joined(first, second) if isinstance(first, Claim) and isinstance(second, Claim) else None
 
 
-def _of_own_estimate(row: Mapping[str, Any], digits: Any) -> Cell:
-    """Our own unproved value. It carries guard digits and a guess of its error, and is held to neither."""
-    claim, promised = _of_parts(row.get("re"), row.get("im", 0)), cell_of(digits)
-    if claim is None or not isinstance(promised, Claim):
-        return str(row.get("re"))
-    guard = claim.digits - int(promised.re)
-    return replace(claim, digits=int(promised.re), unit=claim.unit * 10**guard) if 0 < guard < 10 else claim
+def _of_own_estimate(row: Mapping[str, str]) -> Claim | None:
+    """Our own unproved value, just as its row of JSON or CSV is read."""
+    claim, error = _of_parts(row["re"], row["im"]), number(row["error_estimate"])
+    return replace(claim, error=error.re) if claim and error and error.is_finite else claim
 
 
 def _of_sympy(value: Any) -> Cell | None:
@@ -121,7 +128,7 @@ def _of_binary(raw: tuple[int, int, int, int]) -> Claim | None:
         text = libmp.to_str(raw, digits)
         if not raw[1] or libmp.from_str(text, bits, "n") == raw:
             break
-    claim = number(text)
+    claim = _unprinted(text)
     if claim is None or claim.digits <= most or bits == 53:
         return claim
     return replace(claim, digits=most, unit=claim.unit * 10 ** (claim.digits - most))
@@ -135,7 +142,10 @@ def _fraction(raw: tuple[int, int, int, int]) -> Fraction:
 
 def _of_ball(ball: arb) -> Claim:
     if not ball.is_finite():
-        return Claim("nan", is_finite=False)
+        is_unbounded = ball.mid().is_finite()
+        return Claim(
+            f"{ball.mid().str(6, radius=False)}{' ± inf' * is_unbounded}", is_finite=False, is_unbounded=is_unbounded
+        )
     middle, radius = (libmp.from_man_exp(*map(int, part.man_exp())) for part in (ball.mid(), ball.rad()))
     claim = _of_binary(middle)
     assert claim is not None
@@ -148,6 +158,14 @@ def _of_ball(ball: arb) -> Claim:
 
 def _of_result(item: Any) -> list[Cell]:
     return [_required(item.index), _required(item), _required(getattr(item, "multiplicity", 1))]
+
+
+def _of_frame(frame: Any) -> Table:
+    """A data frame or a series. Its row labels are indices only if their name says so."""
+    columns = dict(frame.items()) if hasattr(frame, "columns") else {"value": frame}
+    if role_of(str(name := getattr(getattr(frame, "index", None), "name", None))) == "index":
+        columns = {name: frame.index} | columns
+    return _of_mapping({str(name): list(column.to_numpy()) for name, column in columns.items()})
 
 
 def _of_records(records: list[Mapping[Any, Any]]) -> Table:
@@ -174,19 +192,13 @@ def _of_mapping(mapping: Mapping[Any, Any], depth: int = 0) -> Table:
     if all(isinstance(key, Claim) and is_whole(key) for key in keys):
         if all(isinstance(value, Mapping) for value in mapping.values()):
             return _of_records([{"index": key, **value} for key, value in mapping.items()])
-        rests = (_items(value) if cell_of(value) is None else [value] for value in mapping.values())
-        rows = [Row([_required(cell) for cell in (key, *rest)]) for key, rest in zip(mapping, rests, strict=True)]
-        return Table(rows, _RECORD if all(len(row.cells) == 2 for row in rows) else None)
-    if mapping.get("proved") is False and "digits" in mapping and "eigenvalues" in mapping:
-        own = [row for row in _items(mapping["eigenvalues"]) if isinstance(row, Mapping) and "re" in row]
-        if len(own) == len(mapping["eigenvalues"]):
-            cells = ([_required(row.get("index")), _of_own_estimate(row, mapping["digits"])] for row in own)
-            return Table([Row(pair) for pair in cells], _RECORD)
+        rows = [Row([_required(cell) for cell in (key, *_entries(value))]) for key, value in mapping.items()]
+        return Table(rows, list(PAIR) if all(len(row.cells) == 2 for row in rows) else None)
     if "columns" in mapping and "data" in mapping:
         return replace(table_of(mapping["data"]), headings=[str(name) for name in _items(mapping["columns"])])
     nested = {str(key): value for key, value in mapping.items() if cell_of(value) is None}
-    named = [name for name in nested if role_of(name) in ("value", "re", "lower") or may_name_value(name)]
-    if not named and any(role_of(str(key)) in ("value", "re", "lower") for key in mapping):
+    named = [name for name in nested if role_of(name) in VALUE_ROLES or may_name_value(name)]
+    if not named and any(role_of(str(key)) in VALUE_ROLES for key in mapping):
         return _of_records([mapping])
     columns = {name: _as_column(value) for name, value in nested.items() if role_of(name) or name in named}
     if len(columns) > 1 and all(column is not None for column in columns.values()):
@@ -196,20 +208,36 @@ def _of_mapping(mapping: Mapping[Any, Any], depth: int = 0) -> Table:
         keys_found = quoted(", ".join(map(str, mapping)))
         raise ProblemError(f"cannot tell which of the keys {keys_found} holds the values; name it 'eigenvalues'")
     inner = nested[choices[0]]
+    for name, indices in mapping.items():
+        if says_index(str(name)) or (role_of(str(name)) == "index" and str(name) in nested):
+            indices, values = _entries(indices), _entries(inner)
+            if says_index(str(name)) or len(indices) == len(values):
+                _check_lengths({str(name): indices, choices[0]: values})
+                return _of_records([{str(name): k, "value": value} for k, value in zip(indices, values, strict=True)])
     table = _of_mapping(inner, depth + 1) if isinstance(inner, Mapping) else table_of(inner)
     table.form.append(f"key {quoted(choices[0])}")
     return table
 
 
+def _entries(value: Any) -> list[Any]:
+    if isinstance(value, Mapping):
+        return _items(value.values())
+    return _items(value) if cell_of(value) is None else [value]
+
+
 def _as_column(value: Any) -> list[Cell] | None:
-    cells = [cell_of(item) for item in _items(value.values() if isinstance(value, Mapping) else value)]
+    cells = [cell_of(item) for item in _entries(value)]
     return None if None in cells else [cell for cell in cells if cell is not None]
 
 
-def _of_columns(columns: dict[str, list[Cell]]) -> Table:
+def _check_lengths(columns: Mapping[str, list[Any]]) -> None:
     if len({len(column) for column in columns.values()}) > 1:
         lengths = ", ".join(f"{quoted(name)} has {len(column)}" for name, column in columns.items())
         raise ProblemError(f"the lists differ in length ({lengths}); give each value one entry in each")
+
+
+def _of_columns(columns: dict[str, list[Cell]]) -> Table:
+    _check_lengths(columns)
     return Table([Row(list(cells)) for cells in zip(*columns.values(), strict=True)], list(columns))
 
 

@@ -11,7 +11,7 @@ import sympy as sp
 from flint import fmpq, fmpq_poly
 
 from spps_mp.errors import ProblemError
-from spps_mp.powers.arguments import finite_number
+from spps_mp.powers.arguments import moderate_number
 from spps_mp.powers.equation import Equation
 from spps_mp.powers.exact.expansion import MAX_TERMS, POSITIVE_X, series_of
 from spps_mp.powers.exact.field import Field
@@ -86,7 +86,7 @@ class ExactPowers(FormalPowers):
             return X
         if isinstance(x, sp.Expr) and x.free_symbols:
             return x
-        x = finite_number(x, "x", real=True)
+        x = moderate_number(x, "x", real=True)
         if self._equation.end.is_number:
             self._check_inside(float(x))
         return x
@@ -145,7 +145,7 @@ class ExactPowers(FormalPowers):
         if lam is None:
             lam = sp.Symbol("lambda")
         elif not (isinstance(lam, sp.Expr) and lam.free_symbols):
-            lam = finite_number(lam, "lam")
+            lam = moderate_number(lam, "lam")
         total = sp.Add(*(c * (lam - self.shift) ** k for k, c in enumerate(coefficients)))
         return sp.expand(total) if total.is_number else total
 

@@ -10,7 +10,7 @@ import numpy as np
 import sympy as sp
 
 from spps_mp.errors import ProblemError
-from spps_mp.powers.arguments import finite_number, is_ordinary_float
+from spps_mp.powers.arguments import is_ordinary_float, moderate_number
 from spps_mp.powers.equation import Equation
 from spps_mp.powers.interface import FormalPowers, Recipe
 from spps_mp.powers.numeric.mesh import Mesh
@@ -82,7 +82,7 @@ class NumericPowers(FormalPowers):
             raise ProblemError(f"method={self.method!r} gives numbers, so {what} is needed; 'exact' gives formulas")
         if self.method == "double" and is_ordinary_float(value):
             return self._mesh.rule.number(value)
-        return self._mesh.rule.number(self._table.number(finite_number(value, what)))
+        return self._mesh.rule.number(self._table.number(moderate_number(value, what)))
 
     def _output(self, value: Number) -> Number:
         return self._mesh.rule.number(value) if self.method == "double" else to_mpmath(self._mesh.rule.number(value))

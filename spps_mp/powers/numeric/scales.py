@@ -11,7 +11,7 @@ from spps_mp.powers.numeric.table import Coefficients, Table
 MAX_STEPS = 200_000
 
 
-def _discriminant(table: Table, values: Coefficients, lam: complex) -> Array:
+def discriminant(table: Table, values: Coefficients, lam: complex) -> Array:
     """Solutions go like exp(±∫ √this ds), apart from a factor that they share."""
     f, g, k = values
     if k is None:
@@ -24,7 +24,7 @@ def reach(table: Table, lam: complex, phase: float) -> float:
     _, g, k = table.values
     drift = 0.0 if k is None else np.abs(k) / 2
     slope = np.abs(g if k is None else g + k / 2 - lam * k * k / 2)
-    size = np.abs(_discriminant(table, table.values, lam)) + 1e-300
+    size = np.abs(discriminant(table, table.values, lam)) + 1e-300
     step = 1 / float(np.sum(table.weights * np.sqrt(slope))) ** 2
     for _ in range(60):  # the change grows like a power of the step between 1/2 and 1
         change = step * slope + (step * drift) ** 2
@@ -37,13 +37,13 @@ def reach(table: Table, lam: complex, phase: float) -> float:
 
 def rough_count(table: Table, lam: float) -> float:
     """About how many eigenvalues of a real problem lie below λ."""
-    return float(np.sum(table.weights * np.sqrt(np.maximum(-_discriminant(table, table.values, lam), 0)))) / math.pi
+    return float(np.sum(table.weights * np.sqrt(np.maximum(-discriminant(table, table.values, lam), 0)))) / math.pi
 
 
 def rate(table: Table, values: Coefficients, lam: complex, radius: float) -> Array:
     """For each panel, how fast a product of two solutions changes with s, for any λ within `radius` of `lam`."""
     _, g, k = values
-    result = 2 * np.sqrt(np.abs(_discriminant(table, values, lam)) + radius * np.abs(g))
+    result = 2 * np.sqrt(np.abs(discriminant(table, values, lam)) + radius * np.abs(g))
     if k is not None:
         result = np.maximum(result, abs(lam) * np.abs(k)) + radius * np.abs(k)
     return np.maximum(result.max(axis=0), table.m)

@@ -54,6 +54,7 @@ class Table:
 
         rule, widths = chebyshev(_NODES), np.diff(self.edges)
         self.weights = rule.matrix[-1][:, None] * widths
+        self.positions = self.edges[:-1] + rule.nodes[:, None] * widths
         self.values = self._gathered(values, np.zeros_like(self.weights))
         if not any(values[name].any() for name in values if name != "q"):
             raise ProblemError("r0 and r1 both vanish, so the equation does not depend on λ. Give a nonzero r0 or r1.")

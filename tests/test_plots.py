@@ -154,7 +154,7 @@ def test_without_matplotlib_the_extra_is_named(tmp_path):
     script = "import sys; sys.modules['matplotlib'] = None; from spps_mp.cli import main; sys.exit(main(sys.argv[1:]))"
     command = [sys.executable, "-c", script, "plot", "boyd", "-o", str(tmp_path / "a.png")]
     result = subprocess.run(command, capture_output=True, text=True)
-    assert result.returncode == 2 and "spps-mp[plot]" in result.stderr
+    assert result.returncode == 2 and "`plot` extra" in result.stderr
 
 
 def test_jupyter_shows_mathematics_and_tables():

@@ -4,7 +4,7 @@ try:
     import matplotlib as _matplotlib  # noqa: F401
 except ImportError as error:
     raise ModuleNotFoundError(
-        'pictures need matplotlib, which comes with the `plot` extra: pip install "spps-mp[plot]"', name="matplotlib"
+        "pictures need matplotlib: install the `plot` extra, or run pip install matplotlib", name="matplotlib"
     ) from error
 
 from spps_mp.plot.accuracy import errors

@@ -8,7 +8,7 @@ from spps_mp.balls.exact import Ball, log2_size, sign_of
 from spps_mp.balls.precision import precision
 from spps_mp.proof.legs import Leg, Matrix, Vector, factors, states
 from spps_mp.proof.route import Extent, Route
-from spps_mp.proof.trajectory import Arc
+from spps_mp.proof.trajectory import Arc, arcs_along
 
 Path = list[Vector]
 
@@ -48,7 +48,7 @@ def matched(route: Route, extent: Extent) -> Shot | None:
             head = _scaled(head, sign_of(left[0][-1][entry]))
         path = head + _scaled(tail[1:], head[-1][entry])
     return Shot(
-        _arcs(route.legs, path), route.bits, path[0] if extent.left else None, path[-1] if extent.right else None
+        arcs_along(route.legs, path), route.bits, path[0] if extent.left else None, path[-1] if extent.right else None
     )
 
 
@@ -91,13 +91,3 @@ def _best_joint(lefts: list[Path], rights: list[Path]) -> tuple[int, int]:
         return min(-opening, *(state[entry].rel_accuracy_bits() for side in sides for state in side))
 
     return max(((joint, entry) for joint in range(1, len(lefts[0])) for entry in (0, 1)), key=accuracy)
-
-
-def _arcs(legs: list[Leg], path: Path) -> list[Arc]:
-    arcs, position = [], 0
-    for leg in legs:
-        position += leg.enter is not None
-        if leg.interior:
-            arcs.append(Arc(leg.interior, path[position]))
-        position += 1
-    return arcs

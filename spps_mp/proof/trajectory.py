@@ -7,7 +7,7 @@ from flint import arb
 from spps_mp.balls.exact import Ball, sign_of
 from spps_mp.balls.precision import precision
 from spps_mp.proof.disk import Model
-from spps_mp.proof.legs import Interior, Vector, factors, states
+from spps_mp.proof.legs import Interior, Leg, Vector, factors, states
 from spps_mp.proof.route import Route
 
 
@@ -29,8 +29,16 @@ class Arc:
         """The columns are summed first: their terms cancel, but the radius of the state times them would not."""
         return self.interior.columns[0](tau) * self.state[0] + self.interior.columns[1](tau) * self.state[1]
 
-    def z_at(self, tau: arb) -> Ball:
-        return self.interior.columns[2](tau) * self.state[0] + self.interior.columns[3](tau) * self.state[1]
+
+def arcs_along(legs: list[Leg], path: list[Vector]) -> list[Arc]:
+    """`path` is the state before the first of `factors(legs)`, and after each."""
+    arcs, position = [], 0
+    for leg in legs:
+        position += leg.enter is not None
+        if leg.interior:
+            arcs.append(Arc(leg.interior, path[position]))
+        position += 1
+    return arcs
 
 
 class Trajectory:
@@ -43,12 +51,7 @@ class Trajectory:
             path = states(factors(route.legs), (start[0], start[1]))
             self.final: Vector = path[-1]
             self.mismatch: Ball = condition[0] * self.final[0] + condition[1] * self.final[1]
-        self.arcs, position = [], 0
-        for leg in route.legs:
-            position += leg.enter is not None
-            if leg.interior:
-                self.arcs.append(Arc(leg.interior, path[position]))
-            position += 1
+        self.arcs = arcs_along(route.legs, path)
 
     def zeros(self) -> int | None:
         """The number of zeros of u inside the interval, or None if a sign was not proved.

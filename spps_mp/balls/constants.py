@@ -1,7 +1,7 @@
 """Exact sympy numbers as balls, and exact decisions about them."""
 
 import math
-from functools import lru_cache
+from functools import lru_cache, reduce
 
 import sympy as sp
 from flint import acb, arb, ctx, fmpq
@@ -60,6 +60,8 @@ def _evaluate(number: sp.Expr) -> acb:
         return _NAMED[number]()
     if number in (sp.zoo, sp.nan):
         return NOT_ANALYTIC
+    if hasattr(number, "call"):
+        return _evaluate(number.call)
     if hasattr(number, "enclosure"):
         return number.enclosure()
     if not number.args or not all(isinstance(argument, sp.Expr) for argument in number.args):
@@ -82,6 +84,8 @@ def _evaluate(number: sp.Expr) -> acb:
         return BESSEL[number.func][0](parts[1], parts[0])
     if number.func is ReducedBessel:
         return reduced_bessel(number.args[0], number.args[1], lambda: parts[1]).value(parts[2])
+    if number.func in (sp.Min, sp.Max) and all(part.imag.is_zero() for part in parts):
+        return acb(reduce(arb.min if number.func is sp.Min else arb.max, (part.real for part in parts)))
     if number.func in (sp.Abs, sp.re, sp.im):
         return acb({sp.Abs: abs(parts[0]), sp.re: parts[0].real, sp.im: parts[0].imag}[number.func])
     raise unsupported(number)
@@ -94,7 +98,7 @@ def is_zero(number: sp.Expr) -> bool:
     with precision(BOUND_BITS):
         if not constant_ball(number).contains(0):
             return False
-    expanded = sp.expand(number)
+    expanded = sp.expand(number.xreplace({atom: atom.call for atom in number.atoms() if hasattr(atom, "call")}))
     for root in (atom for atom in expanded.atoms() if hasattr(atom, "residual")):
         if sp.cancel(expanded / sp.expand(root.residual())).is_Rational:
             return True

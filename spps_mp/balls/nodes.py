@@ -4,6 +4,7 @@ Every node keeps one promise: if `value(t)` is finite, the formula is analytic o
 lie in the result. `series(t)` encloses the first `ctx.cap` terms, for every choice of `t` within its balls.
 """
 
+import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
 from typing import Any
@@ -207,7 +208,14 @@ class Alternatives(Node):
         return best
 
     def series(self, t: acb_series) -> acb_series:
-        return min(self.forms, key=lambda form: log2_size(form.value(t[0]).rad())).series(t)
+        """A form with a good value may still have a series whose radii explode, so all are computed."""
+        candidates = [form.series(t) for form in self.forms]
+        return min(
+            candidates,
+            key=lambda series: max(
+                (log2_size(term.rad()) if term.is_finite() else math.inf for term in series.coeffs()), default=-math.inf
+            ),
+        )
 
 
 @dataclass(eq=False)

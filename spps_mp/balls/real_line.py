@@ -119,12 +119,12 @@ def _inner_interval(expr: sp.Expr, node: Node, start: sp.Expr, end: sp.Expr, nee
 
 
 def _inner_end(expr: sp.Expr, node: Node, end: sp.Expr, other: sp.Expr, outward: int, needs_sign: bool) -> fmpq:
-    if end.is_finite:
+    if not end.is_infinite:
         ball = real_ball(end)
         value = node.value(acb(ball))
         if value.is_finite() and (not needs_sign or sign_of(value.real)):
             return to_fmpq(ball.upper() if outward > 0 else ball.lower())
-    scale = inward_scale(end, other) if end.is_finite else sp.S.One
+    scale = sp.S.One if end.is_infinite else inward_scale(end, other)
     for germ in germs(near(expr, end, scale)):
         if needs_sign and not germ.sign:
             continue

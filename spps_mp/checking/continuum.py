@@ -17,7 +17,7 @@ def excludes_embedded_eigenvalues(problem: Problem) -> bool:
     not square integrable. An oscillating V, such as that of von Neumann and Wigner, gives False.
     """
     first, last = domain_of(problem).pieces[0], domain_of(problem).pieces[-1]
-    far = [piece for piece, end in ((first, first.start), (last, last.end)) if not end.is_finite]
+    far = [piece for piece, end in ((first, first.start), (last, last.end)) if end.is_infinite]
     return all(piece.p.is_number and piece.r0.is_number and _is_tame(piece.q) for piece in far)
 
 

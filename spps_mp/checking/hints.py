@@ -57,7 +57,7 @@ def _common_cause(
     rows: list[CheckedClaim], survey: Survey, changes: dict[str, Callable[[complex], complex]]
 ) -> list[str]:
     is_indexed = isinstance(survey, LineSurvey) and all(row.claim.index is not None for row in rows)
-    if is_indexed or all(end.is_finite for end in survey.problem.interval):  # bound states crowd towards 0
+    if is_indexed or all(not end.is_infinite for end in survey.problem.interval):  # bound states crowd towards 0
         rows = sorted(rows, key=lambda row: (row.claim.index or 0) if is_indexed else abs(complex(row.claim)))
     rows = rows[:_TESTED]
     for hint, change in changes.items():

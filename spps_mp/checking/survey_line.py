@@ -34,7 +34,7 @@ class LineSurvey(Survey):
     def __init__(self, problem: Problem, digits: int, center: Any, progress: bool) -> None:
         super().__init__(problem, digits, center, progress)
         self.by_index: dict[int, Eigenvalue] = {}
-        self._is_finite = all(end.is_finite for end in problem.interval)
+        self._is_finite = all(not end.is_infinite for end in problem.interval)
         self._tried: set[int] = set()
         self._end = MAX_INDEX + 1  # no index from here on can be proved
         self._ceiling: arb | None = None  # all eigenvalues below it have indices below `_end`

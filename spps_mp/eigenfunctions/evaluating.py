@@ -66,7 +66,7 @@ class Evaluator:
         # At a breakpoint, u' is taken from the right; at the last end, from the left.
         pieces = self.domain.pieces
         corners = [Corner(piece, piece.start) for piece in pieces] + [Corner(pieces[-1], pieces[-1].end)]
-        corner = next((corner for corner in corners if corner.end.is_finite and coincide(x, corner.end)), None)
+        corner = next((corner for corner in corners if not corner.end.is_infinite and coincide(x, corner.end)), None)
 
         def answer(attempt: Attempt) -> tuple[Ball, float]:
             ball = x if isinstance(x, arb) else real_ball(x)

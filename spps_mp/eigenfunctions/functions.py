@@ -50,7 +50,7 @@ class _Function:
     def _at(self, x: Any, derivative: bool) -> Ball:
         point = checked_point(self._evaluator.domain, x)
         for end, (beta, gamma) in self._conditions():
-            if end.is_finite and is_zero(beta if derivative else gamma) and coincide(point, end):
+            if not end.is_infinite and is_zero(beta if derivative else gamma) and coincide(point, end):
                 return arb(0) if self._evaluator.shooter.is_real else acb(0)
         return self._evaluator.at_point(point, derivative)
 

@@ -36,9 +36,9 @@ def sweep(sweep: Sweep, ax: Axes | None = None, *, part: str = "real") -> Axes:
     expect(sweep, Sweep, "sweep")
     if part not in ("real", "imag"):
         raise ProblemError(f"part must be 'real' or 'imag', not {quoted(part)}")
-    if not all(value.is_extended_real for value in sweep.values) or not any(v.is_finite for v in sweep.values):
+    if not all(value.is_extended_real for value in sweep.values) or all(v.is_infinite for v in sweep.values):
         raise ProblemError(f"a picture needs real, finite values of {sweep.parameter}")
-    points = sorted((point for point in sweep if point.value.is_finite), key=lambda point: float(point.value))
+    points = sorted((point for point in sweep if not point.value.is_infinite), key=lambda point: float(point.value))
     found = [(float(p.value), getattr(complex(e), part), e) for p in points for e in p.spectrum or ()]
     ax = axes(ax)
     ax.grid(alpha=0.25)

@@ -209,7 +209,7 @@ def _without_indices(table: Table, selection: Request, settings: Settings, progr
 def _chosen(table: Table, rows: list[Row], selection: Request) -> list[Row]:
     """The rows that were asked for, in order. Ties, and values that may lie on the boundary, are kept."""
     if selection.between:
-        low, high = (table.number(end) if end.is_finite else -math.inf for end in selection.between)
+        low, high = (-math.inf if end.is_infinite else table.number(end) for end in selection.between)
         real = [(index, root) for index, root in rows if abs(root.value.imag) <= 2 * root.error]
         inside = [(index, root) for index, root in real if low - root.error <= root.value.real <= high + root.error]
         return sorted(inside, key=lambda row: (row[0] or 0, row[1].value.real))

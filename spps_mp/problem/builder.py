@@ -9,6 +9,7 @@ import sympy as sp
 from mpmath.libmp import NoConvergence
 from sympy.logic.boolalg import Boolean
 
+from spps_mp.balls.sealed import seal_delicate_constants
 from spps_mp.errors import ProblemError
 from spps_mp.problem import limits
 from spps_mp.problem.messages import quoted
@@ -122,7 +123,8 @@ class _Builder:
         if name in _ROOTS:
             return _power(arguments[0], _ROOTS[name])
         limits.check_call(name, arguments)
-        return FUNCTIONS[name].build(*arguments)
+        value = FUNCTIONS[name].build(*arguments)
+        return seal_delicate_constants(limits.checked(value)) if value.is_number else value
 
 
 def _power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:

@@ -12,6 +12,7 @@ from mpmath import libmp
 from sympy.logic.boolalg import BooleanAtom
 from sympy.printing.str import StrPrinter
 
+from spps_mp.balls.sealed import Sealed
 from spps_mp.errors import ProblemError
 from spps_mp.problem import limits
 from spps_mp.problem.messages import quoted, warn
@@ -109,6 +110,7 @@ class _Speller(StrPrinter):
         return self.decimal(libmp.to_str(raw, digits).removesuffix(".0"))
 
     def _print(self, expr: Any, **settings: Any) -> str:
+        expr = expr.call if isinstance(expr, Sealed) else expr
         name = type(expr).__name__
         is_structure = isinstance(expr, _STRUCTURE) or name in _KNOWN_CONSTANTS
         is_function = name.lower() in FUNCTIONS and not isinstance(expr, sp.core.function.AppliedUndef)

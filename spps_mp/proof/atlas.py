@@ -68,7 +68,7 @@ def regions_of(domain: Domain) -> tuple[Region, ...]:
 
 
 def _region(domain: Domain, piece: Piece) -> Region:
-    anchor, other = (piece.start, piece.end) if piece.start.is_finite else (piece.end, piece.start)
+    anchor, other = (piece.end, piece.start) if piece.start.is_infinite else (piece.start, piece.end)
     scale = inward_scale(anchor, other)
     coefficients = domain.potential(piece), piece.r0, piece.r1, piece.p
     is_long = bool(other.is_infinite or constant_ball(scale).abs_upper() > _LONG)

@@ -105,7 +105,7 @@ def limit_of_potential(domain: Domain) -> arb | None:
     least = None
     with precision(BOUND_BITS):
         for piece, end in ((domain.pieces[0], domain.pieces[0].start), (domain.pieces[-1], domain.pieces[-1].end)):
-            if end.is_finite or piece.r0 == 0:
+            if not end.is_infinite or piece.r0 == 0:
                 continue
             germ = germ_at(piece.near(domain.potential(piece) / piece.r0, end), 1000)
             if germ and germ.trend > 0 and germ.sign > 0:

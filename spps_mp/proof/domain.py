@@ -37,7 +37,7 @@ class Piece:
     def near(self, expr: sp.Expr, end: sp.Expr) -> sp.Expr:
         """`expr` in the distance S from one of the two ends."""
         other = self.end if end == self.start else self.start
-        return near(expr, end, inward_scale(end, other) if end.is_finite else sp.S.One)
+        return near(expr, end, sp.S.One if end.is_infinite else inward_scale(end, other))
 
 
 @dataclass(frozen=True)
@@ -54,7 +54,7 @@ class Domain:
 
     @property
     def is_finite(self) -> bool:
-        return bool(self.pieces[0].start.is_finite and self.pieces[-1].end.is_finite)
+        return not (self.pieces[0].start.is_infinite or self.pieces[-1].end.is_infinite)
 
     def potential(self, piece: Piece) -> sp.Expr:
         return sp.expand(self.l * (self.l + 1)) / X**2 + piece.q
@@ -70,6 +70,7 @@ def domain_of(problem: Problem) -> Domain:
         )
     if problem.symbolic:
         raise ProblemError(f"{', '.join(problem.symbolic)} must have a value to compute eigenvalues.")
+    _check_numbers(problem)
     pieces, l, q = _cut(problem), problem.l, problem.q
     at_zero = pieces[0].start == 0
     if at_zero and (strength := _inverse_square_strength(pieces[0].q)) != 0:
@@ -97,6 +98,17 @@ def domain_of(problem: Problem) -> Domain:
     return domain
 
 
+def _check_numbers(problem: Problem) -> None:
+    """`Problem` has refused the plain cases, but by sympy's word only."""
+    start, end = problem.interval
+    if not all(point.is_infinite or has_only_real_constants(point) for point in (start, end)):
+        raise ProblemError(f"the ends of the interval must be real, and {start} and {end} are not proved to be.")
+    if not (start.is_infinite or end.is_infinite) and exact_sign(end - start) <= 0:
+        raise ProblemError(f"the interval ({start}, {end}) is reversed or empty. Give the left end first.")
+    if not has_only_real_constants(problem.l) or exact_sign(problem.l + sp.S.Half) < 0:
+        raise ProblemError(f"l must be real and at least -1/2, any term c/x² of q included; it is {problem.l}.")
+
+
 def _cut(problem: Problem) -> list[Piece]:
     formulas = tuple(with_reduced_bessel(_real_form(getattr(problem, name))) for name in _NAMES)
     start, end = problem.interval
@@ -112,6 +124,8 @@ def _cut(problem: Problem) -> list[Piece]:
     pieces = [Piece(a, b, *resolved) for a, b, resolved in parts]
     for name in _NAMES:
         pieces = [part for piece in pieces for part in _cut_where_irregular(piece, name)]
+    if len(pieces) > MAX_SPECIAL_POINTS + 1:
+        raise _too_many_breakpoints()
     if len(pieces) == 1 and start.is_infinite and end.is_infinite:  # each piece needs one finite end
         pieces = [replace(pieces[0], end=sp.S.Zero), replace(pieces[0], start=sp.S.Zero)]
     return [replace(piece, r0=_zero_if_it_is(piece.r0, piece), r1=_zero_if_it_is(piece.r1, piece)) for piece in pieces]
@@ -166,7 +180,7 @@ def _zero_if_it_is(expr: sp.Expr, piece: Piece) -> sp.Expr:
     """0 for sin(x)² + cos(x)² - 1 and its like."""
     if not expr.is_Add or sp.count_ops(expr) > 40:
         return expr
-    series = laurent_forms(piece.near(expr, piece.start if piece.start.is_finite else piece.end))
+    series = laurent_forms(piece.near(expr, piece.end if piece.start.is_infinite else piece.start))
     return sp.S.Zero if series and series[1][0].valuation > 10 and sp.simplify(expr) == 0 else expr
 
 
@@ -215,7 +229,7 @@ def _check_stiffness(piece: Piece) -> None:
     if [stretch.sign for stretch in stretches] != [1]:
         raise ProblemError(f"p = {piece.p} is not proved positive on the interval. p must be real and above 0.")
     for end in (piece.start, piece.end):
-        if end.is_finite and not _is_bounded(piece.near(1 / piece.p, end)):
+        if not end.is_infinite and not _is_bounded(piece.near(1 / piece.p, end)):
             raise ProblemError(
                 f"p vanishes at x = {end}: this is not supported. Bring the equation to Liouville form, with p = 1."
             )

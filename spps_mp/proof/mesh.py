@@ -47,6 +47,7 @@ class Planner:
 
     disk: Disk
     bits: int
+    most_segments: int = MAX_SEGMENTS
     segments: int = 0
     work: float = 0.0
 
@@ -67,7 +68,7 @@ class Planner:
         width = 5 if chart.is_sparse else terms / 4
         self.segments += 1
         self.work += 2 * terms * width * degree * (1 + (bits / 600) ** 1.6) * (1 if self.disk.is_real else 3)
-        if self.segments > MAX_SEGMENTS or self.work > MAX_WORK:
+        if self.segments > self.most_segments or self.work > MAX_WORK:
             raise _too_long()
         return bits
 
@@ -101,8 +102,8 @@ class Planner:
         if r0.valuation <= 0:
             return 0.0
         weight = r0.unit.value(origin)
-        size = self.disk.center * weight + (q.unit.value(origin) if q.valuation == r0.valuation else 0)
-        size = (size.abs_lower() + self.disk.radius * weight.abs_lower()) * arb(t) ** r0.valuation
+        height = self.disk.center * weight + (q.unit.value(origin) if q.valuation == r0.valuation else 0)
+        size = (height.abs_lower() + self.disk.radius * weight.abs_lower()) * arb(t) ** r0.valuation
         return float(size.abs_upper().sqrt()) * 2 * (cap.chart.coordinate.power or 1) / r0.valuation
 
     def cover(self, chart: Chart, low: fmpq, high: fmpq) -> Iterator[tuple[Segment, int]]:

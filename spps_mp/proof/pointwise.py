@@ -128,7 +128,7 @@ def stiffness(piece: Piece, x: arb) -> arb:
     """Holds p at the points of `x` in the piece, and its limits at the ends; not finite if `x` is too wide for that."""
     direct = _node(piece.p).value(acb(x)).real
     for end, other in () if direct.is_finite() else ((piece.start, piece.end), (piece.end, piece.start)):
-        if end.is_finite:
+        if not end.is_infinite:
             distance = log2_size((x - real_ball(end)) / real_ball(inward_scale(end, other)))
             depth = math.floor(min(-distance, 2**17)) - 1
             try:

@@ -19,7 +19,7 @@ from spps_mp.proof.domain import Domain, Piece
 from spps_mp.proof.frobenius import leave_origin
 from spps_mp.proof.gaps import cross_gap
 from spps_mp.proof.legs import Leg, to_physical
-from spps_mp.proof.mesh import Planner
+from spps_mp.proof.mesh import MAX_SEGMENTS, Planner
 from spps_mp.proof.regular import cross
 
 Pair = tuple[acb, acb]
@@ -53,7 +53,9 @@ class Route:
     for each choice of Dirichlet or Neumann at the cuts, the first all Dirichlet and the last all Neumann."""
 
 
-def route(domain: Domain, disk: Disk, bits: int, extent: Extent | None = None) -> Route:
+def route(
+    domain: Domain, disk: Disk, bits: int, extent: Extent | None = None, most_segments: int = MAX_SEGMENTS
+) -> Route:
     """Enclose the passage over the interval for every λ in the disk, aiming at errors of 2^-bits on each leg.
 
     Assumes that a real disk comes with a real problem, and a cut with every infinite end. Raises ProofError at the
@@ -62,7 +64,7 @@ def route(domain: Domain, disk: Disk, bits: int, extent: Extent | None = None) -
     extent, regions = extent or Extent(), regions_of(domain)
     first = extent.left.region if extent.left else 0
     last = extent.right.region if extent.right else len(regions) - 1
-    planner, tasks = Planner(disk, bits), []
+    planner, tasks = Planner(disk, bits, most_segments), []
     with precision(BOUND_BITS):
         for index in range(first, last + 1):
             left, right = (cut.t if cut and cut.region == index else None for cut in (extent.left, extent.right))

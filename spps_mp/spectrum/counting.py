@@ -10,13 +10,15 @@ from spps_mp.errors import ProofError
 from spps_mp.proof.barriers import limit_of_potential
 from spps_mp.proof.domain import Domain
 from spps_mp.proof.fences import Fence
+from spps_mp.proof.mesh import MAX_SEGMENTS
 from spps_mp.proof.sturm import sturm_count
-from spps_mp.spectrum.cuts import NoBarrier, extent_for
+from spps_mp.spectrum.cuts import extent_for
 from spps_mp.spectrum.landscape import HUGE, landscape_of
 
 _FIRST_BITS = 24
 _NUDGES = (0, 0.31, -0.43, 0.67, -0.79, 0.19, -0.13, 0.53, -0.59)
 _MAX_PROBES = 400
+_SEGMENTS_NEAR_CONTINUUM = 400
 _CLOSEST_TO_CONTINUUM = 2**-44
 """In units of the spacing of the eigenvalues."""
 
@@ -29,6 +31,8 @@ class Counter:
         self.bits = _FIRST_BITS
         """What counts have needed so far, away from eigenvalues."""
         self.fences: list[Fence] = []
+        self._setbacks = 0
+        """How many counts near the continuous spectrum were given up."""
 
     @cached_property
     def limit(self) -> arb | None:
@@ -51,20 +55,20 @@ class Counter:
             spacing = max(spacing, min(depth, 1.0) / 4) if depth > 0 else 1.0
         return spacing if 0 < spacing < HUGE / 2 else 1.0
 
-    def count_at(self, value: arb, bits: int) -> Fence | None:
-        count = sturm_count(self.domain, value, bits, extent_for(self.domain, value, bits))
+    def count_at(self, value: arb, bits: int, most_segments: int = MAX_SEGMENTS) -> Fence | None:
+        count = sturm_count(self.domain, value, bits, extent_for(self.domain, value, bits), most_segments)
         if count is None:
             return None
         self.fences.append(Fence(value, count))
         return self.fences[-1]
 
-    def fence_near(self, value: arb, slack: arb) -> Fence:
+    def fence_near(self, value: arb, slack: arb, most_segments: int = MAX_SEGMENTS) -> Fence:
         """A fence within `slack` of `value`."""
         close = max(0, math.ceil(math.log2(self.spacing) - log2_size(slack)) - 4)
         close += 2 * math.ceil(math.log2(1 + min(self.landscape.phase(float(value)), 1e9)))  # errors add up
         for attempt, nudge in enumerate(_NUDGES):
             bits = self.bits * 2**attempt
-            if fence := self.count_at(shortened(value + slack * nudge, slack / 16), bits + close):
+            if fence := self.count_at(shortened(value + slack * nudge, slack / 16), bits + close, most_segments):
                 self.bits = bits if attempt > 1 else self.bits
                 return fence
         raise ProofError(f"cannot count the eigenvalues below {value.str(8, radius=False)} at any precision tried.")
@@ -86,19 +90,28 @@ class Counter:
             over = next((fence for fence in ordered if fence.count > most), None)
             if under and over and probes > 4 and over.count - under.count < most - least + 30:
                 return over if safe_side > 0 else under  # a cluster
+            if under and not over and self._is_at_continuum(under):
+                return under
             value, slack = self._next_probe(under, over, turns, probes)
-            try:
-                if under and not over and self._is_at_continuum(under):
-                    return under
+            if over or not under or self.limit is None:
                 self.fence_near(value, slack)
-            except NoBarrier:
-                if under and not over:
-                    return under
-                raise
+                continue
+            try:  # ever closer to the continuous spectrum, solutions reach ever further out
+                self.fence_near(
+                    value,
+                    slack,
+                    _SEGMENTS_NEAR_CONTINUUM
+                    + 10 * len(self.domain.pieces)
+                    + 3 * round(self.landscape.phase(float(value))),
+                )
+            except ProofError:
+                self._setbacks += 1
         raise ProofError(f"found no value with about {most} eigenvalues below it. Try rescaling the problem.")
 
     def _is_at_continuum(self, fence: Fence) -> bool:
-        return self.limit is not None and self.limit.lower() - fence.value < self.spacing * _CLOSEST_TO_CONTINUUM
+        if self.limit is None:
+            return False
+        return self._setbacks > 1 or self.limit.lower() - fence.value < self.spacing * _CLOSEST_TO_CONTINUUM
 
     def _between(self, under: Fence, over: Fence, turns: float) -> arb:
         """By linear interpolation of the count against the WKB phase."""
@@ -118,8 +131,12 @@ class Counter:
         if high is None and self.limit is not None:
             ceiling = self.limit.lower()
             start = ceiling - self.spacing if low is None else low
-            if not (guess < ceiling - (ceiling - start) / 2**20 and (low is None or (guess > low and probes < 6))):
-                guess = ceiling - (ceiling - start) / (1 if low is None else 2 ** min(4 + 3 * probes**2, 20))
+            if self._setbacks or not (
+                guess < ceiling - (ceiling - start) / 2**20 and (low is None or (guess > low and probes < 6))
+            ):
+                guess = ceiling - (ceiling - start) / (
+                    1 if low is None else 8 if self._setbacks else 2 ** min(4 + 3 * probes**2, 20)
+                )
             return guess, min(ceiling - guess, guess - low if low else ceiling - guess, gap + self.spacing / 2**60) / 8
         trusted = probes < 4 and abs(level) < HUGE / 2
         if not (trusted and (low is None or guess > low) and (high is None or guess < high)):

@@ -34,7 +34,7 @@ def extent_for(domain: Domain, lam: arb, bits: int) -> Extent:
 
 def _cut(domain: Domain, lam: arb, side: int, decay: float, kept: Cut | None) -> Cut | None:
     end = domain.pieces[-1].end if side > 0 else domain.pieces[0].start
-    if end.is_finite and landscape_of(domain).decay(float(lam)) < decay + _WORTH_CUTTING:
+    if not end.is_infinite and landscape_of(domain).decay(float(lam)) < decay + _WORTH_CUTTING:
         return None
 
     def choose(foot: Cut) -> Cut | None:

@@ -7,6 +7,7 @@ Prints Markdown. Exits with 1 if an answer is wrong, and with 2 if the answers h
 
 import argparse
 import json
+import math
 import subprocess
 import sys
 import time
@@ -17,6 +18,8 @@ from typing import Any
 from verification.benchmark_jobs import GROWTH, JOBS, Answer
 
 MOST_MEGABYTES = 500
+_SHORT_SECONDS = 2.5
+_COMMANDS = {"help": ["--help"], "solve": ["solve", "boyd", "--count", "10"]}
 
 
 @dataclass(frozen=True)
@@ -46,6 +49,19 @@ def _time_command(*arguments: str) -> float:
     start = time.perf_counter()
     subprocess.run([sys.executable, "-m", "spps_mp", *arguments], check=True, stdout=subprocess.DEVNULL)
     return time.perf_counter() - start
+
+
+def _best_runs(repeat: int) -> tuple[dict[str, Run], dict[str, float]]:
+    """Jobs take turns, so that a slow spell of the machine hits all alike. Short ones run three times as often."""
+    runs: dict[str, Run] = {}
+    commands = dict.fromkeys(_COMMANDS, math.inf)
+    for turn in range(3 * repeat):
+        for name in JOBS:
+            if turn % 3 == 0 or runs[name].seconds < _SHORT_SECONDS:
+                run = _run_apart(name)
+                runs[name] = min(run, runs.get(name, run), key=lambda run: run.seconds)
+        commands = {name: min(best, _time_command(*_COMMANDS[name])) for name, best in commands.items()}
+    return runs, commands
 
 
 def _wrong_answers(runs: dict[str, Run]) -> list[str]:
@@ -137,12 +153,7 @@ def main() -> int:
         for name in GROWTH:
             print(f"| {name} | {_run_apart(name).seconds:.2g} s |", flush=True)
         return 0
-    rounds = [{name: _run_apart(name) for name in JOBS} for _ in range(args.repeat)]
-    runs = {name: min((one[name] for one in rounds), key=lambda run: run.seconds) for name in JOBS}
-    commands = {
-        name: min(_time_command(*arguments) for _ in range(args.repeat))
-        for name, arguments in {"help": ["--help"], "solve": ["solve", "boyd", "--count", "10"]}.items()
-    }
+    runs, commands = _best_runs(args.repeat)
     all_met, wrong = _report(runs, commands), _wrong_answers(runs)
     print(f"\nWrong answers: {', '.join(wrong)}" if wrong else "\nAll answers agree with the peers and closed forms.")
     return 1 if wrong else 0 if all_met else 2

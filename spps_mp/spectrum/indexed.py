@@ -17,7 +17,7 @@ from spps_mp.proof.fences import Fence, fences_between
 from spps_mp.proof.route import route
 from spps_mp.spectrum.counting import Counter
 from spps_mp.spectrum.cuts import extent_for
-from spps_mp.spectrum.narrowing import Bracket, Sampler, around_cluster, narrow
+from spps_mp.spectrum.narrowing import Bracket, Sampler, around_cluster, extrapolated, narrow
 from spps_mp.spectrum.tolerance import Tolerance
 
 _LARGEST_WINDOW = 600
@@ -137,7 +137,8 @@ class IndexedSearch:
             if not self._wanted_in(bracket):
                 continue
             if high.count - low.count == 1:
-                yield narrow(sample, bracket, tolerance)
+                below = itertools.takewhile(self.balls.__contains__, range(low.count - 1, low.count - 13, -1))
+                yield narrow(sample, bracket, tolerance, extrapolated([self.balls[k].mid() for k in below][::-1]))
             elif tolerance.missing_bits(low.value, high.value) > 0 and (
                 fences := self._by_signs(sample, bracket) or self._by_counts(sample, bracket, tolerance, bits)
             ):

@@ -1,6 +1,7 @@
 """Closing fences in on real eigenvalues, with values of Φ."""
 
 import math
+from itertools import pairwise
 
 from flint import arb
 
@@ -50,10 +51,26 @@ def _inverse_interpolation(points: list[tuple[arb, arb]]) -> arb:
     return row[0]
 
 
-def narrow(sample: Sampler, bracket: Bracket, tolerance: Tolerance) -> Bracket:
+def extrapolated(earlier: list[arb]) -> arb | None:
+    """A guess at the eigenvalue after these consecutive ones, from their differences for as long as those shrink."""
+    if len(earlier) < 4:
+        return None
+    row, guess = earlier, earlier[-1]
+    while len(row) > 1:
+        last, row = row[-1], [after - before for before, after in pairwise(row)]
+        if len(row) < len(earlier) - 1 and not abs(row[-1]) < abs(last):
+            break
+        guess += row[-1]
+    return guess.mid()
+
+
+def narrow(sample: Sampler, bracket: Bracket, tolerance: Tolerance, hint: arb | None = None) -> Bracket:
     """Shrink a bracket with one eigenvalue until it meets the tolerance, or until Φ is too coarse to go on."""
     history = [(fence.value, sample(fence.value)[1].mid()) for fence in bracket]
     first_width, steps = log2_size(bracket[1].value - bracket[0].value), [math.inf, math.inf]
+    if hint is not None and (smaller := _probed(sample, bracket, hint)) not in (None, bracket):
+        history.append((hint, sample(hint)[1].mid()))
+        bracket = smaller or bracket
     while tolerance.missing_bits(bracket[0].value, bracket[1].value) > 0:
         low, high = bracket[0].value, bracket[1].value
         guess = _inverse_interpolation(history[-_INTERPOLATED_POINTS:])

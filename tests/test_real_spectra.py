@@ -91,7 +91,6 @@ def test_random_airy_problems_with_regular_ends(seed):
         ),
         ({"interval": (0, "pi"), "right": ("I", "0")}, lambda n: (n + 1) ** 2),
     ],
-    ids=str,
 )
 def test_exact_spectra(fields, exact):
     spectrum = eigenvalues(Problem(**fields), 4)

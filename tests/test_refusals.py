@@ -45,7 +45,6 @@ UNIT = {"interval": (0, 1)}
         ({"q": "x^2", "r0": "x - 1", "interval": (0, "oo")}, "sign"),
         ({"q": lambda x: x}, "Python function"),
     ],
-    ids=str,
 )
 def test_problems_outside_the_hypotheses(fields, message):
     with pytest.raises(ProblemError, match=message):

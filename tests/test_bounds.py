@@ -311,3 +311,75 @@ def test_minimum_on_a_circle_finds_a_dip_between_all_samples():
     minimum = zeros.circle_minimum(acb_poly([-root, 1]), arb(1), arb(0))
     assert 0.9 * 2**-20 < minimum < 2**-20
     assert zeros.circle_minimum(acb_poly([-root, 1]), arb(1), arb(2**-19)) is None
+
+
+@pytest.mark.parametrize(
+    ("fields", "lam", "truth"),
+    [
+        ({"p": "exp(x)"}, 0, lambda a, b: (None, (-a).exp() - (-b).exp(), None, None)),
+        ({"r0": 0, "r1": "exp(x)"}, 1, lambda a, b: (None, None, None, (a.exp() - b.exp()).exp())),
+    ],
+    ids=["p", "r1"],
+)
+def test_omitted_terms_of_p_and_of_r1(fields, lam, truth, monkeypatch):
+    def holds():
+        disk, chart = Disk(arb(lam), arb(0)), region(interval=(1, 2), **fields).chart
+        leg = regular.cross(regular.Segment(chart, fmpq(0), fmpq(1, 4), fmpq(4), 60), disk)
+        return encloses([leg], disk, lambda _: truth(acb(1), acb(1.25)), 1e-2)
+
+    def coarse(disk, offset, slope, negligible):
+        return recurrence.multiplier(disk, offset, slope, arb(1e-4))
+
+    monkeypatch.setattr(regular, "multiplier", coarse)
+    assert holds()
+    monkeypatch.setattr(regular, "multiplier", lambda *arguments: replace(coarse(*arguments), omitted=arb(0)))
+    assert not holds()
+
+
+def test_omitted_terms_of_r1_at_the_origin(monkeypatch):
+    def holds(keeps_bound):
+        """-u'' = e^x u' has u' = exp(1 - e^x). Only the second multiplier, that of x v', is cut short."""
+        is_second = iter([False, True])
+
+        def coarse(disk, offset, slope, negligible):
+            if not next(is_second):
+                return recurrence.multiplier(disk, offset, slope, negligible)
+            cut = recurrence.multiplier(disk, offset, slope, arb(1e-3))
+            return cut if keeps_bound else replace(cut, omitted=arb(0))
+
+        monkeypatch.setattr(frobenius, "multiplier", coarse)
+        disk, cap = Disk(arb(1), arb(0)), region(r0=0, r1="exp(x)", interval=(0, 1)).anchor_cap
+        steps = frobenius.leave_origin(frobenius.Start(cap, fmpq(1, 4), fmpq(4), 60), disk)
+        return encloses(steps, disk, lambda _: (None, None, (1 - acb(0.25).exp()).exp(), None), 0.1)
+
+    assert holds(True)
+    assert not holds(False)
+
+
+def test_tail_of_the_derivative_at_the_origin(monkeypatch):
+    def holds():
+        disk, cap = Disk(arb(0), arb(0)), region(q="2/x", interval=(0, 1)).anchor_cap
+        series, _ = frobenius.leave_origin(frobenius.Start(cap, fmpq(1, 4), fmpq(4), 6), disk)
+        return encloses([series], disk, lambda _: (None, None, power_potential(0, 2, -1, HALF / 2)[1], None), 0.1)
+
+    assert holds()
+    monkeypatch.setattr(bounds.OriginGrowth, "slope", lambda _: arb(0))
+    assert not holds()
+
+
+def test_a_zero_outside_the_core_of_a_disk_is_not_enclosed():
+    f = Approximation(acb_poly([-0.25, 1]), arb(0))
+    assert zeros.zeros_near(f, acb(0), arb(0.5)) == 1
+    assert zeros.zeros_near(f, acb(0), arb(0.3)) is None
+
+
+def test_small_terms_that_are_dropped_go_into_the_error():
+    f = Approximation.of(acb_poly([arb(1, 2**-10), 2**-13]))
+    assert f.polynomial.degree() == 0 and 2**-10 + 2**-13 <= f.error < 2**-9
+
+
+def test_taylor_coefficients_carry_the_error():
+    """1 + 2μ + μ/8 is within 1/8 of 1 + 2μ."""
+    series = Truncation(Approximation(acb_poly([1, 2]), arb(0.125)), Disk(acb(0), arb(4)), 1, 200)
+    slope = series.coefficients()[1]
+    assert slope.contains(acb(2.125) / 4) and slope.rad() < 0.05

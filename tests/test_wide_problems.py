@@ -178,6 +178,11 @@ def test_the_continuum_is_only_bounded_when_p_grows():
         eigenvalues(Problem(p="x^2", q="-1/x", interval=(1, "oo")), 5)
 
 
+def test_a_lower_bound_on_the_continuum_is_rounded_down():
+    with pytest.raises(ProofError, match=r"at or above 0\.666666\b"):
+        eigenvalues(Problem(p="x^2", q="2/3", interval=(1, "oo")), between=(1, 2))
+
+
 @pytest.mark.parametrize(
     ("q", "same", "end"),
     [

@@ -1,11 +1,13 @@
 """Answering each kind of request for a problem with indices. Call within `search_precision`."""
 
 from collections.abc import Sequence
+from decimal import ROUND_FLOOR, Context
 
 import sympy as sp
 from flint import acb, arb
 
 from spps_mp.balls.constants import constant_ball, real_ball
+from spps_mp.balls.exact import to_fmpq
 from spps_mp.errors import ProblemError, ProofError
 from spps_mp.progress import progress_bar
 from spps_mp.proof.atlas import Region, regions_of
@@ -18,6 +20,7 @@ from spps_mp.spectrum.indexed import IndexedSearch
 from spps_mp.spectrum.request import MAX_COUNT, MAX_INDEX, Request
 from spps_mp.spectrum.selection import Excess, nearest_by_index, outside_disk, outside_interval, within
 
+_ROUND_DOWN = Context(prec=6, rounding=ROUND_FLOOR)
 _PARTIAL_COUNT = 20  # how many to prove of a request that reaches into the continuous spectrum
 
 
@@ -75,7 +78,8 @@ class IndexedSolver:
             return "the solutions are not proved to decay further up"
         if limit.rad() < 1e-20 * (1 + abs(limit)) and has_plain_tails(self.counter.domain):
             return f"the continuous spectrum begins at {float(limit):.15g}"
-        return f"the continuous spectrum begins at or above {float(limit.lower()):.6g}"
+        lower = to_fmpq(limit.lower())
+        return f"the continuous spectrum begins at or above {_ROUND_DOWN.divide(int(lower.p), int(lower.q))}"
 
     def _fence_beyond(self, value: arb, side: int) -> Fence:
         """A fence just above (side 1) or below (-1) all of `value`, which must be below the continuous spectrum."""

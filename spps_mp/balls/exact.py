@@ -1,6 +1,7 @@
 """Small conversions between balls and exact numbers that lose nothing, and two for guesses that do."""
 
 import math
+from typing import Any
 
 import sympy as sp
 from flint import acb, arb, fmpq, fmpz
@@ -36,6 +37,11 @@ def square(radius: arb) -> acb:
 def sign_of(value: arb) -> int:
     """1 or -1 if that sign is proved, else 0."""
     return 1 if value > 0 else -1 if value < 0 else 0
+
+
+def centered_value(polynomial: Any, ball: Any) -> Any:
+    """The polynomial on a wide ball, expanded about the midpoint first so that its terms can cancel."""
+    return polynomial(type(polynomial)([ball.mid(), 1]))(ball - ball.mid())
 
 
 def log2_size(value: Ball) -> float:

@@ -13,7 +13,7 @@ import sympy as sp
 from flint import acb, acb_poly, acb_series, ctx
 
 from spps_mp.balls.constants import constant_ball
-from spps_mp.balls.exact import log2_size
+from spps_mp.balls.exact import centered_value, log2_size
 from spps_mp.balls.functions import NOT_ANALYTIC, Function, compose_taylor, off_negative_axis
 from spps_mp.balls.precision import precision
 from spps_mp.errors import ProofError
@@ -167,13 +167,12 @@ class Call(Node):
 
 @dataclass(eq=False)
 class Polynomial(Node):
-    """A polynomial in the variable. It is expanded about the midpoint first, so that its terms can cancel."""
+    """A polynomial in the variable."""
 
     coefficients: list[Constant]
 
     def value(self, t: acb) -> acb:
-        polynomial = acb_poly([coefficient.ball() for coefficient in self.coefficients])
-        return polynomial(acb_poly([t.mid(), 1]))(t - t.mid())
+        return centered_value(acb_poly([coefficient.ball() for coefficient in self.coefficients]), t)
 
     def series(self, t: acb_series) -> acb_series:
         total = acb_series([0])

@@ -44,7 +44,10 @@ def inward_scale(end: sp.Expr, other: sp.Expr) -> sp.Expr:
 
 
 def far_points(start: sp.Expr, end: sp.Expr) -> tuple[sp.Expr, ...]:
-    """Points toward the two ends, for `build_along`."""
+    """Points toward the two ends, for `build_along`; none if the interval is short."""
+    with precision(BOUND_BITS):
+        if not (start.is_infinite or end.is_infinite or constant_ball(end - start).abs_upper() > _LONG):
+            return ()
     return tuple(10_000 * sp.sign(point) if point.is_infinite else point for point in (start, end))
 
 
@@ -109,8 +112,8 @@ def signs(expr: sp.Expr, start: sp.Expr, end: sp.Expr) -> list[Stretch]:
 
 
 def _node(expr: sp.Expr, start: sp.Expr, end: sp.Expr) -> Node:
-    is_long = start.is_infinite or end.is_infinite or (end - start).evalf(5) > _LONG
-    return build_along(expr, sp.S.Zero, sp.S.One, far_points(start, end)) if is_long else build(expr)
+    far = far_points(start, end)
+    return build_along(expr, sp.S.Zero, sp.S.One, far) if far else build(expr)
 
 
 def _inner_interval(expr: sp.Expr, node: Node, start: sp.Expr, end: sp.Expr, needs_sign: bool) -> tuple[fmpq, fmpq]:

@@ -16,8 +16,7 @@ def excludes_embedded_eigenvalues(problem: Problem) -> bool:
     there, so for λ > L the energy p u'² + (λ r0 - V) u² of a solution stays between two positive constants, and u is
     not square integrable. An oscillating V, such as that of von Neumann and Wigner, gives False.
     """
-    first, last = domain_of(problem).pieces[0], domain_of(problem).pieces[-1]
-    far = [piece for piece, end in ((first, first.start), (last, last.end)) if end.is_infinite]
+    far = [piece for piece, _ in domain_of(problem).infinite_ends]
     return all(piece.p.is_number and piece.r0.is_number and _is_tame(piece.q) for piece in far)
 
 

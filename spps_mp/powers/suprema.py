@@ -12,7 +12,7 @@ from flint import acb, acb_poly, arb, fmpq
 
 from spps_mp.balls.build import build
 from spps_mp.balls.constants import constant_ball, real_ball
-from spps_mp.balls.exact import log2_size, power_of_two, span, square
+from spps_mp.balls.exact import centered_value, log2_size, power_of_two, span, square
 from spps_mp.balls.germs import NoGerm, germs
 from spps_mp.balls.precision import precision
 from spps_mp.problem import X
@@ -130,7 +130,7 @@ def _trimmed(polynomial: acb_poly) -> acb_poly:
 def _range(polynomial: acb_poly, tau: arb) -> acb:
     if tau.is_exact():
         return polynomial(acb(tau))
-    return polynomial(acb_poly([tau.mid(), 1]))(acb(tau - tau.mid()))  # about the midpoint, the terms can cancel
+    return centered_value(polynomial, acb(tau))
 
 
 class Solution:

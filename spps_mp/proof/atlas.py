@@ -14,7 +14,6 @@ from spps_mp.proof.charts import Chart, Coordinate, linear_chart, system
 from spps_mp.proof.domain import Domain, Piece
 
 _MAX_RAMIFICATION = 8  # beyond it the logarithmic variable is cheaper
-_LONG = 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,8 +70,7 @@ def _region(domain: Domain, piece: Piece) -> Region:
     anchor, other = (piece.end, piece.start) if piece.start.is_infinite else (piece.start, piece.end)
     scale = inward_scale(anchor, other)
     coefficients = domain.potential(piece), piece.r0, piece.r1, piece.p
-    is_long = bool(other.is_infinite or constant_ball(scale).abs_upper() > _LONG)
-    chart = linear_chart(anchor, other, scale, system(scale, *coefficients), is_long)
+    chart = linear_chart(anchor, other, scale, system(scale, *coefficients))
 
     def regular_cap(t: int, end: sp.Expr, inward: sp.Expr) -> Cap | None:
         if all(

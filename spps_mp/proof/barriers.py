@@ -104,8 +104,8 @@ def limit_of_potential(domain: Domain) -> arb | None:
     """
     least = None
     with precision(BOUND_BITS):
-        for piece, end in ((domain.pieces[0], domain.pieces[0].start), (domain.pieces[-1], domain.pieces[-1].end)):
-            if not end.is_infinite or piece.r0 == 0:
+        for piece, end in domain.infinite_ends:
+            if piece.r0 == 0:
                 continue
             germ = germ_at(piece.near(domain.potential(piece) / piece.r0, end), 1000)
             if germ and germ.trend > 0 and germ.sign > 0:
@@ -122,6 +122,5 @@ def has_plain_tails(domain: Domain) -> bool:
 
     Then, by Weyl's theorem, the continuous spectrum starts at the limit of V/r0 if that exists.
     """
-    ends = (domain.pieces[0], domain.pieces[0].start), (domain.pieces[-1], domain.pieces[-1].end)
-    tails = [germ_at(piece.near(c, end), 1000) for piece, end in ends if end.is_infinite for c in (piece.p, piece.r0)]
+    tails = [germ_at(piece.near(c, end), 1000) for piece, end in domain.infinite_ends for c in (piece.p, piece.r0)]
     return all(germ and germ.trend == 0 and germ.sign > 0 for germ in tails)

@@ -84,11 +84,9 @@ def system(jacobian: sp.Expr, potential: sp.Expr, r0: sp.Expr, r1: sp.Expr, p: s
     return jacobian / p, jacobian * potential, -jacobian * r0, -jacobian * r1 / p
 
 
-def linear_chart(
-    anchor: sp.Expr, other: sp.Expr, scale: sp.Expr, formulas: tuple[sp.Expr, ...], is_long: bool
-) -> Chart:
+def linear_chart(anchor: sp.Expr, other: sp.Expr, scale: sp.Expr, formulas: tuple[sp.Expr, ...]) -> Chart:
     """The chart x = anchor + scale·t of the piece that reaches to `other`; `formulas` come from `system`."""
-    far = far_points(anchor, other) if is_long else ()
+    far = far_points(anchor, other)
     a, b0, b1, c1 = (build_along(formula, anchor, scale, far) for formula in formulas)
     polynomials = _cleared(formulas[1:])
     cleared = None

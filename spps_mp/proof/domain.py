@@ -53,8 +53,13 @@ class Domain:
     """Real, with r1 = 0 and r0 ≥ 0. If r0 vanishes on a whole piece, a lowest index of 0 remains to be proved."""
 
     @property
+    def infinite_ends(self) -> list[tuple[Piece, sp.Expr]]:
+        first, last = self.pieces[0], self.pieces[-1]
+        return [(piece, end) for piece, end in ((first, first.start), (last, last.end)) if end.is_infinite]
+
+    @property
     def is_finite(self) -> bool:
-        return not (self.pieces[0].start.is_infinite or self.pieces[-1].end.is_infinite)
+        return not self.infinite_ends
 
     def potential(self, piece: Piece) -> sp.Expr:
         return sp.expand(self.l * (self.l + 1)) / X**2 + piece.q

@@ -12,7 +12,7 @@ from flint import acb, arb, ctx
 
 from spps_mp.balls.build import build
 from spps_mp.balls.constants import exact_sign, real_ball
-from spps_mp.balls.exact import Ball, log2_size, power_of_two
+from spps_mp.balls.exact import Ball, centered_value, log2_size, power_of_two
 from spps_mp.balls.germs import NoGerm, germ_at
 from spps_mp.balls.real_line import inward_scale
 from spps_mp.proof.atlas import regions_of
@@ -159,10 +159,7 @@ def _overlap(x: arb, low: arb, high: arb) -> tuple[arb, arb]:
 
 
 def _value(polynomial: Model, tau: arb) -> Ball:
-    """Expanded about the middle of a wide `tau` first, so that the terms can cancel."""
-    if tau.rad() < power_of_two(32 - ctx.prec):
-        return polynomial(tau)
-    return polynomial(type(polynomial)([tau.mid(), 1]))(tau - tau.mid())
+    return polynomial(tau) if tau.rad() < power_of_two(32 - ctx.prec) else centered_value(polynomial, tau)
 
 
 def _powers(low: arb, high: arb, exponent: sp.Expr) -> arb:

@@ -8,6 +8,7 @@ import pytest
 import sympy as sp
 
 from spps_mp import Problem, ProblemError, approximate_eigenvalues, characteristic_polynomial, formal_powers
+from spps_mp.powers.numeric import survey
 from spps_mp.powers.numeric.rules import newton_cotes
 from spps_mp.powers.numeric.sampling import compile_formula, private_context
 from spps_mp.problem import X
@@ -97,6 +98,26 @@ def test_a_vanishing_u0_is_reported_and_avoided(fields):
     assert powers.shift != 0 and powers.solution(0.7, 0) == pytest.approx(math.sin(0.7 * k) / k, rel=1e-8)
     with pytest.raises(ProblemError, match="avoids that"):
         formal_powers(problem, 2, "double", shift=0)
+
+
+def test_a_zero_of_u0_at_the_end_is_found_if_it_rounds_to_exactly_zero(monkeypatch):
+    class Rounded(survey.Particular):
+        def __init__(self, mesh, shift):
+            super().__init__(mesh, shift)
+            if shift == 0:  # as some processors compute sin(pi)
+                self.weight[-1, -1] = 0
+
+    monkeypatch.setattr(survey, "Particular", Rounded)
+    with pytest.warns(UserWarning, match="u0 vanishes near x = 3.14"):
+        powers = formal_powers(Problem(q=-1, interval=(0, "pi")), 20, "double")
+    assert powers.solution(2, 0) == pytest.approx(math.sin(2), rel=1e-8)
+
+
+@pytest.mark.filterwarnings("ignore:u0 vanishes")
+@pytest.mark.parametrize("gap", ["1e-7", "3e-7", "6e-7", "1e-6", "2e-6"])
+def test_a_zero_of_u0_just_past_the_end_is_either_avoided_or_resolved(gap):
+    powers, k = formal_powers(on_unit(f"-(pi*(1 - {gap}))^2"), 40, "double"), math.pi * (1 - float(gap))
+    assert powers.solution(0.7, 0) == pytest.approx(math.sin(0.7 * k) / k, rel=1e-8)
 
 
 def test_a_supplied_u0_is_checked_numerically():

@@ -2,7 +2,7 @@
 
 import re
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -13,10 +13,10 @@ from spps_mp.powers.arguments import MAX_DIGITS, method_name, moderate_number
 from spps_mp.powers.equation import Equation, paper_form
 from spps_mp.powers.exact.powers import ExactPowers
 from spps_mp.powers.interface import FormalPowers, Recipe
-from spps_mp.powers.numeric.powers import NumericPowers
+from spps_mp.powers.numeric.powers import NumericPowers, survey_for
 from spps_mp.powers.numeric.scales import reach
 from spps_mp.powers.numeric.scout import has_indices, locate
-from spps_mp.powers.numeric.survey import MAX_POINTS, VanishingError, survey
+from spps_mp.powers.numeric.survey import MAX_POINTS, Survey, VanishingError, survey
 from spps_mp.powers.numeric.table import Table, table_for
 from spps_mp.problem import Problem
 from spps_mp.problem.messages import warn
@@ -71,7 +71,8 @@ def formal_powers(
     may_move = shift is None and u0 is None
     if method != "exact":
         table = table_for(equation, method, recipe.digits)
-        return NumericPowers(_with_safe_shift(recipe, table, may_move), equation, table)
+        recipe, plan = _with_safe_shift(recipe, table, may_move, lambda at: survey_for(table, at, recipe.n))
+        return NumericPowers(recipe, equation, plan)
     if not (problem.symbolic or problem.has_callables or is_symbolic_shift):
         recipe = _checked_for_series(recipe, equation, may_move)
     return ExactPowers(recipe, equation)
@@ -96,32 +97,31 @@ def _read_u0(problem: Problem, u0: Any) -> Any:
 def _checked_for_series(recipe: Recipe, equation: Equation, may_move: bool) -> Recipe:
     """The series at 0 exist whatever u0 does further on, so here a zero of u0 is at worst a warning."""
     try:
-        return _with_safe_shift(recipe, Table(equation), may_move)
+        table = Table(equation)
+        return _with_safe_shift(recipe, table, may_move, lambda at: survey(table, at, 0, zeros_only=True))[0]
     except SppsError as error:
         warn(f"{error}. The series at 0 are computed all the same.")
         return recipe
 
 
-def _zero_of_u0(table: Table, shift: complex) -> float | None:
+def _with_safe_shift(
+    recipe: Recipe, table: Table, may_move: bool, survey_at: Callable[[complex], Survey]
+) -> tuple[Recipe, Survey]:
+    """The survey that accepts a shift is the one to compute with: about a zero next to b, two may disagree."""
     try:
-        survey(table, shift, 0, zeros_only=True)
+        return recipe, survey_at(complex(recipe.shift))
     except VanishingError as zero:
-        return zero.x
-    return None
-
-
-def _with_safe_shift(recipe: Recipe, table: Table, may_move: bool) -> Recipe:
-    zero = _zero_of_u0(table, complex(recipe.shift))
-    if zero is None:
-        return recipe
-    better = next((shift for shift in _candidates(table, recipe.shift) if not _zero_of_u0(table, complex(shift))), None)
-    fact = f"u0 vanishes near x = {zero:.3g} at the shift {recipe.shift}, so the formal powers end there"
-    if better is None:
-        raise ProblemError(f"{fact}, and no shift nearby avoids that; the proved solver does not need u0")
-    if not may_move:
-        raise ProblemError(f"{fact}; shift={better} avoids that")
-    warn(f"{fact}; using the shift {better} instead")
-    return replace(recipe, shift=better)
+        fact = f"u0 vanishes near x = {zero.x:.3g} at the shift {recipe.shift}, so the formal powers end there"
+    for better in _candidates(table, recipe.shift):
+        try:
+            plan = survey_at(complex(better))
+        except VanishingError:
+            continue
+        if not may_move:
+            raise ProblemError(f"{fact}; shift={better} avoids that")
+        warn(f"{fact}; using the shift {better} instead")
+        return replace(recipe, shift=better), plan
+    raise ProblemError(f"{fact}, and no shift nearby avoids that; the proved solver does not need u0")
 
 
 def _candidates(table: Table, shift: sp.Expr) -> Iterator[sp.Expr]:

@@ -18,7 +18,7 @@ from spps_mp.powers.numeric.particular import Particular
 from spps_mp.powers.numeric.rules import Array, Number, to_mpmath
 from spps_mp.powers.numeric.sampling import Sampler
 from spps_mp.powers.numeric.scales import reach
-from spps_mp.powers.numeric.survey import survey
+from spps_mp.powers.numeric.survey import Survey, survey
 from spps_mp.powers.numeric.table import Table, table_for
 from spps_mp.powers.recursion import recursive_integrals
 
@@ -27,14 +27,18 @@ _MAX_STORED = {"double": 1e8, "mpmath": 5e6}
 Interpolator = Callable[[Array], Number]
 
 
+def survey_for(table: Table, shift: complex, n: int) -> Survey:
+    """The panels for the formal powers up to number n. Raises VanishingError if u0 has a zero."""
+    return survey(table, shift, reach(table, shift, 1 + n / 8), zeros_only=False, degree=n)
+
+
 class NumericPowers(FormalPowers):
     """Formal powers by quadrature. `points` is the number of nodes used. Raises VanishingError if u0 has a zero."""
 
-    def __init__(self, recipe: Recipe, equation: Equation, table: Table | None = None) -> None:
+    def __init__(self, recipe: Recipe, equation: Equation, plan: Survey | None = None) -> None:
         super().__init__(recipe, equation)
-        self._table = table = table or table_for(equation, recipe.method, recipe.digits)
-        radius = reach(table, complex(self.shift), 1 + self.n / 8)
-        plan = survey(table, complex(self.shift), radius, zeros_only=False, degree=self.n)
+        plan = plan or survey_for(table_for(equation, recipe.method, recipe.digits), complex(self.shift), self.n)
+        self._table = table = plan.particular.mesh.table
         (edges, rule), coarse = plan.layouts(self.method, recipe.points)
         self.points = (len(edges) - 1) * (len(rule.nodes) - 1) + 1
         if self.n * self.points > _MAX_STORED[self.method]:

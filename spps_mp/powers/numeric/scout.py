@@ -56,7 +56,7 @@ class Scout:
             for a, b, c, d, factor in self._steps(lams):
                 growth = np.empty(a.shape, ratio.dtype)
                 for j in range(len(a)):
-                    growth[j] = a[j] + b[j] * ratio
+                    growth[j] = a[j] + b[j] * ratio + 1e-100  # a zero of u that falls on an edge is still counted
                     ratio = (c[j] + d[j] * ratio) / growth[j]
                 if is_real:
                     changes += (growth < 0).sum(axis=0)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from spps_mp.balls.precision import bits_for
-from spps_mp.errors import ProofError
+from spps_mp.errors import ProblemError, ProofError
 from spps_mp.powers.numeric.mesh import Mesh
 from spps_mp.powers.numeric.particular import Particular
 from spps_mp.powers.numeric.rules import Array, MultiprecisionRule, Rule, chebyshev, chebyshev_transform, newton_cotes
@@ -23,12 +23,15 @@ _FEWEST_POINTS = 20_000
 _CLOSEST_ZERO = 1e-7
 
 
-class VanishingError(Exception):
+class VanishingError(ProblemError):
     """u0 has a zero on or next to (0, b], at `x`."""
 
     def __init__(self, x: float) -> None:
         super().__init__(x)
         self.x = x
+
+    def __str__(self) -> str:
+        return f"u0 vanishes near x = {self.x:.3g}, so the formal powers end there; take another shift"
 
 
 @dataclass(frozen=True)
@@ -77,7 +80,8 @@ def survey(table: Table, shift: complex, radius: float, *, zeros_only: bool, deg
             rough = np.zeros(len(shares), dtype=bool)
             for weight in (particular.weight, 1 / particular.weight):
                 tail = np.abs(np.einsum("ij,jk->ik", last_rows, weight)).max(axis=0)
-                rough |= ~(tail <= tolerance * np.abs(weight).max(axis=0))
+                # Where u0 rounds to exactly 0 at a node, both sides are infinite: such a panel is rough too.
+                rough |= ~(tail < tolerance * np.abs(weight).max(axis=0))
             # What is left on the narrowest panels is a jump or a kink of a coefficient, unless u0 is steep too.
             narrow = mesh.widths < _CLOSEST_ZERO
             steepness = np.nan_to_num(np.abs(particular.slope), nan=np.inf).max(axis=0) * _CLOSEST_ZERO

@@ -92,12 +92,15 @@ def _evaluate(number: sp.Expr) -> acb:
 
 
 def is_zero(number: sp.Expr) -> bool:
-    """True only if `number` is proved to be 0, by exact algebra. False proves nothing."""
+    """True only if a ball of thousands of bits holds 0, and exact algebra gives 0 too. False proves nothing."""
     if number.is_Rational:
         return number == 0
     with precision(BOUND_BITS):
-        if not constant_ball(number).contains(0):
-            return False
+        ball = constant_ball(number)
+    if not (ball.is_finite() and ball.contains(0)):  # sympy's word alone is not enough
+        return False
+    if ball.is_zero():
+        return True
     expanded = sp.expand(number.xreplace({atom: atom.call for atom in number.atoms() if hasattr(atom, "call")}))
     for root in (atom for atom in expanded.atoms() if hasattr(atom, "residual")):
         if sp.cancel(expanded / sp.expand(root.residual())).is_Rational:

@@ -1,7 +1,7 @@
-"""From the tree of a formula to an exact sympy expression, within the limits."""
+"""From the tree of a formula to an exact sympy expression, within the limits. `written.py` checks the result."""
 
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from decimal import Decimal, InvalidOperation
 
@@ -9,13 +9,16 @@ import sympy as sp
 from mpmath.libmp import NoConvergence
 from sympy.logic.boolalg import Boolean
 
-from spps_mp.balls.sealed import seal_delicate_constants
+from spps_mp.balls.sealed import sealed, with_delicate_calls_sealed, with_settled_sum
 from spps_mp.errors import ProblemError
 from spps_mp.problem import limits
+from spps_mp.problem.decisions import SWITCHES, decided
 from spps_mp.problem.messages import quoted
 from spps_mp.problem.parser import Node
 from spps_mp.problem.vocabulary import CONSTANTS, FUNCTIONS, RELATIONS
+from spps_mp.problem.written import NO_NAMES, differ, tree_of
 
+_SYMPY_FAILURES = (TypeError, ValueError, ArithmeticError, AttributeError, NotImplementedError, NoConvergence)
 _ROOTS = {"sqrt": sp.Rational(1, 2), "cbrt": sp.Rational(1, 3)}
 
 
@@ -37,7 +40,7 @@ def build(tree: Node, values: Mapping[str, sp.Expr], *, may_be_infinite: bool = 
         expression = _Builder(values).quantity(tree)
     except ProblemError:
         raise
-    except (TypeError, ValueError, ArithmeticError, NotImplementedError, NoConvergence) as error:
+    except _SYMPY_FAILURES as error:
         raise ProblemError(f"the formula has no value ({str(error).strip()[:200]})") from None
     if may_be_infinite and expression in (sp.oo, -sp.oo):
         return expression
@@ -91,17 +94,17 @@ class _Builder:
             case "sum":
                 terms = [self.quantity(part) for part in node.parts]
                 limits.check_numbers(terms)
-                return sp.Add(*terms)
+                return with_settled_sum(sp.Add(*terms))
             case "product":
                 factors = list(self.factors(node, 1))
                 limits.check_numbers(factors)
                 return sp.Mul(*factors)
             case "power":
-                return _power(*map(self.quantity, node.parts))
+                return _applied(node, _power, [self.quantity(part) for part in node.parts])
             case "relation":
-                return RELATIONS[node.text](*map(self.quantity, node.parts))
+                return decided(RELATIONS[node.text], [self.quantity(part) for part in node.parts])
             case "call":
-                return self.call(node.text, node.parts)
+                return self.call(node)
         raise ProblemError("unexpected comma; decimals take a point, as in 0.5")
 
     def factors(self, node: Node, exponent: int) -> Iterator[sp.Expr]:
@@ -112,7 +115,8 @@ class _Builder:
         else:
             yield self.quantity(node) ** exponent
 
-    def call(self, name: str, parts: tuple[Node, ...]) -> sp.Basic:
+    def call(self, node: Node) -> sp.Basic:
+        _, name, parts = node
         if name == "piecewise":
             if any(part.kind != "tuple" or len(part.parts) != 2 for part in parts):
                 raise ProblemError("write each piece as (value, condition): Piecewise((-1, x < 1), (0, True))")
@@ -121,10 +125,26 @@ class _Builder:
             return FUNCTIONS[name].build(*map(self.condition, parts))
         arguments = [self.quantity(part) for part in parts]
         if name in _ROOTS:
-            return _power(arguments[0], _ROOTS[name])
+            return _applied(node, lambda base: _power(base, _ROOTS[name]), arguments)
         limits.check_call(name, arguments)
-        value = FUNCTIONS[name].build(*arguments)
-        return seal_delicate_constants(limits.checked(value)) if value.is_number else value
+        function = FUNCTIONS[name].build
+        return decided(function, arguments) if function in SWITCHES else _applied(node, function, arguments)
+
+
+def _applied(node: Node, function: Callable[..., sp.Expr], arguments: list[sp.Expr]) -> sp.Expr:
+    """The function of the node. Constants on which sympy fails, or finds a wrong value, are hidden from it."""
+    if not all(argument.is_number for argument in arguments):
+        value = function(*arguments)
+        return with_delicate_calls_sealed(value) if node.text.startswith("log") else value  # log(x)/log(base)
+    try:
+        value = limits.checked(function(*arguments))
+        meant, made = node._replace(parts=tuple(map(tree_of, arguments))), tree_of(value)
+        is_wrong = meant != made and differ(lambda: (NO_NAMES.at(meant), NO_NAMES.at(made)))
+    except ProblemError:
+        raise
+    except (*_SYMPY_FAILURES, RecursionError):
+        is_wrong = True
+    return with_delicate_calls_sealed(function(*map(sealed, arguments)) if is_wrong else value)
 
 
 def _power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:

@@ -17,6 +17,7 @@ from spps_mp.problem.files import file_fields
 from spps_mp.problem.messages import quoted, warn
 from spps_mp.problem.names import USUAL_VARIABLES, Scope
 from spps_mp.problem.source import COEFFICIENTS, Source, check_keys, is_function, named_values, read_source
+from spps_mp.problem.written import Written, confirm_coefficient
 
 
 class Problem:
@@ -44,6 +45,7 @@ class Problem:
     right: structure.Pair
     name: str | None
     symbolic: tuple[str, ...]
+    written: Written
     _source: Source
     _variable: str | None
     _parameters: dict[str, sp.Expr]
@@ -75,6 +77,7 @@ class Problem:
             vars(self).update(_evaluated(source, scope), name=name, symbolic=source.symbolic, _variable=scope.variable)
         vars(self).update(
             _source=source if scope.variable in USUAL_VARIABLES else replace(source, variable=scope.variable),
+            written=scope.written,
             _parameters={key: scope.values[key] for key in source.parameters},
         )
         _warn_of_assumptions([q, r0, r1, p], self)
@@ -167,15 +170,15 @@ class Problem:
 
 
 def _evaluated(source: Source, scope: Scope) -> dict[str, Any]:
-    fields: dict[str, Any] = {"l": scope.value("l", source.l)}
+    fields: dict[str, Any] = {"l": scope.confirm("l", source.l, scope.value("l", source.l))}
     for key, text in source.coefficients.items():
         fields[key] = scope.value(key, text) if isinstance(text, str) else text
     for key, pair in source.pairs.items():
-        fields[key] = tuple(scope.value(key, text, may_be_infinite=key == "interval") for text in pair)
+        fields[key] = tuple(scope.confirm(key, t, scope.value(key, t, may_be_infinite=key == "interval")) for t in pair)
     structure.check_interval(fields["interval"])
     structure.check_l(fields["l"])
     for side, end in zip(("left", "right"), fields["interval"], strict=True):
-        structure.check_condition(side, fields[side], end)
+        structure.check_condition(side, fields[side], end, fields["p"])
     if fields["r0"] == 0 and fields["r1"] == 0:
         raise ProblemError("r0 = r1 = 0 leaves no eigenvalue in the equation; make one of them nonzero")
     if is_function(fields["p"]):
@@ -184,6 +187,9 @@ def _evaluated(source: Source, scope: Scope) -> dict[str, Any]:
         raise ProblemError("p = 0 leaves no differential equation; p must be positive")
     if fields["interval"][0] == 0 and fields["p"] == 1 and not is_function(fields["q"]):
         fields["l"], fields["q"] = structure.fold_inverse_square(fields["l"], fields["q"])
+    for key in COEFFICIENTS:
+        if not is_function(fields[key]):
+            confirm_coefficient(scope.written, key, fields[key], fields["l"], fields["interval"])
     return fields
 
 

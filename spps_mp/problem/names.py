@@ -11,6 +11,7 @@ from spps_mp.problem.messages import quoted, suggestion, warn
 from spps_mp.problem.parser import Node, parse
 from spps_mp.problem.source import KEYS, Source
 from spps_mp.problem.vocabulary import CONSTANTS, X
+from spps_mp.problem.written import Written, confirm_number
 
 # In order of preference, for naming the culprit when several symbols have no value.
 USUAL_VARIABLES = "x r t s y z rho xi theta phi tau eta zeta chi X radius time position angle".split()  # noqa: SIM905
@@ -45,14 +46,28 @@ class Scope:
         self.values: dict[str, sp.Expr] = {name: sp.Symbol(name) for name in source.symbolic}
         if self.variable:
             self.values[self.variable] = X
-        self.evaluate_parameters()
-        for key, text in coefficients:
-            if name := self.doubtful_euler_number(self.trees[text]):
-                warn(f"{key}: {name} is read as 2.718...; write exp(1) for that, or give {name} a value as a parameter")
+        self.written = Written(
+            {key: self.trees[text].with_variable(self.variable) for key, text in [*coefficients, ("l", source.l)]},
+            {name: self.trees[source.parameters[name]] for name in self.parameters_in_order()},
+            source.symbolic,
+        )
+        for name in self.written.parameters:
+            self.values[name] = self.value(f"parameter {name}", source.parameters[name], may_be_infinite=True)
+        for name in self.written.parameters:  # only now is it known that all are within the limits
+            self.confirm(f"parameter {name}", source.parameters[name], self.values[name])
+        for key, text in coefficients + constants:
+            if key != "interval" and (e := self.doubtful_euler_number(self.trees[text])):
+                warn(f"{key}: {e} is read as 2.718...; write exp(1) for that, or give {e} a value as a parameter")
 
     def value(self, what: str, text: str, *, may_be_infinite: bool = False) -> sp.Expr:
         with reading(what, text):
             return build(self.trees[text], self.values, may_be_infinite=may_be_infinite)
+
+    def confirm(self, what: str, text: str, number: sp.Expr) -> sp.Expr:
+        """The number, unless it is not the value of the text."""
+        with reading(what, text):
+            confirm_number(self.written, self.trees[text], number)
+        return number
 
     def free_names(self, text: str) -> set[str]:
         constants = CONSTANTS.keys() - self.source.declared
@@ -91,15 +106,13 @@ class Scope:
             f"{remedy}{suggestion(first, self.unused)}"
         )
 
-    def evaluate_parameters(self) -> None:
+    def parameters_in_order(self) -> list[str]:
         texts: Mapping[str, str] = self.source.parameters
         needs = {name: self.trees[text].names() & texts.keys() for name, text in texts.items()}
         try:
-            order = list(TopologicalSorter(needs).static_order())
+            return list(TopologicalSorter(needs).static_order())
         except CycleError as error:
             raise ProblemError(f"the parameter {error.args[1][0]} is defined by itself; give it a number") from None
-        for name in order:
-            self.values[name] = self.value(f"parameter {name}", texts[name], may_be_infinite=True)
 
     def doubtful_euler_number(self, node: Node) -> str | None:
         """The name e or E, where it may be a charge or a field: anywhere but in an exponential such as e^(-x)."""

@@ -11,6 +11,7 @@ from spps_mp.problem.limits import check_tree
 from spps_mp.problem.parser import parse
 from spps_mp.problem.spelling import spell
 from spps_mp.problem.vocabulary import CONSTANTS
+from spps_mp.problem.written import NO_NAMES, confirm_number
 
 
 def exact_number(value: Any, what: str, *, quiet: bool = False) -> sp.Expr:
@@ -24,7 +25,9 @@ def exact_number(value: Any, what: str, *, quiet: bool = False) -> sp.Expr:
         if free := sorted(tree.names() - CONSTANTS.keys() | symbol_names(value)):
             raise ProblemError(f"expected a number, but {free[0]!r} has no value")
         with precision(BOUND_BITS):  # threads take turns, because sympy sets and restores mpmath's global precision
-            return build(tree, {}, may_be_infinite=True)
+            number = build(tree, {}, may_be_infinite=True)
+        confirm_number(NO_NAMES, tree, number)
+        return number
 
 
 def symbol_names(value: Any) -> set[str]:
@@ -33,17 +36,3 @@ def symbol_names(value: Any) -> set[str]:
         return set()
     check_tree(value)
     return {symbol.name for symbol in value.atoms(sp.Symbol)}
-
-
-def sign_of(number: sp.Expr) -> int | None:
-    """The sign of an exact real number, or None if it is not real or cannot be told from 0.
-
-    This serves to refuse bad input early. It is numerical, so no proof may rest on it.
-    """
-    if number.is_Number:
-        return int(sp.sign(number))
-    try:
-        value = number.evalf(15, strict=True, maxn=1000)
-    except ArithmeticError:
-        return 0 if sp.count_ops(number) < 20 and sp.trigsimp(sp.expand(number)) == 0 else None
-    return int(sp.sign(value)) if value.is_Number else None

@@ -15,7 +15,10 @@ _ROOTS = {"√": "sqrt", "∛": "cbrt"}
 
 
 class Node(NamedTuple):
-    """`kind` is number, name, call or relation (named by `text`), or sum, product, reciprocal, power or tuple."""
+    """`kind` is number, name, call or relation (named by `text`), or sum, product, reciprocal, power or tuple.
+
+    Once it is known which name is the variable, `with_variable` gives that the kind variable.
+    """
 
     kind: str
     text: str = ""
@@ -29,7 +32,13 @@ class Node(NamedTuple):
     def names(self) -> set[str]:
         return {node.text for node in self.walk() if node.kind == "name"}
 
+    def with_variable(self, name: str | None) -> "Node":
+        if self.kind == "name" and self.text == name:
+            return VARIABLE
+        return Node(self.kind, self.text, tuple(part.with_variable(name) for part in self.parts))
 
+
+VARIABLE = Node("variable")
 _MINUS_ONE = Node("number", "-1")
 
 

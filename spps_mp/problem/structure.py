@@ -1,36 +1,64 @@
 """The cheap checks of a problem's numbers. What needs analysis, such as poles, belongs to the proof."""
 
 import sympy as sp
+from flint import acb
 
+from spps_mp.balls.constants import is_zero
+from spps_mp.balls.precision import BOUND_BITS, precision
 from spps_mp.errors import ProblemError
-from spps_mp.problem.numbers import sign_of
+from spps_mp.problem.evaluation import NAN
 from spps_mp.problem.vocabulary import X
+from spps_mp.problem.written import NO_NAMES, tree_of
 
 Pair = tuple[sp.Expr, sp.Expr]
+
+
+def _ball(number: sp.Expr) -> acb:
+    """A ball that excludes 0 unless that takes thousands of bits; NaN for a symbolic value."""
+    if number.free_symbols:
+        return NAN
+    for bits in (BOUND_BITS, 32 * BOUND_BITS):
+        with precision(bits):
+            ball = NO_NAMES.at(tree_of(number))
+        if ball.is_exact() or not ball.contains(0):
+            break
+    return ball
+
+
+def _is_complex(number: sp.Expr) -> bool:
+    return not _ball(number).imag.contains(0)
 
 
 def check_interval(interval: Pair) -> None:
     a, b = interval
     for end in interval:
-        if end.is_number and end.is_extended_real is False:
+        if _is_complex(end):
             raise ProblemError(f"the ends of the interval must be real, but one is {end}")
-    if a == b or (a.is_number and b.is_number and sign_of(b - a) == 0):
+    length = _ball(b - a)
+    if a == b or (length.is_finite() and length.contains(0) and is_zero(b - a)):
         raise ProblemError(f"the interval ({a}, {b}) is empty; give two different ends")
-    if a == sp.oo or b == -sp.oo or (a.is_number and b.is_number and sign_of(b - a) == -1):
+    if a == sp.oo or b == -sp.oo or length.real < 0:
         raise ProblemError(f"the interval ({a}, {b}) is reversed; give the left end first")
 
 
-def check_condition(side: str, condition: Pair, end: sp.Expr) -> None:
-    if all(number.is_number and sign_of(number) == 0 for number in condition):
-        raise ProblemError(f"{side}: beta = gamma = 0 is no boundary condition; make one of them nonzero")
-    if end.is_infinite and not condition[1].is_zero:
+def check_condition(side: str, condition: Pair, end: sp.Expr, p: object) -> None:
+    """Refuse a condition of two numbers unless one of them is proved not to be 0."""
+    if all(not number.free_symbols and _ball(number).contains(0) for number in condition):
+        if condition == (0, 0):
+            raise ProblemError(f"{side}: beta = gamma = 0 is no boundary condition; make one of them nonzero")
+        raise ProblemError(
+            f"{side}: neither number can be told from 0, and beta = gamma = 0 is no boundary condition; "
+            "make one of them nonzero"
+        )
+    # With a p that varies, an infinite end may be regular in another variable.
+    if end.is_infinite and condition[1] != 0 and isinstance(p, sp.Expr) and not p.has(X):
         raise ProblemError(f"{side}: an infinite end takes no boundary condition (eigenfunctions decay); leave it out")
 
 
 def check_l(l: sp.Expr) -> None:
-    if l.is_number and l.is_real is False:
+    if _is_complex(l):
         raise ProblemError(f"l must be real and at least -1/2, not {l}")
-    if l.is_number and sign_of(l + sp.S.Half) == -1:
+    if _ball(l + sp.S.Half).real < 0:
         raise ProblemError(f"l must be at least -1/2, not {l}; l = {-1 - l} gives the same l(l+1)")
 
 
@@ -41,7 +69,7 @@ def fold_inverse_square(l: sp.Expr, q: sp.Expr) -> Pair:
     if c == 0:
         return l, q
     square = sp.expand((l + sp.S.Half) ** 2 + c)
-    if square.is_number and (square.is_real is False or sign_of(square) == -1):
+    if _is_complex(square) or _ball(square).real < 0:
         raise ProblemError(
             f"the term c/x^2 in q, with c = {c}, makes l(l+1) = {square - sp.Rational(1, 4)}; that must be real and "
             "at least -1/4 (l >= -1/2), so weaken the term or start the interval to the right of 0"

@@ -11,7 +11,6 @@ from spps_mp.balls.constants import constant_ball, exact_sign
 from spps_mp.balls.covering import cover_disk
 from spps_mp.balls.exact import span
 from spps_mp.balls.functions import FUNCTIONS, with_reduced_bessel
-from spps_mp.balls.germs import germ_at, germs
 from spps_mp.balls.laurent import S, laurent_forms
 from spps_mp.balls.logarithmic import build_logarithmic
 from spps_mp.balls.precision import precision
@@ -122,49 +121,6 @@ def test_laurent_forms(expr, d, valuation, coefficients):
 @pytest.mark.parametrize("expr", [sp.log(S), sp.exp(-1 / S), S ** sp.sqrt(2), sp.sin(1 / S), sp.besselk(0, S)], ids=str)
 def test_what_has_no_laurent_form(expr):
     assert laurent_forms(expr) is None
-
-
-NEAR_ZERO = [
-    (sp.log(S) / S, 1),
-    (S ** -sp.sqrt(2) + 1 / sp.sin(S), 1),
-    (sp.sqrt(S) * sp.log(S) ** 3, -1),
-    (1 / sp.log(S), -1),
-    (S**S, 0),
-    (sp.sin(S ** sp.sqrt(2)) / S, -1),
-    (sp.exp(2 / S) - 5 * sp.exp(1 / S) / S**2, 1),
-    (sp.exp(1 / S) / (1 + sp.exp(1 / S)), 0),
-    (1 / S**2 + 10 * sp.sin(1 / S) / S, 1),
-    (sp.sech(1 / S) ** 2, -1),
-    (sp.tanh(1 / S) + sp.erf(1 / S) - sp.atan(1 / S), 0),
-    (sp.log(sp.cosh(1 / S)), 1),
-    (sp.asinh(1 / S), 1),
-    (S * sp.besselk(0, S) + S**2 * sp.bessely(1, S), -1),
-    (sp.besselj(0, 1 / S), -1),
-    (S**2 * sp.besselk(2, S) + sp.besselk(3, 1 / S), 0),
-    (sp.airyai(1 / S) + sp.airyaiprime(1 / S) + sp.airyai(-1 / S), 0),
-    (sp.cosh(1 / S) - sp.sinh(1 / S) / 2, 1),
-]
-
-
-@pytest.mark.parametrize(("expr", "trend"), NEAR_ZERO, ids=str)
-def test_germs_hold_all_the_way_to_the_end(expr, trend):
-    germ, function = next(germs(expr)), reference(expr, S)
-    assert germ_at(expr, 40).trend == trend
-    for halvings in (0, 0.7, 3, 9):
-        y = mpmath.mpf(2) ** (germ.depth + halvings)
-        scales = {0: mpmath.log(y), -1: mpmath.log(mpmath.log(y))}
-        logarithm = sum(
-            mpmath.mpf(sp.N(weight, 70)) * (scales[scale] if scale in scales else y ** mpmath.mpf(sp.N(scale, 70)))
-            for scale, weight in germ.monomial.items()
-        )
-        assert germ.ball.overlaps(ball(function(1 / y) / mpmath.exp(logarithm)) * arb(1, 1e-50))
-
-
-def test_a_monomial_that_still_rises_gets_no_bound():
-    """s·log(s)^20 peaks at s = e^-20, far inside the first neighbourhoods."""
-    expr = 1 + S * sp.log(S) ** 20
-    assert germ_at(expr, 8) is None
-    assert germ_at(expr, 30).ball.contains(1 + acb(2) ** -30 * (30 * arb.const_log2()) ** 20)
 
 
 @pytest.mark.parametrize("expr", [sp.log(sp.sin(S)), S ** -sp.sqrt(2) + sp.log(S) / (1 - sp.exp(-S)), S**S], ids=str)

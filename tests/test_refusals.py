@@ -35,7 +35,7 @@ UNIT = {"interval": (0, 1)}
         ({"q": "tan(1000*x)"}, "pole inside"),
         ({"r0": "sin(x)^2 + cos(x)^2 - 1"}, "both 0"),
         ({"r0": "1/sqrt(1 - x^2)", "interval": (-1, 1)}, "singular right end"),
-        ({"q": "gamma(x + 1)", "interval": (0, "oo")}, "toward oo"),
+        ({"q": "exp(x*sin(x))", "interval": (0, "oo")}, "toward oo"),
         ({"p": "x - 1/2"}, "positive"),
         ({"p": "1 + I*x"}, "real"),
         ({"r0": "Heaviside(x - 2)"}, "both 0"),

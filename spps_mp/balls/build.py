@@ -2,6 +2,7 @@
 
 import sympy as sp
 
+from spps_mp.balls.constants import has_only_real_constants
 from spps_mp.balls.functions import (
     BESSEL,
     FUNCTIONS,
@@ -34,7 +35,7 @@ def build(expr: sp.Expr) -> Node:
     """The tree of `expr`, whose one symbol is the variable. Raises ProblemError for an unknown function."""
     if not expr.free_symbols:
         return Constant(expr)
-    expr = in_basic_terms(expr)
+    expr = in_analytic_terms(expr)
     if expr.is_Symbol:
         return Variable()
     if expr.is_Add:
@@ -44,6 +45,13 @@ def build(expr: sp.Expr) -> Node:
     if expr.is_Pow:
         return power(build(expr.base), expr.exp)
     return Call(function_of(expr), build(expr.args[-1]))
+
+
+def in_analytic_terms(expr: sp.Expr) -> sp.Expr:
+    """`expr` with its outermost operation in basic terms, and |z|, which sympy makes from sqrt(z²), as that root."""
+    if expr.func is sp.Abs and has_only_real_constants(expr.args[0]):
+        return sp.Pow(sp.Pow(expr.args[0], 2, evaluate=False), sp.S.Half, evaluate=False)
+    return in_basic_terms(expr)
 
 
 def power(base: Node, exponent: sp.Expr) -> Node:

@@ -218,8 +218,6 @@ def in_basic_terms(expr: sp.Expr) -> sp.Expr:
     """`expr` with its outermost operation, if that is a mere synonym, replaced by its definition."""
     if expr.func in _SYNONYMS:
         return _SYNONYMS[expr.func](expr.args[0])
-    if expr.func is sp.Abs and expr.free_symbols and expr.args[0].is_real:  # sympy makes these from sqrt(z²)
-        return sp.Pow(expr.args[0] ** 2, sp.S.Half, evaluate=False)
     if expr.is_Pow and expr.exp.free_symbols:
         return sp.exp(expr.exp * sp.log(expr.base), evaluate=False)
     return expr

@@ -11,14 +11,11 @@ from functools import lru_cache
 import sympy as sp
 from flint import acb
 
-from spps_mp.balls.build import function_of, power
+from spps_mp.balls.build import function_of, in_analytic_terms, power
 from spps_mp.balls.constants import exact_sign, is_zero
-from spps_mp.balls.functions import in_basic_terms
+from spps_mp.balls.expanding import S
 from spps_mp.balls.nodes import Call, Constant, Guarded, Node, Power, Product, Quotient, Sum, Variable, WholePower
 from spps_mp.balls.precision import BOUND_BITS, precision
-
-S = sp.Symbol("s", positive=True)
-"""The distance from an end, or the reciprocal of the distance from 0 at an infinite one."""
 
 _MAX_RAMIFICATION = 1000
 _MAX_ORDER = 16  # of a zero that is divided out, in powers of s
@@ -70,7 +67,7 @@ def laurent_forms(*exprs: sp.Expr) -> tuple[int, tuple[Laurent, ...]] | None:
 def _expand(expr: sp.Expr, d: int) -> Laurent:
     if not expr.free_symbols:
         return Laurent(0, Constant(expr))
-    expr = in_basic_terms(expr)
+    expr = in_analytic_terms(expr)
     if expr.is_Symbol:
         return Laurent(d, Constant(sp.S.One))
     if expr.is_Add:

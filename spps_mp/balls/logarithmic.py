@@ -5,9 +5,9 @@ Powers and logarithms of s become entire in t, so disks in t may be large, thoug
 
 import sympy as sp
 
-from spps_mp.balls.build import function_of, power
-from spps_mp.balls.constants import exact_sign
-from spps_mp.balls.functions import FUNCTIONS, in_basic_terms
+from spps_mp.balls.build import function_of, in_analytic_terms, power
+from spps_mp.balls.constants import exact_sign, has_only_real_constants
+from spps_mp.balls.functions import FUNCTIONS
 from spps_mp.balls.laurent import laurent_forms
 from spps_mp.balls.nodes import Call, Composition, Constant, Node, Product, Sum, Variable
 
@@ -33,14 +33,14 @@ def _split(expr: sp.Expr) -> tuple[sp.Expr, Node]:
     """A real exponent and a tree with expr = s^exponent · tree, the power of s being kept out of every branch cut."""
     if not expr.free_symbols:
         return sp.S.Zero, Constant(expr)
-    expr = in_basic_terms(expr)
+    expr = in_analytic_terms(expr)
     if expr.is_Symbol:
         return sp.S.One, Constant(sp.S.One)
     if expr.is_Mul:
         factors = [_split(factor) for factor in expr.args]
         return sp.Add(*(exponent for exponent, _ in factors)), Product([rest for _, rest in factors])
     if expr.is_Pow:
-        if not expr.exp.is_real:
+        if not has_only_real_constants(expr.exp):
             return _split(sp.exp(expr.exp * sp.log(expr.base), evaluate=False))
         exponent, rest = _split(expr.base)
         return exponent * expr.exp, power(rest, expr.exp)

@@ -1,0 +1,66 @@
+"""The exact coefficients of an expansion: constants, or bounded expressions in the sines and cosines of angles.
+
+An angle is a symbol for a real formula that grows without bound. Whatever is proved holds for all its values.
+"""
+
+from functools import lru_cache, reduce
+
+import sympy as sp
+from flint import acb
+
+from spps_mp.balls.build import function_of, in_analytic_terms
+from spps_mp.balls.constants import constant_ball, is_zero
+from spps_mp.balls.exact import span
+from spps_mp.balls.functions import FUNCTIONS
+from spps_mp.balls.intervals import image, product, whole_power
+from spps_mp.balls.monomials import NoGerm
+
+_TURN = span(0, 7)  # more than a period
+_ARCS = 64
+
+
+@lru_cache(maxsize=1024)
+def angle(formula: object) -> sp.Dummy:
+    return sp.Dummy("angle", real=True)
+
+
+@lru_cache(maxsize=2**12)
+def simplified(coefficient: sp.Expr) -> sp.Expr:
+    """The same coefficient in a form in which terms have cancelled; 0 only if it is proved to be."""
+    if coefficient.is_Rational:
+        return coefficient
+    if coefficient.free_symbols:
+        return sp.factor(coefficient)
+    if range_of(coefficient).contains(0) and is_zero(sp.numer(sp.together(coefficient))):
+        return sp.S.Zero
+    return sp.expand(coefficient)
+
+
+@lru_cache(maxsize=2**12)
+def range_of(coefficient: sp.Expr) -> acb:
+    """A ball that holds the coefficient for all angles. Raises NoGerm if it may meet a pole or a cut."""
+    if coefficient.free_symbols:
+        first = min(coefficient.free_symbols, key=lambda symbol: symbol.dummy_index)
+        ball = image(lambda arc: _value(coefficient, {first: arc}), _TURN, _ARCS)
+    else:
+        ball = constant_ball(coefficient)
+    if not ball.is_finite():
+        raise NoGerm
+    return ball
+
+
+def _value(expr: sp.Expr, arcs: dict[sp.Expr, acb]) -> acb:
+    if expr.is_Symbol:
+        return arcs.get(expr, _TURN)
+    if not expr.free_symbols:
+        return range_of(expr)
+    expr = in_analytic_terms(expr)
+    if expr.is_Add:
+        return sum((_value(term, arcs) for term in expr.args), acb(0))
+    if expr.is_Mul:
+        return reduce(product, (_value(factor, arcs) for factor in expr.args))
+    if expr.is_Pow and expr.exp.is_Integer:
+        return whole_power(_value(expr.base, arcs), int(expr.exp))
+    if expr.is_Pow:
+        return image(lambda z: (FUNCTIONS[sp.log].value(z) * range_of(expr.exp)).exp(), _value(expr.base, arcs), 4)
+    return image(function_of(expr).value, _value(expr.args[-1], arcs), 1 if expr.args[-1].is_Symbol else 4)

@@ -17,6 +17,7 @@ from flint import acb, arb
 
 from spps_mp import Eigenvalue, Problem, ProblemError, Spectrum, progress
 from spps_mp.balls.precision import precision
+from spps_mp.results.decimals import Interval, to_decimals
 from spps_mp.results.tables import Table
 
 PROBLEM = Problem(interval=(0, 1))
@@ -91,6 +92,20 @@ def test_pickling_and_json_keep_the_enclosure_at_any_precision():
         assert float(a.ball.real.rad()) <= 1.000001 * float(original.ball.real.rad())
         assert float(b.ball.real.rad()) <= 1.01 * float(original.to_dict()["radius"])
         assert b.is_real == original.is_real
+
+
+@pytest.mark.parametrize("middle", [Fraction(0), Fraction(1, 3), Fraction(-22, 7)])
+@pytest.mark.parametrize("radius", [Fraction(0), Fraction(1, 10), 1 + Fraction(1, 2**100)])
+def test_the_ball_of_an_interval_holds_it_and_is_hardly_wider(middle, radius):
+    low, high = ends(Interval(middle, radius).to_ball())
+    assert low <= middle - radius and middle + radius <= high
+    assert high - low <= 2 * radius * (1 + Fraction(1, 10**8)) + Fraction(1, 2**60)
+
+
+def test_the_radius_of_a_rectangle_reaches_its_corner():
+    # The diagonal is a hair over 1, so rounding it down by any amount would print a radius of 1.
+    sides = Interval(Fraction(0), Fraction(1)), Interval(Fraction(0), Fraction(1, 10**9))
+    assert 1 < exact(to_decimals(*sides, 5).radius) <= Fraction(11, 10)
 
 
 def test_ten_thousand_digits_are_never_cut():

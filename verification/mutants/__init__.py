@@ -1,0 +1,1 @@
+"""Neutralises each radius and guard of the trusted code in turn. See docs/verification.md."""

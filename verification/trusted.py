@@ -1,0 +1,34 @@
+"""The list of the trusted code. `python -m verification.trusted` prints its size."""
+
+from collections import Counter
+from pathlib import Path
+
+ROOT = Path(__file__).parent.parent
+TRUSTED = ("spps_mp/balls", "spps_mp/proof", "spps_mp/results/decimals.py")
+"""Files, and folders with all that is in them."""
+
+
+def files_in(part: Path) -> list[Path]:
+    if not part.exists():
+        raise FileNotFoundError(f"{part} does not exist")
+    return sorted(part.rglob("*.py")) if part.is_dir() else [part]
+
+
+def trusted_files() -> list[Path]:
+    return [file for part in TRUSTED for file in files_in(ROOT / part)]
+
+
+def line_counts() -> Counter[str]:
+    """Lines, blank ones and comments included, by folder or single file."""
+    counts: Counter[str] = Counter()
+    for file in trusted_files():
+        name = file.relative_to(ROOT)
+        part = name.as_posix() if name.as_posix() in TRUSTED else f"{name.parent.as_posix()}/"
+        counts[part] += len(file.read_text("utf-8").splitlines())
+    return counts
+
+
+if __name__ == "__main__":
+    lines = line_counts()
+    for title, size in [*sorted(lines.items()), ("in all", lines.total())]:
+        print(f"{size:6}  {title}")

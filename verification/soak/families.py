@@ -91,7 +91,8 @@ def _scaled(rng: Random, model: Model, is_pinned: bool = False) -> Model:
     if rng.random() < _EXTREME:
         model = model.reweighted(_power_of_ten(rng, -22, 22))
     if model.r1 == 0 and rng.random() < 0.3:
-        height = _power_of_ten(rng, 2, 14) if rng.random() < 3 * _EXTREME else _fraction(rng, 0.5, 20)
+        most = 5 if model.r0.has(x) and rng.random() < 0.85 else 14  # a large multiple of r0 in q is costly
+        height = _power_of_ten(rng, 2, most) if rng.random() < 3 * _EXTREME else _fraction(rng, 0.5, 20)
         model = model.shifted(rng.choice([-1, 1]) * height / (1 if model.unit.has(sp.pi) else model.unit**2))
     if is_pinned:
         return model
@@ -170,8 +171,8 @@ def poschl_teller(rng: Random) -> Model:
 def long_interval(rng: Random) -> Model:
     """All these levels decay at least as exp(-|x|/18), as `Model.cut` needs."""
     l, charge = _fraction(rng, 0, 3), _fraction(rng, 1, 3)
-    radial = [solvable.coulomb(l, charge), solvable.radial_oscillator(l)]
-    model = rng.choice([solvable.oscillator(), solvable.poschl_teller(_fraction(rng, 1, 6)), rng.choice(radial)])
+    models = [solvable.oscillator(), solvable.coulomb(l, charge), solvable.radial_oscillator(l)]
+    model = rng.choices([*models, solvable.poschl_teller(_fraction(rng, 1, 6))], [6, 3, 2, 1])[0]
     is_pinned = model.interval == HALF_LINE
     if not is_pinned and rng.random() < 0.5:
         model = model.translated(_signed(rng, 1, 9))
@@ -206,7 +207,8 @@ def _two_singular_ends(rng: Random) -> Model:
 def legendre(rng: Random) -> Model:
     model = solvable.legendre(rng.choice([ZERO, sp.Integer(rng.randint(1, 4)), _order(rng)]))
     if rng.random() < 0.3:  # in the polar angle
-        return _scaled(rng, replace(model.changed(-sp.cos(x), interval=(0, sp.pi)), q=model.q.subs(x, 0) / sp.sin(x)))
+        polar = model.changed(-sp.cos(x), interval=(0, sp.pi))
+        return _scaled(rng, replace(polar, p=sp.sin(x), q=model.q.subs(x, 0) / sp.sin(x)))
     return _scaled(rng, model.changed(f=_factor(rng)) if rng.random() < 0.25 else model)
 
 
@@ -277,7 +279,9 @@ def weakly_regular(rng: Random) -> Model:
 def singular_infinity(rng: Random) -> Model:
     """A finite end moved to infinity."""
     if rng.random() < 0.25:
-        return _scaled(rng, solvable.legendre(_fraction(rng, 0, 3)).changed(x / sp.sqrt(1 + x**2), interval=LINE))
+        m, root = _fraction(rng, 0, 3), sp.sqrt(1 + x**2)
+        model = solvable.legendre(m).changed(x / root, interval=LINE)
+        return _scaled(rng, replace(model, p=root, q=m**2 / root, r0=root**-3))
     model, g, interval = rng.choice(
         [
             (solvable.box(_condition(rng)), x / (1 + x), HALF_LINE),
@@ -286,9 +290,7 @@ def singular_infinity(rng: Random) -> Model:
             (solvable.box(), HALF + sp.atan(x) / sp.pi, LINE),
         ]
     )
-    slope = sp.factor(g.diff(x))
-    model = model.changed(g, sp.sqrt(slope) if interval == LINE and rng.random() < 0.5 else ONE, interval)
-    return _scaled(rng, replace(model, p=sp.factor(model.p), q=sp.factor(model.q), r0=sp.factor(model.r0)))
+    return _scaled(rng, model.straightened(g, interval) if rng.random() < 0.4 else model.changed(g, ONE, interval))
 
 
 def moving_exponent(rng: Random) -> Model:
@@ -311,7 +313,8 @@ def steep_barrier(rng: Random) -> Model:
             (solvable.airy(False), x / (1 - x), UNIT),
         ]
     )
-    return _scaled(rng, model.straightened(g, interval) if rng.random() < 0.4 else model.changed(g, ONE, interval))
+    is_straight = g.is_rational_function(x) and rng.random() < 0.5
+    return _scaled(rng, model.straightened(g, interval) if is_straight else model.changed(g, ONE, interval))
 
 
 def hermite_laguerre(rng: Random) -> Model:

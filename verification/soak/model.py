@@ -94,8 +94,9 @@ class Model:
         """
         a, b = (sp.sympify(end) for end in interval or self.interval)
         p, q, r0, r1 = (formula.xreplace({x: g}) for formula in (self.p, self.q, self.r0, self.r1))
-        slope, rise = g.diff(x), f.diff(x)
+        slope, rise = _tidy(g.diff(x)), _tidy(f.diff(x))
         flux = p * rise / slope
+        tidy = _tidy if f.has(x) or slope.has(x) else sp.sympify
 
         def moved(robin: Robin | None, end: Any) -> Robin | None:
             if robin is None:
@@ -106,9 +107,9 @@ class Model:
         return replace(
             self,
             interval=(a, b),
-            p=f**2 * p / slope,
-            q=_times(f**2 * slope, q) - _times(f, flux.diff(x)),
-            r0=f**2 * slope * r0 + f * rise * r1,
+            p=tidy(f**2 * p / slope),
+            q=sp.Add(*(tidy(f**2 * slope * term) for term in sp.Add.make_args(q))) - tidy(_times(f, flux.diff(x))),
+            r0=tidy(f**2 * slope * r0 + f * rise * r1),
             r1=f**2 * r1,
             l=ZERO,
             left=moved(self.left, a),
@@ -118,7 +119,7 @@ class Model:
 
     def straightened(self, g: Any, interval: tuple[Any, Any] | None = None) -> "Model":
         """The change of variable with the change of unknown that leaves a constant p as it is."""
-        return self.changed(g, sp.sqrt(g.diff(x)), interval)
+        return self.changed(g, sp.sqrt(_tidy(g.diff(x))), interval)
 
     def multiplied(self, factor: Any) -> "Model":
         """The whole equation times a positive constant."""
@@ -194,6 +195,12 @@ class Model:
         low, high = self.interval
         interval = (a if low.is_infinite else low, b if high.is_infinite else high)
         return replace(self, interval=interval, is_cut=True, highest=min(self.highest, 12))
+
+
+def _tidy(formula: Any) -> Any:
+    """A real rational function in factors, if that is shorter."""
+    is_plain = formula.is_rational_function(x) and not formula.has(sp.I, sp.pi, sp.Piecewise)
+    return min(sp.factor(formula), formula, key=sp.count_ops) if is_plain else formula
 
 
 def _times(factor: Any, formula: Any) -> Any:

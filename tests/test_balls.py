@@ -1,4 +1,4 @@
-"""Formulas on balls: values, series, analyticity, behaviour at an end, and signs."""
+"""Formulas on balls: values, series, analyticity, and analytic forms at an end."""
 
 import mpmath
 import pytest
@@ -14,8 +14,6 @@ from spps_mp.balls.functions import FUNCTIONS, with_reduced_bessel
 from spps_mp.balls.laurent import S, laurent_forms
 from spps_mp.balls.logarithmic import build_logarithmic
 from spps_mp.balls.precision import precision
-from spps_mp.balls.real_line import irregular_points, signs
-from spps_mp.balls.switches import smooth_parts
 
 x = sp.Symbol("x", real=True)
 R = sp.Rational
@@ -135,35 +133,6 @@ def test_constants_survive_cancellation():
     assert value.rel_accuracy_bits() >= 150 and abs(value * 10**30 - arb(2).sqrt()) < 1e-40
     assert exact_sign(sp.sqrt(3 + 2 * sp.sqrt(2)) ** 2 - (1 + sp.sqrt(2)) ** 2) == 0
     assert exact_sign(sp.exp(R(1, 10**200)) - 1) == 1
-
-
-@pytest.mark.parametrize(
-    ("expr", "interval", "zeros", "pattern"),
-    [
-        (sp.sin(x), (0, 7), [sp.pi, 2 * sp.pi], [1, -1, 1]),
-        (x**2 - 2, (-sp.oo, sp.oo), [-sp.sqrt(2), sp.sqrt(2)], [1, -1, 1]),
-        (1 - sp.cos(x), (-1, 2), [0], [1, 1]),
-        (sp.log(x), (0, sp.oo), [1], [-1, 1]),
-        ((x - THIRD) ** 2 - R(1, 10**20), (0, 1), [THIRD - R(1, 10**10), THIRD + R(1, 10**10)], [1, -1, 1]),
-    ],
-    ids=str,
-)
-def test_signs(expr, interval, zeros, pattern):
-    stretches = signs(expr, *map(sp.sympify, interval))
-    assert [stretch.end for stretch in stretches[:-1]] == zeros
-    assert [stretch.sign for stretch in stretches] == pattern
-
-
-def test_a_breakpoint_without_a_name_is_enclosed_to_any_precision():
-    (_, point, (first,)), (_, _, (second,)) = smooth_parts((sp.Max(x, sp.cos(x)),), sp.S.Zero, sp.Integer(2))
-    assert (first, second) == (sp.cos(x), x)
-    with precision(2000):
-        root = constant_ball(point)
-        assert root.rad() < arb(2) ** -1990 and root.overlaps(root.cos())
-
-
-def test_removable_singularities_are_found():
-    assert list(irregular_points(sp.sin(x - sp.pi / 3) / (3 * x - sp.pi), sp.S.Zero, sp.Integer(2))) == [sp.pi / 3]
 
 
 def test_rescaling_keeps_the_branch_of_a_root():

@@ -13,6 +13,7 @@ from spps_mp.balls.functions import (
     reduced_bessel,
     unsupported,
 )
+from spps_mp.balls.guesses import rough_value
 from spps_mp.balls.nodes import (
     Alternatives,
     Call,
@@ -101,14 +102,9 @@ def _without_large_exponentials(expr: sp.Expr, point: sp.Expr) -> sp.Expr:
 
     A wide complex ball for e^y holds 0, so the first form has no finite enclosure on large disks.
     """
-    (symbol,) = expr.free_symbols
 
     def exponent_of(term: sp.Expr) -> sp.Expr:
         return sp.Add(*(factor.args[0] for factor in sp.Mul.make_args(term) if factor.func is sp.exp))
-
-    def size(exponent: sp.Expr) -> float:
-        value = sp.re(exponent.subs(symbol, point)).evalf(5)
-        return float(value) if value.is_finite and value.is_Number else 0.0
 
     def is_divisor(part: sp.Expr) -> bool:
         if part.func is sp.csch:
@@ -118,8 +114,8 @@ def _without_large_exponentials(expr: sp.Expr, point: sp.Expr) -> sp.Expr:
     def rescale(part: sp.Expr) -> sp.Expr:
         base, exponent = (sp.sinh(part.args[0]), -1) if part.func is sp.csch else part.args
         terms = sp.Add.make_args(base.rewrite(_HYPERBOLIC, sp.exp))
-        largest = max(map(exponent_of, terms), key=size)
-        if size(largest) < 5:
+        largest = max(map(exponent_of, terms), key=lambda y: rough_value(y, point))
+        if rough_value(largest, point) < 5:
             return part
         rest = sp.Add(*(sp.powsimp(term * sp.exp(-largest), combine="exp") for term in terms))
         return sp.exp(exponent * largest) * rest**exponent

@@ -1,10 +1,11 @@
-"""Small conversions between balls and exact numbers that lose nothing, and two for guesses that do."""
+"""Small conversions between balls and exact numbers that lose nothing."""
 
-import math
 from typing import Any
 
 import sympy as sp
 from flint import acb, arb, fmpq, fmpz
+
+from spps_mp.balls.rough import log2_size, shortened  # noqa: F401
 
 Ball = arb | acb
 
@@ -42,19 +43,3 @@ def sign_of(value: arb) -> int:
 def centered_value(polynomial: Any, ball: Any) -> Any:
     """The polynomial on a wide ball, expanded about the midpoint first so that its terms can cancel."""
     return polynomial(type(polynomial)([ball.mid(), 1]))(ball - ball.mid())
-
-
-def log2_size(value: Ball) -> float:
-    """Roughly log2 of the largest modulus in the ball, never overflowing. For guesses only."""
-    if not value.is_finite():
-        return math.inf
-    mantissa, exponent = value.abs_upper().man_exp()
-    if mantissa == 0:
-        return -math.inf
-    return math.log2(int(mantissa)) + max(-(2**62), min(2**62, int(exponent)))
-
-
-def shortened(value: arb, resolution: arb) -> arb:
-    """An exact number with few bits, within `resolution` of the midpoint. For guesses only."""
-    unit = power_of_two(math.floor(log2_size(resolution)))
-    return ((value.mid() / unit).mid().floor() * unit).mid()

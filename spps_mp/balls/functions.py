@@ -123,7 +123,7 @@ def bessel(kind: Any, order: sp.Expr, order_ball: Callable[[], acb]) -> Function
     method, below, above = BESSEL[kind]
 
     def scalar(z: acb) -> acb:
-        if kind is sp.besselk and order.is_real and z.real > 0 and z.rel_accuracy_bits() < 8:
+        if kind is sp.besselk and z.real > 0 and z.rel_accuracy_bits() < 8 and order_ball().imag.is_zero():
             # |K(z)| ≤ K(Re z), which decreases (DLMF 10.32.9). flint's own enclosure of a wide ball is far larger.
             largest, least = (acb(x).bessel_k(order_ball()) for x in (z.real.lower(), z.real.upper()))
             return largest.union(least) if z.imag.is_zero() else square(abs(largest))
@@ -197,7 +197,21 @@ def reduced_bessel(sign: sp.Expr, order: sp.Expr, order_ball: Callable[[], acb])
     return Function(lambda z: ReducedBessel(sign, order, z), scalar, series)
 
 
+class Bracket(sp.Function):
+    """A sum that sympy does not look into. Its search for the sign of nested sums takes exponential time."""
+
+    @classmethod
+    def eval(cls, inside: sp.Expr) -> sp.Expr | None:
+        return None if inside.is_Add and inside.free_symbols else inside
+
+    def fdiff(self, argindex: int = 1) -> sp.Expr:
+        return sp.S.One
+
+    _imp_ = staticmethod(lambda inside: inside)  # for lambdify
+
+
 _SYNONYMS: dict[Any, Callable[[sp.Expr], sp.Expr]] = {
+    Bracket: lambda z: z,
     sp.cot: lambda z: sp.cos(z) / sp.sin(z),
     sp.sec: lambda z: 1 / sp.cos(z),
     sp.csc: lambda z: 1 / sp.sin(z),

@@ -20,10 +20,10 @@ from spps_mp.balls.intervals import product
 from spps_mp.balls.monomials import LOG, ONE, Monomial, NoGerm, compare, greatest, power_of_s, ratio_range, times
 from spps_mp.balls.precision import BOUND_BITS, precision
 
-__all__ = ["Germ", "NoGerm", "exact_limit", "germ_at", "germs", "limit_at_end"]
+__all__ = ["DEEPEST", "Germ", "NoGerm", "exact_limit", "germ_at", "germs", "limit_at_end"]
 
-_DEPTHS = (2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 192, 384, 768)
-_DEEPEST = 2**17
+_DEPTHS = (2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 192, 384, 768, 1536)
+DEEPEST = 2**17
 
 
 @dataclass(frozen=True)
@@ -108,7 +108,7 @@ def exact_limit(expr: sp.Expr) -> sp.Expr | None:
     for expansion in expansions(expr):
         with precision(BOUND_BITS), suppress(NoGerm):
             limit = expansion.limit()
-            expansion.tails(_DEEPEST)
+            expansion.tails(DEEPEST)
             return None if limit.free_symbols else limit
         if expansion.terms:
             break

@@ -4,22 +4,26 @@ Zeros are only ever divided out once they are proved exact, so the result equals
 at which it has a finite value.
 """
 
-import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import sympy as sp
 from flint import acb
 
+from spps_mp.balls.asymptotics import through_singularity
 from spps_mp.balls.build import function_of, in_analytic_terms, power
-from spps_mp.balls.constants import exact_sign, is_zero
+from spps_mp.balls.exact import sign_of
 from spps_mp.balls.expanding import S
-from spps_mp.balls.nodes import Call, Constant, Guarded, Node, Power, Product, Quotient, Sum, Variable, WholePower
+from spps_mp.balls.functions import Bracket
+from spps_mp.balls.germs import DEEPEST, exact_limit, germ_at
+from spps_mp.balls.monomials import LOG
+from spps_mp.balls.nodes import Call, Constant, Guarded, Node, Product, Quotient, Sum, Variable
 from spps_mp.balls.precision import BOUND_BITS, precision
+from spps_mp.errors import ProofError
 
 _MAX_RAMIFICATION = 1000
-_MAX_ORDER = 16  # of a zero that is divided out, in powers of s
-_MAX_EXACT_TERMS = 40
+_ORDER_OF_ZERO = 16  # what is divided out of a formula that is 0 throughout, in powers of s
+_MAX_OPEN_SUMS = 3
 
 
 @dataclass(frozen=True)
@@ -28,12 +32,17 @@ class Laurent:
 
     valuation: int
     unit: Node
+    formula: sp.Expr = sp.nan
+    """The unit as an expression in S, if this form comes from `laurent_forms`."""
+
+    def leading_coefficient(self) -> sp.Expr:
+        """The unit at 0, exactly."""
+        if (limit := exact_limit(self.formula)) is None:
+            raise ProofError(f"cannot find the exact limit of {self.formula} as s tends to 0. Write it more simply.")
+        return limit
 
     def node(self) -> Node:
         return Product([power(Variable(), sp.Integer(self.valuation)), self.unit]) if self.valuation else self.unit
-
-    def leading_coefficient(self) -> sp.Expr:
-        return _exact_terms(self.unit, 1)[0]
 
 
 class _NoSeries(Exception):
@@ -45,8 +54,16 @@ class _NoSeries(Exception):
 
 def near(expr: sp.Expr, end: sp.Expr, scale: sp.Expr) -> sp.Expr:
     """`expr` at end + scale·S; at an infinite end, at ±1/S."""
-    position = sp.sign(end) / S if end.is_infinite else end + scale * S
-    return expr.xreplace(dict.fromkeys(expr.free_symbols, position))
+    return _substituted(expr, sp.sign(end) / S if end.is_infinite else end + scale * S)[0]
+
+
+def _substituted(expr: sp.Expr, position: sp.Expr) -> tuple[sp.Expr, int]:
+    """`expr` at `position`, and how many sums are nested in it outside any `Bracket`."""
+    if expr.is_Symbol or not expr.free_symbols:
+        return position if expr.is_Symbol else expr, 0
+    arguments, counts = zip(*(_substituted(argument, position) for argument in expr.args), strict=True)
+    result, sums = expr.func(*arguments), max(counts) + expr.is_Add
+    return (Bracket(result), 0) if sums > _MAX_OPEN_SUMS else (result, sums)
 
 
 @lru_cache(maxsize=4096)
@@ -56,7 +73,8 @@ def laurent_forms(*exprs: sp.Expr) -> tuple[int, tuple[Laurent, ...]] | None:
     with precision(BOUND_BITS):
         while d <= _MAX_RAMIFICATION:
             try:
-                return d, tuple(_expand(expr, d) for expr in exprs)
+                forms = [(_expand(expr, d), expr) for expr in exprs]
+                return d, tuple(replace(f, formula=expr / S ** sp.Rational(f.valuation, d)) for f, expr in forms)
             except _NoSeries as failure:
                 if failure.factor == 1:
                     break
@@ -73,7 +91,7 @@ def _expand(expr: sp.Expr, d: int) -> Laurent:
     if expr.is_Add:
         terms = [_expand(term, d) for term in expr.args]
         least = min(term.valuation for term in terms)
-        return _reduced(least, Sum([Laurent(term.valuation - least, term.unit).node() for term in terms]), d)
+        return _reduced(least, Sum([Laurent(term.valuation - least, term.unit).node() for term in terms]), expr, d)
     if expr.is_Mul:
         factors = [_expand(factor, d) for factor in expr.args]
         return Laurent(sum(factor.valuation for factor in factors), Product([factor.unit for factor in factors]))
@@ -90,33 +108,18 @@ def _expand_call(call: sp.Expr, d: int) -> Laurent:
     function, z = function_of(call), call.args[-1]
     argument = _expand(z, d)
     if argument.valuation < 0:
-        if call.func is sp.atan and argument.leading_coefficient().is_real:
-            side = exact_sign(argument.leading_coefficient())
-            form = _expand(side * sp.pi / 2 - sp.atan(1 / z), d)  # off by π wherever z takes the other sign
-            return Laurent(
-                form.valuation, _checked(Guarded(form.unit, Product([Constant(sp.Integer(side)), argument.unit])))
-            )
-        raise _NoSeries
+        side = sign_of(argument.unit.value(acb(0)).real)
+        if call.func is not sp.atan or not side:
+            raise _NoSeries
+        form = _expand(side * sp.pi / 2 - sp.atan(1 / z), d)  # off by π wherever Re z takes the other sign
+        return Laurent(form.valuation, Guarded(form.unit, Product([Constant(sp.Integer(side)), argument.unit])))
     node = Call(function, argument.node())
     if node.value(acb(0)).is_finite():
-        return _reduced(0, node, d)
-    start = sp.S.Zero if argument.valuation else argument.leading_coefficient()
-    return _expand(_through_singularity(call, start), d)
-
-
-def _through_singularity(call: sp.Expr, start: sp.Expr) -> sp.Expr:
-    """The same function, written so that its pole or branch point at `start` is one of a power."""
-    z = call.args[-1]
-    if call.func is sp.tan:
-        return sp.sin(z) / sp.cos(z)
-    if call.func is sp.gamma and start.is_Integer and -_MAX_ORDER <= start <= 0:
-        return sp.gamma(z + 1) / z
-    if call.func is sp.acosh and start == 1:
-        return 2 * sp.asinh(sp.sqrt((z - 1) / 2))
-    if call.func in (sp.asin, sp.acos) and start in (1, -1):
-        arcsine = start * (sp.pi / 2 - 2 * sp.asin(sp.sqrt((1 - start * z) / 2)))
-        return arcsine if call.func is sp.asin else sp.pi / 2 - arcsine
-    raise _NoSeries
+        return _reduced(0, node, call, d)
+    start = exact_limit(z)
+    if start is None or (rewritten := through_singularity(call, start)) is None:
+        raise _NoSeries
+    return _expand(rewritten, d)
 
 
 def _checked(unit: Node) -> Node:
@@ -125,62 +128,13 @@ def _checked(unit: Node) -> Node:
     return unit
 
 
-def _reduced(valuation: int, analytic: Node, d: int) -> Laurent:
-    """t^valuation · analytic(t), with every leading zero that can be proved moved into the valuation."""
-    if not _checked(analytic).value(acb(0)).contains(0):
+def _reduced(valuation: int, analytic: Node, expr: sp.Expr, d: int) -> Laurent:
+    """`expr` = t^valuation · analytic(t), with every leading zero that can be proved moved into the valuation.
+
+    An analytic function that is O(t^k) for t > 0 has a zero of order at least k.
+    """
+    germ = germ_at(expr, DEEPEST) if _checked(analytic).value(acb(0)).contains(0) else None
+    if germ is None or germ.monomial.keys() - {LOG} or not (exponent := -germ.monomial.get(LOG, sp.S.Zero)).is_Rational:
         return Laurent(valuation, analytic)
-    order = 0
-    for term in analytic.taylor(acb(0), acb(1), min(_MAX_ORDER * d, _MAX_RAMIFICATION)):
-        if not term.is_zero():
-            in_doubt = term.contains(0) and order < _MAX_EXACT_TERMS
-            if not (in_doubt and is_zero(_exact_terms(analytic, order + 1)[order])):
-                break
-        order += 1
-    return Laurent(valuation + order, Quotient(analytic, order) if order else analytic)
-
-
-def _exact_terms(node: Node, count: int) -> list[sp.Expr]:
-    """The first Taylor coefficients at 0, exactly."""
-    zeros = [sp.S.Zero] * count
-    match node:
-        case Constant():
-            return [node.number, *zeros][:count]
-        case Variable():
-            return [sp.S.Zero, sp.S.One, *zeros][:count]
-        case Sum():
-            return [sp.Add(*column) for column in zip(*(_exact_terms(t, count) for t in node.terms), strict=True)]
-        case Product():
-            total = [sp.S.One, *zeros][:count]
-            for factor in node.factors:
-                total = _exact_product(total, _exact_terms(factor, count))
-            return total
-        case Guarded():
-            return _exact_terms(node.form, count)
-        case Quotient():
-            return _exact_terms(node.numerator, count + node.order)[node.order :]
-        case WholePower():
-            return _exact_composition(lambda z: z**node.exponent, _exact_terms(node.base, count))
-        case Power():
-            return _exact_composition(lambda z: z**node.exponent.number, _exact_terms(node.base, count))
-        case Call():
-            return _exact_composition(node.function.symbolic, _exact_terms(node.argument, count))
-    raise TypeError(f"no exact series for {type(node).__name__}")
-
-
-def _exact_product(first: list[sp.Expr], second: list[sp.Expr]) -> list[sp.Expr]:
-    return [sp.expand(sp.Add(*(first[j] * second[n - j] for j in range(n + 1)))) for n in range(len(first))]
-
-
-def _exact_composition(function: sp.Lambda, inner: list[sp.Expr]) -> list[sp.Expr]:
-    z = sp.Dummy("z")
-    derivative, increment = function(z), [sp.S.Zero, *inner[1:]]
-    total = [sp.S.Zero] * len(inner)
-    increment_power = [sp.S.One, *total[1:]]
-    for k in range(len(inner)):
-        weight = derivative.subs(z, inner[0]) / math.factorial(k)
-        total = [old + weight * new for old, new in zip(total, increment_power, strict=True)]
-        increment_power = _exact_product(increment_power, increment)
-        if not any(term != 0 for term in increment_power):
-            break
-        derivative = derivative.diff(z)
-    return total
+    order = min(_ORDER_OF_ZERO * d if germ.ball.is_zero() else int(exponent * d) - valuation, _MAX_RAMIFICATION)
+    return Laurent(valuation + order, Quotient(analytic, order)) if order > 0 else Laurent(valuation, analytic)

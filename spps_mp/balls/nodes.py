@@ -13,9 +13,10 @@ import sympy as sp
 from flint import acb, acb_poly, acb_series, ctx
 
 from spps_mp.balls.constants import constant_ball
-from spps_mp.balls.exact import centered_value, log2_size
+from spps_mp.balls.exact import centered_value
 from spps_mp.balls.functions import NOT_ANALYTIC, Function, compose_taylor, off_negative_axis
 from spps_mp.balls.precision import precision
+from spps_mp.balls.rough import log2_size
 from spps_mp.errors import ProofError
 
 

@@ -1,25 +1,30 @@
 """Where on a real interval a formula is analytic, and what sign it has. Ends may be singular or infinite."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sized
 from dataclasses import dataclass
+from functools import partial
 
 import sympy as sp
 from flint import acb, arb, fmpq
 
 from spps_mp.balls.build import build, build_along
-from spps_mp.balls.constants import constant_ball, exact_sign, is_zero, real_ball
+from spps_mp.balls.constants import constant_ball, exact_sign, has_only_real_constants, is_zero, real_ball
 from spps_mp.balls.exact import power_of_two, sign_of, span, to_fmpq
 from spps_mp.balls.germs import germs
+from spps_mp.balls.guesses import exact_guesses, splitting_point
 from spps_mp.balls.laurent import near
 from spps_mp.balls.nodes import Node
 from spps_mp.balls.precision import BOUND_BITS, precision
-from spps_mp.balls.roots import IsolatedRoot, exact_guesses
+from spps_mp.balls.roots import IsolatedRoot
+from spps_mp.balls.rough import log2_size
 
-MAX_SPECIAL_POINTS = 200
+MAX_SPECIAL_POINTS = 2000
 _MAX_BOXES = 8000
+_BOXES_PER_ZERO = 30
+_MAX_RETRIES = 20
 _FINEST_BITS = 90
-_SPLIT = fmpq(31, 64)  # off centre, since zeros like round numbers
 _LONG = 12  # an interval on which exponentials can outgrow their own enclosures
+_VERY_LONG = 2**12  # one whose far parts are better left to a germ at infinity
 
 
 class Undecided(Exception):
@@ -58,62 +63,87 @@ def irregular_points(expr: sp.Expr, start: sp.Expr, end: sp.Expr) -> Iterator[sp
             if not constant_ball(expr).is_finite():
                 raise Undecided(start)
         return
-    node = _node(expr, start, end)
-    while True:
-        with precision(2 * BOUND_BITS):
-            low, high = _inner_interval(expr, node, start, end, needs_sign=False)
+    node, ends = _node(expr, start, end), [end]
+    while ends:
+        with precision(_bits_between(start, ends[-1])):
+            low, high = _inner_interval(expr, node, start, ends[-1], needs_sign=False)
             stuck = _first_failure(low, high, lambda a, b: node.value(span(a, b)).is_finite())
-            if stuck is None:
-                return
-            point = _exact_point(expr, stuck, low, high, lambda at: not node.value(at).is_finite())
-        yield from irregular_points(expr, start, point)
-        yield point
-        start = point
+            if stuck is not None:
+                ends.append(_exact_point(expr, stuck, low, high, lambda at: not node.value(at).is_finite(), ends))
+                continue
+        start = ends.pop()
+        if ends:
+            yield start
+
+
+def linear_parts(expr: sp.Expr) -> tuple[sp.Expr, sp.Expr] | None:
+    """The a and b of a·x + b."""
+    (symbol,) = expr.free_symbols
+    offset, rest = expr.as_independent(symbol, as_Add=True)
+    slope, rest = rest.as_independent(symbol, as_Add=False)
+    return (slope, offset) if rest == symbol else None
 
 
 def signs(expr: sp.Expr, start: sp.Expr, end: sp.Expr) -> list[Stretch]:
     """Cut the interval at every zero and pole of the real formula `expr`. Raises Undecided."""
     if not expr.free_symbols:
         return [Stretch(start, end, exact_sign(expr))]
-    node = _node(expr, start, end)
-    crossings: list[tuple[fmpq, fmpq]] = []
+    if (line := linear_parts(expr)) and has_only_real_constants(expr) and (slope := exact_sign(line[0])):
+        zero = -line[1] / line[0]
+        after_start = start.is_infinite or exact_sign(zero - start) > 0
+        if after_start and (end.is_infinite or exact_sign(end - zero) > 0):
+            return [Stretch(start, zero, -slope), Stretch(zero, end, slope)]
+        return [Stretch(start, end, -slope if after_start else slope)]
+    node, ends = _node(expr, start, end), [end]
+    stretches: list[Stretch] = []
+    while ends:
+        with precision(_bits_between(start, ends[-1])):
+            low, high = _inner_interval(expr, node, start, ends[-1], needs_sign=True)
+            crossings: list[tuple[fmpq, fmpq]] = []
+            stuck = _first_failure(low, high, partial(_has_signs, node, crossings), crossings)
+            if stuck is not None:
+                ends.append(_exact_point(expr, stuck, low, high, lambda at: not sign_of(node.value(at).real), ends))
+                continue
+            first = sign_of(node.value(acb(low)).real)
+            if not first or len(stretches) + len(crossings) > MAX_SPECIAL_POINTS:
+                raise Undecided(start)
+            cuts = [start, *(_zero_between(expr, a, b) for a, b in crossings), ends.pop()]
+        stretches += [Stretch(cuts[k], cuts[k + 1], first * (-1) ** k) for k in range(len(cuts) - 1)]
+        start = cuts[-1]
+    return stretches
 
-    def sign_at(point: fmpq) -> int:
-        return sign_of(node.value(acb(point)).real)
 
-    def settled(a: fmpq, b: fmpq) -> bool:
-        box = span(a, b)
-        value = node.value(box)
-        if not value.is_finite() or sign_of(value.real):
-            return value.is_finite()
-        slope = node.taylor(box, acb(1), 2)[1].real
-        if sign_of(node.value(box.mid()).real + slope * (box - box.mid()).real):
-            return True
-        product = sign_at(a) * sign_at(b)
-        if not (sign_of(slope) and product) or (product < 0 and slope.rel_accuracy_bits() < 3):
-            return False
-        if product < 0:
-            crossings.append((a, b))
-        if len(crossings) > MAX_SPECIAL_POINTS:
-            raise Undecided(float(a))
+def _has_signs(node: Node, crossings: list[tuple[fmpq, fmpq]], a: fmpq, b: fmpq) -> bool:
+    """True if the formula has one sign on [a, b], or one simple zero inside, which is then added to `crossings`."""
+    box = span(a, b)
+    value = node.value(box)
+    if not value.is_finite() or sign_of(value.real):
+        return value.is_finite()
+    slope = node.taylor(box, acb(1), 2)[1].real
+    if sign_of(node.value(box.mid()).real + slope * (box - box.mid()).real):
         return True
-
-    with precision(2 * BOUND_BITS):
-        low, high = _inner_interval(expr, node, start, end, needs_sign=True)
-        stuck = _first_failure(low, high, settled)
-        if stuck is not None:
-            point = _exact_point(expr, stuck, low, high, lambda at: not sign_of(node.value(at).real))
-            return signs(expr, start, point) + signs(expr, point, end)
-        cuts = [start, *(_zero_between(expr, a, b) for a, b in crossings), end]
-        first = sign_at(low)
-    if not first:
-        raise Undecided(start)
-    return [Stretch(cuts[k], cuts[k + 1], first * (-1) ** k) for k in range(len(cuts) - 1)]
+    product = sign_of(node.value(acb(a)).real) * sign_of(node.value(acb(b)).real)
+    if not (sign_of(slope) and product) or (product < 0 and slope.rel_accuracy_bits() < 3):
+        return False
+    if product < 0:
+        crossings.append((a, b))
+    if len(crossings) > MAX_SPECIAL_POINTS:
+        raise Undecided(float(arb(a)))
+    return True
 
 
 def _node(expr: sp.Expr, start: sp.Expr, end: sp.Expr) -> Node:
     far = far_points(start, end)
     return build_along(expr, sp.S.Zero, sp.S.One, far) if far else build(expr)
+
+
+def _bits_between(start: sp.Expr, end: sp.Expr) -> int:
+    """A precision that resolves a zero of low order inside the interval, however short that is."""
+    if start.is_infinite or end.is_infinite:
+        return 2 * BOUND_BITS
+    with precision(BOUND_BITS):
+        shortness = log2_size((1 + abs(real_ball(end))) / real_ball(end - start))
+    return 2 * BOUND_BITS + 4 * int(min(max(0, shortness), 4096))
 
 
 def _inner_interval(expr: sp.Expr, node: Node, start: sp.Expr, end: sp.Expr, needs_sign: bool) -> tuple[fmpq, fmpq]:
@@ -122,58 +152,63 @@ def _inner_interval(expr: sp.Expr, node: Node, start: sp.Expr, end: sp.Expr, nee
 
 
 def _inner_end(expr: sp.Expr, node: Node, end: sp.Expr, other: sp.Expr, outward: int, needs_sign: bool) -> fmpq:
-    if not end.is_infinite:
-        ball = real_ball(end)
-        value = node.value(acb(ball))
-        if value.is_finite() and (not needs_sign or sign_of(value.real)):
-            return to_fmpq(ball.upper() if outward > 0 else ball.lower())
-    scale = sp.S.One if end.is_infinite else inward_scale(end, other)
+    reach, behind = (arb.pos_inf() if point.is_infinite else outward * real_ball(point) for point in (end, other))
+    is_very_long = end.is_infinite or other.is_infinite or reach - behind > _VERY_LONG
+    if is_very_long and reach > _VERY_LONG:
+        for germ in germs(near(expr, outward * sp.oo, sp.S.One)):
+            edge = power_of_two(germ.depth)
+            if (germ.sign or not needs_sign) and (other.is_infinite or behind + 1 < edge) and edge < reach:
+                return outward * to_fmpq(edge)
+    if end.is_infinite:
+        raise Undecided(end)
+    ball = real_ball(end)
+    value = node.value(span(ball.lower(), ball.upper()))
+    if value.is_finite() and (not needs_sign or sign_of(value.real)):
+        return to_fmpq(ball.upper() if outward > 0 else ball.lower())
+    scale = sp.Integer(-outward) if is_very_long else other - end
     for germ in germs(near(expr, end, scale)):
-        if needs_sign and not germ.sign:
-            continue
-        if end.is_infinite:
-            if other.is_infinite or abs(real_ball(other)) + 1 < power_of_two(germ.depth):
-                return fmpq(outward * 2**germ.depth)
-            continue
         width = real_ball(scale) * power_of_two(-germ.depth)
-        point = (real_ball(end) + width / 2).mid()
-        if 0 < (point - real_ball(end)) / width < 1:
+        point = (ball + width / 2).mid()
+        if (germ.sign or not needs_sign) and 0 < (point - ball) / width < 1:
             return to_fmpq(point)
     raise Undecided(end)
 
 
-def _first_failure(low: fmpq, high: fmpq, settled: Callable[[fmpq, fmpq], bool]) -> fmpq | None:
+def _first_failure(low: fmpq, high: fmpq, settled: Callable[[fmpq, fmpq], bool], zeros: Sized = ()) -> fmpq | None:
     """Cover [low, high] from left to right with boxes that are `settled`; else return where that failed."""
-    floor = min(high - low, fmpq(1))
-    pending = [(low, high)]
-    for _ in range(_MAX_BOXES):
+    floor = min(size for size in (high - low, abs(low), abs(high), fmpq(1)) if size) / 2**20
+    pending, tried = [(low, high)], 0
+    while pending:
         a, b = pending.pop()
+        tried += 1
         if not settled(a, b):
-            if (b - a) * 2**_FINEST_BITS < max(abs(a), floor / 2**20):
+            middle = splitting_point(a, b)
+            is_tiny = (b - a) * 2**_FINEST_BITS < max(min(abs(a), high - low), floor)
+            if is_tiny or tried > _MAX_BOXES + _BOXES_PER_ZERO * len(zeros) or not a < middle < b:
                 return a
-            middle = a + (b - a) * _SPLIT
             pending += [(middle, b), (a, middle)]
-        if not pending:
-            return None
-    return pending[-1][0]
+    return None
 
 
-def _exact_point(expr: sp.Expr, stuck: fmpq, low: fmpq, high: fmpq, is_special: Callable[[acb], bool]) -> sp.Expr:
+def _exact_point(
+    expr: sp.Expr, stuck: fmpq, low: fmpq, high: fmpq, is_special: Callable[[acb], bool], unfinished: Sized
+) -> sp.Expr:
     """An exact point near `stuck`. A wrong guess does no harm: cutting there only leaves the fault to be met again."""
-    size = max(abs(stuck), min(high - low, fmpq(1)))
-    if not is_special(acb(stuck - size / 2**40)):  # else a whole range fails, not a point
+    size = min(high - low, max(abs(stuck), fmpq(1)))
+    # If a whole range fails, or a point before each point that is found, then cutting does not help.
+    if not is_special(acb(stuck - size / 2**40)) and len(unfinished) < _MAX_RETRIES:
         for bits in (70, 40, 28, 20, 14, 10, 5):
             for guess in exact_guesses(expr, arb(stuck), arb(size) * power_of_two(-bits)):
                 if low < real_ball(guess) < high and is_special(constant_ball(guess)):
                     return guess
-    raise Undecided(float(stuck))
+    raise Undecided(float(arb(stuck)))
 
 
 def _zero_between(expr: sp.Expr, low: fmpq, high: fmpq) -> sp.Expr:
     root = IsolatedRoot(expr, low, high)
     ball = root.enclosure().real
     (symbol,) = expr.free_symbols
-    for guess in exact_guesses(expr, ball, (abs(ball) + (high - low)) * power_of_two(-BOUND_BITS)):
+    for guess in exact_guesses(expr, ball, (abs(ball) + min(high - low, fmpq(1))) * power_of_two(-BOUND_BITS)):
         if low < real_ball(guess) < high and is_zero(expr.subs(symbol, guess)):
             return guess
     return root

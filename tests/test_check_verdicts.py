@@ -135,6 +135,11 @@ def test_a_cluster_is_matched_one_to_one():
     assert outcome(check(COFFEY_EVANS, [middle + 1e-3] * 3)) == (["inaccurate"] * 3, [])
 
 
+@pytest.mark.parametrize("options", [{"atol": "1e400"}, {"atol": "1e200", "sqrt": True}, {"rtol": "0." + "9" * 400}])
+def test_tolerances_past_the_range_of_floats(options):
+    assert check(STRING, ["1.5", "4.5", "9.5"], **options).ok
+
+
 def test_multiplicity():
     assert outcome(check(DOUBLE, [1e-8, -1e-8, 0], atol=1e-7)) == (["correct", "duplicate", "correct"], [])
     (lost,) = check(DOUBLE, [0.0], count=2).missing

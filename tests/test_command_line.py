@@ -53,6 +53,9 @@ def test_solve_prints_an_enclosure(spps):
         ("--interval 0 1 --right -1 1 --count 1", [0]),
         ("--interval 0 1 --right -1,1 --count 1", [0]),
         ("--left dirichlet mathieu --parameter h=0 --count 2", [1, 4]),
+        ("--interval 0 pi --interval 0.0 π --right Neumann --right 0,1 --count 1 --count 1", [0.25]),
+        ("--q 2β --q=2*beta --parameter β=0.5,beta=1/2 --interval 0 pi --indices 0-1 --indices 1,0", [2, 5]),
+        ("bessel --l 0 --parameter l=0 --count 1", [math.pi**2]),
         ("bessel --l 0 --count 1", [math.pi**2]),
         ("--interval 0 pi --count 4 --workers 2", [1, 4, 9, 16]),
     ],
@@ -61,6 +64,11 @@ def test_flags(spps, flags, expected):
     code, output, errors = spps(f"solve {flags} --digits 12 --json")
     assert (code, errors) == (0, "")
     assert values(output) == pytest.approx(expected, abs=1e-10)
+
+
+def test_a_parameter_with_a_variables_name_is_not_the_variable(spps):
+    code, output, _ = spps("solve boyd --r0 s --parameter s=2 --count 1 --json")
+    assert code == 0 and Spectrum.from_json(output).problem == Problem(q="-1/x", r0=2, interval=(0, 1))
 
 
 def test_file_with_flags_in_every_format(spps, tmp_path):
@@ -97,6 +105,13 @@ def test_unproved_methods_say_so(spps, method):
         ("solve boyd --workers 2 --method double", "proved only"),
         ("solve boyd --l -1", "at least -1/2"),
         ("solve boyd --q 9**9**9**9", "limit"),
+        ("solve boyd --left dirichlet --left neumann", "--left is given twice"),
+        ("solve boyd --interval 0 1 --interval 0 2", "--interval is given twice"),
+        ("solve boyd --digits 5 --digits=6", "--digits is given twice"),
+        ("rouche boyd --degree 5 --center 0 --center 1", "--center is given twice"),
+        ("solve mathieu --parameter h=1 --parameter h=2", "--parameter h is given twice"),
+        ("solve mathieu --parameter h=1,h=2", "--parameter h is given twice"),
+        ("solve boyd --l 1 --parameter l=2", "l is given twice"),
         ("solve boyd --parameter Z", "NAME=VALUE"),
         ("solve coffey-evans --parameter betta=3", "did you mean 'beta'"),
         ("sweep mathieu --vary g --values 1,2", "no parameter 'g'"),

@@ -21,6 +21,16 @@ UNIT = (0, 1)
         ("100*(acos(1 - 10^-30) > 10^-20)", 100),
         ("Piecewise((1, x + acos(1 - 10^-18) > x + 10^-10), (0, True))", 1),
         ("min(max(2, x), max(3, x))", 2),
+        ("1e10*Max(log(1 + 1e-10), 1e-11)", 10**10 * sp.log(1 + sp.Rational(1, 10**10))),
+        ("1e10*(Max(x^2 + log(1 + 1e-10), 1e-11) - x^2)", 10**10 * sp.log(1 + sp.Rational(1, 10**10))),
+        ("sign(x*log(1 - 1e-14))", -1),
+        ("Heaviside(x^2 + log(1 + 1e-14)) + (log(1 + 1e-14) > 0) + Ne(log(1 + 1e-14), 0)", 3),
+        ("sign(sin(log(6) - log(2) - log(3)))", 0),
+        ("sign(exp(1e-200) - 1) + Eq(sin(1)^2 + cos(1)^2, 1)", 2),
+        ("asec(-csc(1))", sp.pi / 2 + 1),
+        ("cosh(acoth(x - 3))^3*sqrt(1 - 1/(x - 3)^2)^3", 1),
+        ("sin(asin(sin(1e150)))/sin(1e150)", 1),
+        ("5*(Eq(2, 1) | Eq(2, 2) | Eq(2, 3))", 5),
     ],
 )
 def test_signs_of_delicate_constants(q, value):
@@ -40,10 +50,27 @@ def test_a_sealed_constant_is_an_ordinary_one_to_the_user():
     assert float(approximate_eigenvalues(problem, 1)[0]) == pytest.approx(float(spectrum[0]))
 
 
-def test_a_weight_that_sympy_takes_for_positive():
-    spectrum = eigenvalues(
-        Problem(r0="Piecewise((1, x < 1/2), (10^9*(10^-10 - acos(1 - 10^-18)), True))", interval=UNIT), 2
-    )
+@pytest.mark.parametrize("switch", ["sign({})", "Heaviside({})", "Max({}, 0)", "(x + {} > x)", "Eq({}, 0)"])
+def test_a_sign_that_balls_cannot_decide_is_refused(switch):
+    with pytest.raises(ProblemError, match="cannot be told from 0"):
+        Problem(q=switch.format("log(1 + exp(-10^5))"), interval=UNIT)
+
+
+def test_estimates_take_a_delicate_constant_from_balls_too():
+    estimate = approximate_eigenvalues(Problem(q="1e60*log(1 + 1e-60)", interval=(0, "pi")), 1)[0]
+    assert float(estimate) == pytest.approx(2, rel=1e-10)
+
+
+def test_constants_on_which_sympy_fails():
+    spectrum = eigenvalues(Problem(r0="erfi(I/2)^4", interval=UNIT), 1)
+    assert_sign_changes(spectrum, lambda lam: lam * arb("0.5").erf() ** 4 - arb.pi() ** 2)
+    spectrum = eigenvalues(Problem(q="asin(sin(1e150))", interval=UNIT), 1)
+    assert_sign_changes(spectrum, lambda lam: lam - arb.pi() ** 2 - arb(10**150).sin().asin())
+
+
+@pytest.mark.parametrize("negative", ["10^9*(10^-10 - acos(1 - 10^-18))", "1/2 - 1e14*log(1 + 1e-14)"])
+def test_a_weight_that_sympy_takes_for_positive(negative):
+    spectrum = eigenvalues(Problem(r0=f"Piecewise((1, x < 1/2), ({negative}, True))", interval=UNIT), 2)
     assert sorted(float(e) > 0 for e in spectrum) == [False, True] and spectrum[0].index is None
 
 

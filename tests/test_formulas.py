@@ -53,6 +53,11 @@ def read(formula, **fields):
         ("max(x, 1.5) + Heaviside(x) + sgn(x)", sp.Max(X, R(3, 2)) + sp.Heaviside(X) + sp.sign(X)),
         ("exp(-1e12*(x - 1)^2)", sp.exp(-(10**12) * (X - 1) ** 2)),
         ("x^-1.99", X ** R(-199, 100)),
+        ("|x|x*|x - 3| + |x| x |x - 4|", X * abs(X) * abs(X - 3) + X * abs(X) * abs(X - 4)),
+        ("|x - 3| - 2|x| + 3 | x|", abs(X - 3) + abs(X)),
+        ("(x < 3)|x| + 2|Eq(1, 1)|", sp.Piecewise((1, X < 3), (0, True)) * abs(X) + 2),
+        ("√2(x + 1) + e^-x x", sp.sqrt(2) * (X + 1) + X * sp.exp(-X)),
+        ("x/2j + x/(2i)", -sp.I * X),
     ],
 )
 def test_typed_forms(text, expected):
@@ -72,11 +77,55 @@ def test_typed_forms(text, expected):
         ("x > 2 | |x| < 1", [0, 3]),
         ("1 < 2|x|", [-1, 1, 2, 3]),
         ("not x > 0", [-1, 0]),
+        ("Eq(x, 1) | Eq(x, 2) | Eq(x, 3)", [1, 2, 3]),
+        ("x < 0 | (Eq(x, 2)) | ~(x < 3)", [-1, 2, 3]),
+        ("(x < 0) | False | (x > 2)", [-1, 3]),
     ],
 )
 def test_conditions(condition, holds_at):
     for formula in (f"Piecewise((7, {condition}), (0, True))", f"7*({condition})"):
         assert [x for x in range(-1, 4) if read(formula).subs(X, x) == 7] == holds_at
+
+
+@pytest.mark.parametrize(
+    ("text", "name"),
+    [("j + 2j", "j"), ("i*x + 2i", "i"), ("2e-3*x + e", "e"), ("2e-3", "e"), ("E*x + 2E3", "E"), ("1e3*x + e3", "e3")],
+)
+def test_a_numeral_whose_letter_is_a_symbol_is_refused(text, name):
+    with pytest.raises(ProblemError, match="ambiguous"):
+        read(text, parameters={name: 1})
+    with pytest.raises(ProblemError, match="ambiguous"):
+        read(f"{text.replace('x', '1')} + {name}", variable=name)
+
+
+@pytest.mark.filterwarnings("error")
+def test_numerals_beside_a_charge():
+    charge = {"e": "2e-3", "m": 3e-7}
+    assert read("1e-3*e*x + m", parameters=charge) == R(2, 10**6) * X + R(3, 10**7)
+    assert read(sp.Float(2e30) * sp.Symbol("e") + sp.Symbol("m"), parameters=charge) == 4 * 10**27 + R(3, 10**7)
+    with pytest.warns(UserWarning, match="2.5e-1 is read as a number"):
+        assert read("2.5e-1*e*m", parameters=charge) == R(15, 10**11)
+
+
+def test_a_parameter_with_the_name_of_a_function_stays_in_an_argument():
+    assert read("sin 2γx", parameters={"gamma": 3}) == sp.sin(6 * X)
+
+
+@pytest.mark.parametrize(
+    ("text", "at", "expected"),
+    [
+        ("Piecewise(" + "".join(f"({k}, x < {k + 1}/2001), " for k in range(2000)) + "(-1, True))", R(1, 2), 1000),
+        (" + ".join(f"Heaviside(x - {k + 1}/2001)" for k in range(2000)), R(1, 2), 1000),
+        ("Piecewise(" + "".join(f"(1, {2 * k} < x < {2 * k + 1}), " for k in range(40)) + "(0, True))", R(5, 2), 1),
+        ("1/(x + " * 20 + "0" + ")" * 20, 1, R(6765, 10946)),  # Fibonacci numbers
+    ],
+    ids=["pieces", "steps", "equal pieces", "continued fraction"],
+)
+def test_long_formulas(text, at, expected):
+    q = read(text)
+    if isinstance(q, sp.Piecewise):
+        q = next(value for value, condition in q.args if condition.xreplace({X: at}))
+    assert q.xreplace({X: sp.S(at)}) == expected
 
 
 @pytest.mark.parametrize("base", [12, -12, R(5, 18)])
@@ -100,6 +149,10 @@ def test_long_decimal_exponent_of_a_composite_number(base):
         ("1 000", "expected an operator"),
         ("1/2x", "ambiguous"),
         ("e^2x", "ambiguous"),
+        *((text, "ambiguous") for text in ("e^-πx", "2^2π", "e^-2(x - 1)", "e^-2|x|", "x²^3", "x/2i", "x^2i", "2i^2")),
+        *((text, "which bars") for text in ("|x - 2|x| + 1|", "|x - 2|-x| - 1|", "x < 0 | 2|x| - 1 > |x|")),
+        *((text, "unclear") for text in ("√πx", "√x(1 + x)")),
+        *((text, "in brackets") for text in ("sin 2√x", "sin 2|x|", "ln|x|²")),
         ("1½", "ambiguous"),
         ("√2x", "unclear"),
         ("eˣ", "superscript"),
@@ -139,7 +192,7 @@ def test_bad_formulas_name_the_cause(text, message):
         "*".join(["1e3999"] * 2000),
         "(" * 51 + "x" + ")" * 51,
         "x^" * 1000 + "x",
-        "x+" * 10001 + "x",
+        "x+" * 200_001 + "x",
     ],
     ids=lambda text: text[:24],
 )
@@ -187,6 +240,24 @@ def test_random_sympy_expressions_keep_their_value_and_round_trip():
         assert Problem.from_dict(problem.to_dict()) == problem
 
 
+def unevaluated(rng, depth):
+    """A tree that sympy has not tidied, and its value."""
+    if not depth:
+        number = Fraction(rng.choice([-3, -1, 1, 2]), rng.choice([1, 1, 2, 5]))
+        return R(number), number
+    (a, u), (b, v), n = unevaluated(rng, depth - 1), unevaluated(rng, rng.randrange(depth)), rng.choice([-2, -1, -1, 2])
+    forms = [(sp.Add(a, b, evaluate=False), u + v), (sp.Mul(a, b, evaluate=False), u * v)]
+    return rng.choice(forms + [(sp.Pow(a, n, evaluate=False), u**n)] * 2 if u else forms)
+
+
+def test_unevaluated_sympy_trees_keep_their_meaning():
+    assert read(sp.parse_expr("-1/a", {"a": R(1, 2)}, evaluate=False)) == -2
+    rng = random.Random(3)
+    for _ in range(300):
+        tree, value = unevaluated(rng, 4)
+        assert exact_number(tree, "l") == value
+
+
 @pytest.mark.filterwarnings("ignore::UserWarning")
 def test_random_text_is_read_or_refused_but_never_crashes():
     rng = random.Random(2)
@@ -230,7 +301,13 @@ def test_exact_numbers(value, expected):
     assert not number.has(sp.Float)
 
 
-@pytest.mark.parametrize("value", [None, True, math.nan, "x", sp.Symbol("E"), [1], flint.arb(1), sp.zoo, b"1"])
+@pytest.mark.parametrize("value", [flint.arb(1), mpmath.iv.mpf(1), mpmath.iv.mpc(1, 2), mpmath.iv.pi], ids=range(4))
+def test_an_enclosure_is_no_exact_number(value):
+    with pytest.raises(ProblemError, match="not an exact number"):
+        read(value)
+
+
+@pytest.mark.parametrize("value", [None, True, math.nan, mpmath.nan, "x", sp.Symbol("E"), [1], sp.zoo, b"1"])
 def test_what_is_no_number(value):
     with pytest.raises(ProblemError, match="center"):
         exact_number(value, "center")

@@ -93,6 +93,13 @@ def test_inverse_square_terms_fold_into_l(fields, l, q):
         ({"q": sp.Integral(X, X)}, "doit"),
         ({"q": sp.Catalan}, "Catalan is not supported"),
         ({"left": ("sin(1)^2 + cos(1)^2 - 1", 0)}, "beta = gamma = 0"),
+        ({"right": ("besselj(1/2, pi)", 0)}, "beta = gamma = 0"),
+        ({"right": (0, "log(1 + exp(-10^5))")}, "told from 0"),
+        ({"interval": ("log(1 + 1e-14)", "1e-15")}, "reversed"),
+        ({"l": "-1/2 + log(1 - 1e-14)"}, "at least -1/2"),
+        ({"right": "e^-αa, 1", "parameters": {"α": 2, "a": 1}}, "ambiguous"),
+        ({"q": sp.Lambda(sp.Symbol("a"), sp.Symbol("a") ** 2), "parameters": {"a": 2}}, "not the variable"),
+        ({"q": sp.Lambda(sp.Symbol("a"), X)}, "not the variable"),
         ({"q": [1, 2]}, "expected a number"),
     ],
 )
@@ -115,6 +122,11 @@ def test_doubtful_readings_warn():
     assert Problem.from_dict(problem.to_dict()).q == Problem(q="w^2", variable="w", interval=(0, 1)).q == X**2
     with pytest.warns(UserWarning, match="E is read as 2.718"):
         Problem(q="E*x", interval=(0, 1))
+    for fields in ({"right": ("E^2", 1)}, {"l": "e"}, {"q": "a", "parameters": {"a": "2E"}}):
+        with pytest.warns(UserWarning, match="is read as 2.718"):
+            Problem(interval=(1, "e"), **fields)
+    with pytest.warns(UserWarning, match="I now stands for a symbol"):
+        Problem(q=1j, interval=(0, 1)).replace(r0="I", parameters={"I": 2})
     with pytest.warns(UserWarning, match="no formula uses the parameter Z"):
         Problem(interval=(0, 1), parameters={"Z": 1})
     with pytest.warns(UserWarning, match="declared positive"):
@@ -133,6 +145,19 @@ def test_with_parameters_and_replace():
         problem.with_parameters(z=2)
     with pytest.raises(ProblemError, match="unknown key"):
         problem.replace(Q=2)
+
+
+def test_replace_takes_no_other_symbol_for_the_variable():
+    s, square = sp.Symbol("s"), Problem(q="x^2", interval=(0, 1))
+    assert square.replace(r0="s", symbolic=["s"]).q == X**2
+    assert Problem(q="s*t", interval=(0, 1), symbolic="s").replace(r0="1 + x").q == s * X
+    assert Problem(q="2x-3", interval=(0, 1)).replace(r0="e", variable="e").q == 2 * X - 3
+    with pytest.raises(ProblemError, match="'s'"):
+        Problem(q="s*x", interval=(0, 1), parameters={"s": 2}).replace(r0="s", parameters={})
+
+
+def test_a_condition_at_infinity_is_left_to_the_solver_if_p_varies():
+    assert Problem(p="x^2", r0="1/x^2", interval=(1, "oo"), right="neumann").right == (0, 1)
 
 
 def test_symbolic_names_stay_until_given_a_value():
@@ -166,6 +191,26 @@ def test_printing():
     general = Problem(p="1 + x", q="-x", r0=2, interval=(1, 2), left=(-3, 1))
     assert str(general) == "-((x + 1) u')' - x u = lambda 2 u on (1, 2), -3 u(1) + u'(1) = 0, u(2) = 0"
     assert r"\frac{1}{x}" in Problem.named("boyd")._repr_latex_()
+
+
+@pytest.mark.parametrize(
+    ("fields", "conditions"),
+    [
+        ({"p": "1 - x^2", "interval": (-1, 1)}, "u principal at -1, u principal at 1"),
+        ({"p": "sin(x)/x", "left": "neumann"}, "u'(0) = 0, u(1) = 0"),
+        ({"p": "1/sqrt(1 - x)", "right": (2, 1)}, "u(0) = 0, 2 u(1) + (p u')(1) = 0"),
+        ({"p": "x^2", "interval": (1, "oo"), "right": "neumann"}, "u(1) = 0, (p u')(oo) = 0"),
+        ({"q": "-1/x"}, "u(0) = 0, u(1) = 0"),
+        ({"l": 1, "q": "log(x)/x^1.9"}, "u ~ x**2 at 0, u(1) = 0"),
+        ({"l": 1, "p": "1/2"}, "u principal at 0, u(1) = 0"),
+        ({"l": 1, "q": "1/sin(x)^2"}, "u principal at 0, u(1) = 0"),
+        ({"l": 1, "q": "x^-12"}, "u principal at 0, u(1) = 0"),
+    ],
+)
+def test_the_printed_conditions_are_true(fields, conditions):
+    problem = Problem(**{"interval": (0, 1)} | fields)
+    assert str(problem).endswith(f"), {conditions}")
+    assert ("principal" in conditions) == (r"\text{ principal at }" in problem._repr_latex_())
 
 
 @pytest.mark.parametrize("name", CATALOG)
@@ -229,8 +274,11 @@ def test_files_as_people_save_them(tmp_path, data):
         (b"#" * 1_000_001, "limit of"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\x01", "not plain text"),
         (b"", "interval is missing"),
+        (b'{"q": 1, "interval": [0, 1], "q": 2}', "'q' is given twice"),
+        (b'{"q": "a", "interval": [0, 1], "parameters": {"a": 1, "a": 2}}', "'a' is given twice"),
+        (b'{"format": 1, "q": 2, "problem": {"interval": [0, 1]}}', "q stands outside"),
     ],
-    ids=range(13),
+    ids=range(16),
 )
 def test_bad_files_are_named(tmp_path, data, message):
     (tmp_path / "bad.toml").write_bytes(data)

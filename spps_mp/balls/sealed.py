@@ -92,8 +92,8 @@ def sealed(number: sp.Expr) -> sp.Expr:
 
 
 def calls_in(expr: sp.Basic) -> Iterator[sp.Expr]:
-    """The outermost function values among the constants of `expr`."""
-    if isinstance(expr, sp.Function) and expr.is_number:
+    """The outermost function values and powers among the constants of `expr`."""
+    if isinstance(expr, sp.Function | sp.Pow) and expr.is_number:
         yield expr
     else:
         for argument in expr.args:

@@ -197,5 +197,6 @@ class LineSurvey(Survey):
 
 def _just_beyond(value: arb, side: int) -> Fraction:
     middle = Interval.of(value).middle
-    step = Fraction(Decimal(f"{abs(float(middle)) * 1.37e-6 + 1.37e-20:.2e}"))
+    size = Decimal(abs(middle.numerator)) / middle.denominator  # which may be past the range of floats
+    step = Fraction(Decimal(f"{size * Decimal('1.37e-6') + Decimal('1.37e-20'):.2e}"))
     return (math.floor(middle / step) + 3 * side) * step

@@ -93,7 +93,8 @@ class Rule:
         radius = ball_of(self._absolute(claim))
         if self.is_given:
             relative = ball_of(self.rtol or Fraction(0))
-            radius = (radius + relative * (abs(claimed) + 2 * self._root(reach))) / (1 - relative)
+            radius += relative * (abs(claimed) + 2 * self._root(reach))
+            radius /= ball_of(1 - (self.rtol or Fraction(0)))
         if self.sqrt:
             radius = radius * (2 * abs(claimed) + radius)
         if not self.is_given and stated is None:

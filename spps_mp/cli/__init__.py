@@ -10,6 +10,7 @@ from importlib import import_module
 
 from spps_mp._version import __version__
 from spps_mp.cli.problem_flags import joined_conditions
+from spps_mp.cli.repeats import StoreOnce
 from spps_mp.cli.terminal import complain, friendly_terminal, silence_output
 from spps_mp.errors import ProblemError, SppsError
 
@@ -74,6 +75,7 @@ def _run(arguments: list[str]) -> int:
             parser.parse_args(arguments or ["--help"])
             parser.error("the command must come first")
         command = import_module(f"spps_mp.cli.{_COMMANDS[arguments[0]][0]}")
+        parsers[arguments[0]].register("action", None, StoreOnce)
         command.add_arguments(parsers[arguments[0]])
         args = _parse(parsers[arguments[0]], joined_conditions(arguments[1:]))
     except SystemExit as stop:

@@ -6,6 +6,7 @@ import re
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
+from spps_mp.cli.repeats import check_same
 from spps_mp.errors import ProblemError
 
 if TYPE_CHECKING:
@@ -52,9 +53,12 @@ def problem_from(args: argparse.Namespace, parameters: Mapping[str, Any] | None 
     values = _assignments(args.parameter) | dict(parameters or {})
     fields = {} if args.problem is None else _fields_of(args.problem)
     try:
-        fields = with_fields(fields, flags) if flags else fields
+        fields = with_fields(fields, flags, values) if flags else fields
         check_used(fields, values)
-        return Problem.from_dict(with_values(fields, values))
+        fields = with_values(fields, values)
+        if "l" in flags and "l" not in (parameters or {}):
+            check_same("l", flags["l"], fields["l"])  # --parameter l=... sets it too
+        return Problem.from_dict(fields)
     except ProblemError as error:
         if args.problem is None or flags:
             raise
@@ -89,12 +93,14 @@ def joined_conditions(arguments: list[str]) -> list[str]:
 
 def _assignments(texts: list[str]) -> dict[str, str]:
     from spps_mp.problem.source import split_list
+    from spps_mp.problem.tokens import plain_name
 
-    values = {}
+    values: dict[str, str] = {}
     for text in texts:
         for assignment in split_list(text):
             name, equals, value = assignment.partition("=")
             if not equals:
                 raise ProblemError(f"--parameter takes NAME=VALUE, such as Z=0.5, not {text!r}")
-            values[name.strip()] = value
+            name = plain_name(name)
+            check_same(f"--parameter {name}", values.setdefault(name, value), value)
     return values

@@ -12,7 +12,7 @@ from sympy.logic.boolalg import Boolean
 from spps_mp.balls.sealed import sealed, with_delicate_calls_sealed, with_settled_sum
 from spps_mp.errors import ProblemError
 from spps_mp.problem import limits
-from spps_mp.problem.decisions import SWITCHES, decided
+from spps_mp.problem.decisions import SWITCHES, decided, indicator, piecewise
 from spps_mp.problem.messages import quoted
 from spps_mp.problem.parser import Node
 from spps_mp.problem.vocabulary import CONSTANTS, FUNCTIONS, RELATIONS
@@ -70,7 +70,7 @@ class _Builder:
     def quantity(self, node: Node) -> sp.Expr:
         """A condition counts as 1 where it holds and 0 elsewhere, as in -50*(x < 1)."""
         value = self.value(node)
-        return value if isinstance(value, sp.Expr) else sp.Piecewise((1, value), (0, True))
+        return value if isinstance(value, sp.Expr) else indicator(value)
 
     def condition(self, node: Node) -> Boolean:
         value = self.value(node)
@@ -120,7 +120,7 @@ class _Builder:
         if name == "piecewise":
             if any(part.kind != "tuple" or len(part.parts) != 2 for part in parts):
                 raise ProblemError("write each piece as (value, condition): Piecewise((-1, x < 1), (0, True))")
-            return sp.Piecewise(*((self.quantity(part.parts[0]), self.condition(part.parts[1])) for part in parts))
+            return piecewise([(self.quantity(part.parts[0]), self.condition(part.parts[1])) for part in parts])
         if name in ("and", "or", "not"):
             return FUNCTIONS[name].build(*map(self.condition, parts))
         arguments = [self.quantity(part) for part in parts]
@@ -128,6 +128,8 @@ class _Builder:
             return _applied(node, lambda base: _power(base, _ROOTS[name]), arguments)
         limits.check_call(name, arguments)
         function = FUNCTIONS[name].build
+        if function in (sp.sinh, sp.cosh, sp.sech, sp.csch):  # of acoth(z), sympy gives these the wrong sign for z < -1
+            arguments = [arguments[0].replace(sp.acoth, lambda z: sp.atanh(1 / z))]
         return decided(function, arguments) if function in SWITCHES else _applied(node, function, arguments)
 
 

@@ -5,12 +5,25 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 import sympy as sp
+from flint import acb
 
+from spps_mp.balls.exact import power_of_two
+from spps_mp.balls.precision import precision
 from spps_mp.problem.source import is_function
 from spps_mp.problem.vocabulary import X
+from spps_mp.problem.written import tree_of
 
 if TYPE_CHECKING:
     from spps_mp.problem.model import Problem
+
+_TEXT = {"brackets": "({})", "lambda": "lambda", "principal": "u principal at {}", "power": "u ~ {} at 0"}
+_LATEX = {
+    "brackets": r"\left({}\right)",
+    "lambda": r"\lambda",
+    "principal": r"u \text{{ principal at }} {}",
+    "power": r"u \sim {} \text{{ at }} 0",
+}
+_DEPTH = 1000  # the coefficients are looked at 2^-this and 2^-(twice this) from an end
 
 
 def function_label(function: Callable[..., Any]) -> str:
@@ -19,7 +32,7 @@ def function_label(function: Callable[..., Any]) -> str:
 
 def as_text(problem: "Problem") -> str:
     """Such as  boyd: -u'' - (1/x) u = lambda u on (0, 1), u(0) = 0, u(1) = 0."""
-    equation, interval, conditions = _parts(problem, str, "({})", "lambda")
+    equation, interval, conditions = _parts(problem, str, _TEXT)
     label = "".join(c if c.isprintable() else " " for c in problem.name or "")
     values = ", ".join(f"{name} = {value}" for name, value in problem.parameters.items())
     title = f"{label} ({values})" if label and values else label or values
@@ -28,7 +41,7 @@ def as_text(problem: "Problem") -> str:
 
 def as_latex(problem: "Problem") -> str:
     """The equation, the interval and the conditions, for math mode."""
-    equation, interval, conditions = _parts(problem, _latex, r"\left({}\right)", r"\lambda")
+    equation, interval, conditions = _parts(problem, _latex, _LATEX)
     return r", \quad ".join([equation, rf"x \in {interval}", *conditions])
 
 
@@ -36,7 +49,9 @@ def _latex(expression: sp.Expr) -> str:
     return str(sp.latex(expression))
 
 
-def _parts(problem: "Problem", show: Callable[[Any], str], brackets: str, lam: str) -> tuple[str, str, list[str]]:
+def _parts(problem: "Problem", show: Callable[[Any], str], forms: dict[str, str]) -> tuple[str, str, list[str]]:
+    brackets, lam = forms["brackets"], forms["lambda"]
+
     def combination(*terms: tuple[sp.Expr, str]) -> str:
         text = ""
         for factor, unknown in terms:
@@ -56,12 +71,44 @@ def _parts(problem: "Problem", show: Callable[[Any], str], brackets: str, lam: s
     left_side = combination((sp.S.One, derivative), (sp.expand(problem.l * (problem.l + 1)) / X**2 + q, "u"))
     weight = combination((r1, "u'"), (r0, "u"))
     right_side = weight if r1 == 0 and not weight.startswith("-") or weight == "u'" else brackets.format(weight)
-    conditions = [
-        combination((beta, f"u({show(end)})"), (gamma, f"u'({show(end)})")) + " = 0"
-        for end, (beta, gamma) in ((a, problem.left), (b, problem.right))
-        if not end.is_infinite
-    ]
-    if a == 0 and problem.l != 0:
-        power = X ** (problem.l + 1)
-        conditions[0] = f"u ~ {power} at 0" if show is str else rf"u \sim {show(power)} \text{{ at }} 0"
+    conditions = []
+    for end, side, (beta, gamma) in ((a, 1, problem.left), (b, -1, problem.right)):
+        at = show(end)
+        if side == 1 and end == 0 and problem.l != 0:
+            power = show(X ** (problem.l + 1)) if _is_bessel_like(problem) else None
+            conditions.append(forms["principal"].format(at) if power is None else forms["power"].format(power))
+        elif end.is_infinite and gamma == 0:
+            continue
+        elif _has_positive_limit(problem, end, side):  # then the principal solution vanishes there
+            conditions.append(combination((beta, f"u({at})"), (gamma, f"u'({at})")) + " = 0")
+        elif gamma == 0:
+            conditions.append(forms["principal"].format(at))
+        else:
+            conditions.append(combination((beta, f"u({at})"), (gamma, f"(p u')({at})")) + " = 0")
     return f"{left_side} = {lam} {right_side}", brackets.format(f"{show(a)}, {show(b)}"), conditions
+
+
+def _toward(problem: "Problem", expr: sp.Expr, end: sp.Expr, side: int) -> list[acb]:
+    """The values at two points next to an end, the nearer last. `side` is 1 for the left end, and -1 for the right."""
+    tree, written = tree_of(expr), problem.written
+    distances = [power_of_two(-depth) for depth in (_DEPTH, 2 * _DEPTH)]
+    points = [acb(-side / s) if end.is_infinite else written.at(tree_of(end)) + side * s for s in distances]
+    return [written.at(tree, x) for x in points]
+
+
+def _has_positive_limit(problem: "Problem", end: sp.Expr, side: int) -> bool:
+    """Whether p looks as if it had a finite limit above 0 at this end."""
+    if not problem.p.has(X):
+        return True
+    with precision(10 * _DEPTH):
+        near, nearer = _toward(problem, problem.p, end, side)
+        return bool(abs(near - nearer) < abs(nearer) / 1000)
+
+
+def _is_bessel_like(problem: "Problem") -> bool:
+    """Whether p = 1, and the other coefficients look too mild at 0 to change the power x^(l+1)."""
+    scaled = [X**power * c for c, power in ((problem.q, 2), (problem.r0, 2), (problem.r1, 1)) if not is_function(c)]
+    with precision(10 * _DEPTH):
+        sizes = [_toward(problem, expr, sp.S.Zero, 1) for expr in scaled]
+        is_mild = all(abs(nearer) <= abs(near) / 3 or abs(nearer) < power_of_two(-100) for near, nearer in sizes)
+    return problem.p == 1 and is_mild

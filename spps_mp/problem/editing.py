@@ -5,23 +5,32 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from spps_mp.errors import ProblemError
-from spps_mp.problem.messages import quoted, suggestion
+from spps_mp.problem.messages import quoted, suggestion, warn
 from spps_mp.problem.names import USUAL_VARIABLES
 from spps_mp.problem.numbers import symbol_names
-from spps_mp.problem.source import COEFFICIENTS, named_values
+from spps_mp.problem.source import COEFFICIENTS, listed_names, named_values
 from spps_mp.problem.tokens import plain_name, plain_text, renamed, words_in
 
 _FORMULA_KEYS = (*COEFFICIENTS, "l", "interval", "left", "right")
 
 
-def with_fields(fields: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
-    """The fields with some replaced, and without the name and the parameters that no longer apply."""
+def with_fields(fields: Mapping[str, Any], changes: Mapping[str, Any], valued: Iterable[str] = ()) -> dict[str, Any]:
+    """The fields with some replaced, and without the name and the parameters that no longer apply.
+
+    `valued` are names that are about to get values, so that none of them is taken for the variable.
+    """
     kept = {key: value for key, value in fields.items() if key not in changes and key != "name"}
     parameters = named_values((kept | dict(changes)).get("parameters"))
+    before, after = _declared(fields), _declared(kept | dict(changes))
+    for unit in sorted({"i", "I"} & (before ^ after) & _mentioned(kept)):
+        now, earlier = ("a symbol", "sqrt(-1)") if unit in after else ("sqrt(-1)", "a symbol")
+        warn(f"{unit} now stands for {now}, also in the fields that are kept, where it was {earlier}")
     variables = [plain_name(name) for name in (changes.get("variable"), kept.get("variable")) if name]
-    variables += [name for name in USUAL_VARIABLES if name not in parameters]
-    old, new = (_first_mentioned(variables, source) for source in (fields, changes))
-    if old and new and old != new and old not in _mentioned(changes):  # new formulas in x meet old ones in r
+    variables += [name for name in USUAL_VARIABLES if name not in {*after, *map(plain_name, valued)}]
+    old = _first_mentioned([name for name in variables if name not in before], fields)
+    new = _first_mentioned(variables, changes)
+    # New formulas in x meet old ones in r.
+    if old and new and old != new and old not in _mentioned(changes) and new not in _mentioned(kept):
         kept |= {key: renamed(kept[key], old, new) for key in COEFFICIENTS if isinstance(kept.get(key), str)}
         kept.pop("variable", None)
     merged = kept | dict(changes)
@@ -58,6 +67,10 @@ def no_such_parameter(name: str, known: Iterable[str]) -> ProblemError:
     names = list(dict.fromkeys([*known, "l"]))
     hint = suggestion(name, names) or f"; it has {', '.join(names)}"
     return ProblemError(f"the problem has no parameter {quoted(name)}{hint}")
+
+
+def _declared(fields: Mapping[str, Any]) -> set[str]:
+    return {*named_values(fields.get("parameters")), *listed_names(fields.get("symbolic"))}
 
 
 def _first_mentioned(names: list[str], fields: Mapping[str, Any]) -> str | None:

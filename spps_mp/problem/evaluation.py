@@ -8,7 +8,7 @@ import math
 import operator
 from collections.abc import Callable, Mapping
 from decimal import Decimal
-from functools import reduce
+from functools import partial, reduce
 from typing import Any
 
 from flint import acb, acb_poly, arb, fmpq
@@ -47,6 +47,10 @@ def _heaviside(z: acb, at_zero: Any = 0.5) -> Any:
     return at_zero if z.is_zero() else 1 if z.real > 0 else 0 if z.real < 0 else _EITHER.union(acb(at_zero))
 
 
+def _extreme(better: Callable[[arb, arb], arb], *parts: acb) -> Any:
+    return reduce(better, (z.real for z in parts)) if all(z.imag.contains(0) for z in parts) else NAN
+
+
 _CIRCULAR = [name + h for name in ("sin", "cos", "tan", "cot", "sec", "csc") for h in ("", "h")]
 _INVERSES = {name: getattr(acb, "a" + name) for name in _CIRCULAR[:6]} | {
     name + h: _of_reciprocal(f"a{other}{h}")
@@ -81,8 +85,8 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
     "ite": lambda test, yes, no: yes if test == 1 else no if test.is_zero() else _EITHER,
     "rational": operator.truediv,
     "heaviside": _heaviside,
-    "min": lambda *parts: reduce(arb.min, (z.real for z in parts)),
-    "max": lambda *parts: reduce(arb.max, (z.real for z in parts)),
+    "min": partial(_extreme, arb.min),
+    "max": partial(_extreme, arb.max),
     "and": lambda *parts: 0 if any(z.is_zero() for z in parts) else 1 if all(z == 1 for z in parts) else _EITHER,
     "or": lambda *parts: 1 if any(z == 1 for z in parts) else 0 if all(z.is_zero() for z in parts) else _EITHER,
     "not": lambda z: 1 - z,

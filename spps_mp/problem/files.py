@@ -41,6 +41,10 @@ def file_fields(path: str | os.PathLike[str]) -> dict[str, Any]:
     if isinstance(fields.get("problem"), dict):
         beside = {key: value for key, value in fields.items() if key != "problem"}
         if "format" in fields:  # saved results
+            if stray := [key for key in KEYS if key in beside and key != "name"]:
+                raise ProblemError(
+                    f'{os.fspath(path)}: {stray[0]} stands outside "problem"; move it there, or remove it'
+                )
             fields = fields["problem"]
         elif not beside.keys() & fields["problem"].keys():
             fields = fields["problem"] | beside
@@ -51,9 +55,18 @@ def file_fields(path: str | os.PathLike[str]) -> dict[str, Any]:
     return tidied
 
 
+def unique_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """A JSON object. Python would keep the last of two values for one key."""
+    table: dict[str, Any] = {}
+    for key, value in pairs:
+        if table.setdefault(key, value) != value:
+            raise ProblemError(f"the key {quoted(key)} is given twice, with different values; remove one")
+    return table
+
+
 def _json(text: str) -> dict[str, Any]:
     try:
-        return dict(json.loads(text, parse_float=str))
+        return dict(json.loads(text, parse_float=str, object_pairs_hook=unique_keys))
     except json.JSONDecodeError as error:
         raise ProblemError(f"not valid JSON: {error}") from None
 

@@ -8,13 +8,15 @@ import sympy as sp
 
 from spps_mp.errors import ProblemError
 
-MAX_LENGTH = 20_000  # characters in a formula, and nodes in its expression
+MAX_LENGTH = 400_000  # characters in a formula
+MAX_NODES = 100_000  # in its expression, with the parameters put in
 MAX_NESTING = 50
+MAX_PIECES = 4001  # arguments of Piecewise, And and Or; 2,000 breakpoints, with room for a case at each
 MAX_DIGITS = 4000  # of a numerator or denominator; Python refuses to print integers a little longer
 MAX_DEGREE = 1000
 MAX_SPECIAL_ARGUMENT = 1000
 MAX_PARAMETERS = 200
-MAX_SECONDS = 5  # of processor time spent on one formula
+MAX_SECONDS = 20  # of processor time spent on one formula
 
 _MAX_DEPTH = 2 * MAX_NESTING + 10  # a bracket can hold a sum of products
 _SPECIAL = ("gamma", "factorial", "erfi", "airy", "bessel")
@@ -50,8 +52,8 @@ def check_tree(expression: sp.Basic) -> None:
         nodes += 1
         if depth > _MAX_DEPTH:
             raise too_deep()
-        if nodes > MAX_LENGTH:
-            raise too_long()
+        if nodes > MAX_NODES:
+            raise _too_many_nodes()
         if node.is_Rational and _digits(node) > MAX_DIGITS:
             raise too_large()
         stack.extend((argument, depth + 1) for argument in node.args)
@@ -62,8 +64,8 @@ def checked(expression: sp.Basic) -> sp.Basic:
     size = _measure(expression)
     if size.digits > MAX_DIGITS:
         raise too_large()
-    if size.nodes > MAX_LENGTH:
-        raise too_long()
+    if size.nodes > MAX_NODES:
+        raise _too_many_nodes()
     if size.depth > _MAX_DEPTH:
         raise too_deep()
     if size.degree > MAX_DEGREE:
@@ -111,6 +113,12 @@ def check_call(name: str, arguments: list[sp.Expr]) -> None:
         limit = MAX_SPECIAL_ARGUMENT if name.startswith(_SPECIAL) else _LARGEST_ERF_ARGUMENT
         if any(argument.is_number and _magnitude(argument) > limit for argument in arguments):
             raise ProblemError(f"a constant argument of {name} is past the limit of {limit:g}; rescale it")
+
+
+def _too_many_nodes() -> ProblemError:
+    return ProblemError(
+        f"the formula has more numbers, names and operations than the limit of {MAX_NODES}; simplify it"
+    )
 
 
 def _too_high() -> ProblemError:

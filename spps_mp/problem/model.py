@@ -17,6 +17,7 @@ from spps_mp.problem.files import file_fields
 from spps_mp.problem.messages import quoted, warn
 from spps_mp.problem.names import USUAL_VARIABLES, Scope
 from spps_mp.problem.source import COEFFICIENTS, Source, check_keys, is_function, named_values, read_source
+from spps_mp.problem.tokens import plain_name
 from spps_mp.problem.written import Written, confirm_coefficient
 
 
@@ -72,6 +73,15 @@ class Problem:
             raise ProblemError(f"name must be a string, not {quoted(name)}")
         given = {"q": q, "r0": r0, "r1": r1, "p": p, "l": l, "interval": interval, "left": left, "right": right}
         source = read_source(given | {"parameters": parameters, "variable": variable, "symbolic": symbolic})
+        scope = self._read(source, name)
+        _check_bound_variables({key: given[key] for key in COEFFICIENTS}, scope)
+        _warn_of_assumptions([q, r0, r1, p], self)
+        for doubt in scope.doubts:
+            warn(doubt)
+        if scope.unused:
+            warn(f"no formula uses the parameter {', '.join(sorted(scope.unused))}")
+
+    def _read(self, source: Source, name: str | None) -> Scope:
         with precision(BOUND_BITS):  # threads take turns, because sympy sets and restores mpmath's global precision
             scope = Scope(source)
             vars(self).update(_evaluated(source, scope), name=name, symbolic=source.symbolic, _variable=scope.variable)
@@ -80,9 +90,14 @@ class Problem:
             written=scope.written,
             _parameters={key: scope.values[key] for key in source.parameters},
         )
-        _warn_of_assumptions([q, r0, r1, p], self)
-        if scope.unused:
-            warn(f"no formula uses the parameter {', '.join(sorted(scope.unused))}")
+        return scope
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Only the text is pickled: sympy would evaluate its expressions anew, with nothing to check it."""
+        return {"_source": self._source, "name": self.name}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self._read(state["_source"], state["name"])
 
     @property
     def parameters(self) -> Mapping[str, sp.Expr]:
@@ -191,6 +206,18 @@ def _evaluated(source: Source, scope: Scope) -> dict[str, Any]:
         if not is_function(fields[key]):
             confirm_coefficient(scope.written, key, fields[key], fields["l"], fields["interval"])
     return fields
+
+
+def _check_bound_variables(coefficients: dict[str, Any], scope: Scope) -> None:
+    """The argument of a Lambda, or of sympy.sin, must be what the other fields make the variable."""
+    for key, function in coefficients.items():
+        if isinstance(function, sp.Lambda | sp.FunctionClass):
+            argument = plain_name(function.variables[0]) if isinstance(function, sp.Lambda) else "x"
+            names = scope.trees[str(scope.source.coefficients[key])].names()
+            if argument != scope.variable and names & {argument, scope.variable}:
+                raise ProblemError(
+                    f"{key} is a function of {argument}, which is not the variable; write it as a formula"
+                )
 
 
 def _warn_of_assumptions(coefficients: list[Any], problem: Problem) -> None:

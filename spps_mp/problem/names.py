@@ -1,5 +1,6 @@
 """What each name in a problem stands for: the variable, a parameter, or a mistake."""
 
+import re
 from collections.abc import Iterable, Mapping
 from graphlib import CycleError, TopologicalSorter
 
@@ -7,7 +8,7 @@ import sympy as sp
 
 from spps_mp.errors import ProblemError
 from spps_mp.problem.builder import build, reading
-from spps_mp.problem.messages import quoted, suggestion, warn
+from spps_mp.problem.messages import quoted, suggestion
 from spps_mp.problem.parser import Node, parse
 from spps_mp.problem.source import KEYS, Source
 from spps_mp.problem.vocabulary import CONSTANTS, X
@@ -23,6 +24,7 @@ class Scope:
 
     def __init__(self, source: Source) -> None:
         self.source = source
+        self.doubts: list[str] = []  # readings that the user is to be warned of
         coefficients = [(key, text) for key, text in source.coefficients.items() if isinstance(text, str)]
         constants = [("l", source.l), *((key, text) for key, pair in source.pairs.items() for text in pair)]
         constants += [(f"parameter {name}", text) for name, text in source.parameters.items()]
@@ -43,6 +45,9 @@ class Scope:
             if free := self.free_names(text):
                 raise self.no_value(free, f" in {what}")
         self.variable = self.find_variable([text for _, text in coefficients])
+        for what, text in coefficients + constants:
+            with reading(what, text):
+                self.check_numerals(what, text)
         self.values: dict[str, sp.Expr] = {name: sp.Symbol(name) for name in source.symbolic}
         if self.variable:
             self.values[self.variable] = X
@@ -57,7 +62,9 @@ class Scope:
             self.confirm(f"parameter {name}", source.parameters[name], self.values[name])
         for key, text in coefficients + constants:
             if key != "interval" and (e := self.doubtful_euler_number(self.trees[text])):
-                warn(f"{key}: {e} is read as 2.718...; write exp(1) for that, or give {e} a value as a parameter")
+                self.doubts.append(
+                    f"{key}: {e} is read as 2.718...; write exp(1) for that, or give {e} a value as a parameter"
+                )
 
     def value(self, what: str, text: str, *, may_be_infinite: bool = False) -> sp.Expr:
         with reading(what, text):
@@ -68,6 +75,25 @@ class Scope:
         with reading(what, text):
             confirm_number(self.written, self.trees[text], number)
         return number
+
+    def check_numerals(self, what: str, text: str) -> None:
+        """Refuse 2j and 2e-3 where the letter is a symbol too. As 2.5e-3 is seldom meant so, that gives a warning."""
+        symbols = {*self.source.declared, self.variable}
+        numerals = [node.text for node in self.trees[text].walk() if node.kind == "number"]
+        for numeral in numerals:
+            if numeral[-1] in "ij" and numeral[-1] in symbols:
+                number, name = numeral[:-1], numeral[-1]
+                raise ProblemError(f"{numeral} is ambiguous beside {name}; write {number}*{name} or {number}*sqrt(-1)")
+            if not (match := re.fullmatch(r"(.*)([eE])([-+]?[0-9]+)[ij]?", numeral)):
+                continue
+            mantissa, e, exponent = match.groups()
+            is_plain_value = text.lstrip("-+ ") == numeral and (e not in self.unused or what.startswith("parameter"))
+            if is_plain_value or not (e + exponent in symbols or (e in symbols and mantissa != "1")):
+                continue
+            advice = f"write {mantissa}*10^{exponent} for the number, or put * before the {e}"
+            if e + exponent in symbols or (mantissa.isdigit() and not re.match("[-+]0", exponent)):
+                raise ProblemError(f"{numeral} is ambiguous beside a symbol of that name; {advice}")
+            self.doubts.append(f"{what}: {numeral} is read as a number, though {e} is a symbol; {advice}")
 
     def free_names(self, text: str) -> set[str]:
         constants = CONSTANTS.keys() - self.source.declared
@@ -85,7 +111,7 @@ class Scope:
             is_run_together = name.endswith("x") and name not in self.source.sympy_names
             if is_bare or is_run_together or self.unused or name in (*_EIGENVALUE_NAMES, "l"):
                 raise self.no_value(free, "", f'; if it is the variable, say variable = "{name}"')
-            warn(
+            self.doubts.append(
                 f'{name} is read as the variable; say variable = "{name}" to confirm, or give it a value as a parameter'
             )
             return name

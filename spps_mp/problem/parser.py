@@ -12,6 +12,7 @@ from spps_mp.problem.vocabulary import CONSTANTS, FUNCTIONS, RELATIONS
 
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
 _ROOTS = {"√": "sqrt", "∛": "cbrt"}
+_CONDITION_WORDS = {"eq", "ne", "and", "or", "not", "true", "false", "otherwise", "~", "&"}
 
 
 class Node(NamedTuple):
@@ -57,6 +58,7 @@ class _Parser:
         self.position = 0
         self.depth = 0
         self.inside_bars = False
+        self.has_bars = self.has_relation = False  # in what has been read so far
         self.symbols = symbols
         # r(1 - r) is a product, because r also stands alone.
         self.standing_alone = {a.text for a, b in zip(tokens, tokens[1:], strict=False) if b.text not in _CLOSING}
@@ -110,6 +112,7 @@ class _Parser:
                 return Node("call", "not", (self.comparison(),))
         left, links = self.sum(), []
         while sign := self.take(*RELATIONS):
+            self.has_relation = True
             right = self.sum()
             links.append(Node("relation", sign, (left, right)))
             left = right
@@ -127,6 +130,8 @@ class _Parser:
             if explicit := self.take("*", "/"):
                 sign = explicit
                 factor = self.signed()
+                if sign == "/":
+                    self.refuse_imaginary("after /")
                 factors.append(Node("reciprocal", "", (factor,)) if sign == "/" else factor)
             elif not self.factor_follows():
                 return _joined("product", "", factors)
@@ -141,12 +146,47 @@ class _Parser:
             return self.next.kind == "name" or self.next.text in ("(", *_ROOTS)
         if self.inside_bars or self.tokens[self.position + 1].text == "|":
             return False
+        partner = self.next_bar(self.position)
+        if partner is None:
+            return False
+        bar, after = self.tokens[self.position : self.position + 2]
+        # Two bars around a condition are two times "or", unless the second ends the formula, as in 2|Eq(a, 1)|.
+        if self.condition_word_at(self.position + 1) and self.operand_at(partner + 1):
+            return False
+        is_spaced_as_or = self.has_relation and bar.spaced and after.spaced and not self.tokens[partner].spaced
+        is_spaced_as_closing = self.has_bars and not bar.spaced and after.spaced and after.text in "+-"
+        if is_spaced_as_or or is_spaced_as_closing:
+            raise _unclear_bars()
+        return True
+
+    def next_bar(self, start: int) -> int | None:
+        """The place of the bar that could close the one at `start`."""
         level = 0
-        for token in self.tokens[self.position + 1 :]:  # the bar means "or" unless its partner comes first
-            level += (token.text in _CLOSING) - (token.text in _CLOSING.values())
-            if level < 0 or token.text in RELATIONS or (level == 0 and token.text in ("|", ",", "&")):
-                return token.text == "|"
-        return False
+        for place in range(start + 1, len(self.tokens)):
+            text = self.tokens[place].text
+            level += (text in _CLOSING) - (text in _CLOSING.values())
+            if level < 0 or text in RELATIONS or (level == 0 and text in ("|", ",", "&")):
+                return place if text == "|" else None
+        return None
+
+    def may_have_opened(self, place: int) -> bool:
+        """Whether the bar that has just closed could also open a pair, as the second does in |x - 2|x| + 1|."""
+        third = self.next_bar(place)
+        return third is not None and self.tokens[third - 1].text not in ("+", "-", "*", "/", "**", "or")
+
+    def operand_at(self, place: int) -> bool:
+        return self.tokens[place].kind in ("name", "number") or self.tokens[place].text in ("~", *_CLOSING, *_ROOTS)
+
+    def condition_word_at(self, place: int) -> bool:
+        while self.tokens[place].text == "(":
+            place += 1
+        return self.tokens[place].text.lower() in _CONDITION_WORDS and self.tokens[place].text not in self.symbols
+
+    def refuse_imaginary(self, where: str) -> None:
+        """2i is a product as much as 2x is, whereas 2j is Python's number."""
+        last = self.tokens[self.position - 1]
+        if last.kind == "number" and last.text.endswith("i"):
+            raise ProblemError(f"{last.text} {where} is ambiguous; write ({last.text}), or put * before the i")
 
     def signed(self) -> Node:
         negative = False
@@ -157,12 +197,15 @@ class _Parser:
 
     def power(self) -> Node:
         base = self.atom()
-        if not self.take("**"):
+        if self.next.text != "**":
             return base
+        self.refuse_imaginary("before ^")
+        self.take()
         with self.nested(self.inside_bars):
             exponent = self.signed()
+        self.refuse_imaginary("after ^")
         is_exponential = base.kind == "number" or base.text in ("e", "E")
-        if is_exponential and self.next.kind == "name" and self.touches_previous():
+        if is_exponential and self.touches_previous() and self.factor_follows():
             raise ProblemError("a product after ^ without * is ambiguous; write e^(2*x) or e^2*x")
         return Node("power", "", (base, exponent))
 
@@ -181,11 +224,16 @@ class _Parser:
                 inner = self.sum()
             if not self.take("|"):
                 raise self.unexpected("a closing |")
+            if self.operand_at(self.position) and not self.next.spaced and self.may_have_opened(self.position - 1):
+                raise _unclear_bars()
+            self.has_bars = True
             return Node("call", "abs", (inner,))
         if root := self.take(*_ROOTS):
             with self.nested(self.inside_bars):
                 inner = self.atom()
-            if self.next.text == "**" or (self.next.kind == "name" and self.touches_previous()):
+            self.refuse_imaginary("after a root")
+            runs_on = self.next.kind == "name" or (inner.kind == "name" and self.next.text == "(")
+            if self.next.text == "**" or (runs_on and self.touches_previous()):
                 raise ProblemError(f"it is unclear where the root ends; write {_ROOTS[root]}(...)")
             return Node("call", _ROOTS[root], (inner,))
         raise self.unexpected("a number, a name or a bracket")
@@ -200,8 +248,15 @@ class _Parser:
             raise self.unexpected(f"a closing {closing}")
         return parts
 
+    def is_symbol(self, name: str) -> bool:
+        return name in self.symbols or name in CONSTANTS or name == "x"
+
+    def is_factor(self, name: str) -> bool:
+        is_bare_gamma = name.lower() == "gamma" and self.tokens[self.position + 1].text not in _CLOSING
+        return self.is_symbol(name) or name.lower() not in FUNCTIONS or is_bare_gamma
+
     def named(self, name: str) -> Node:
-        is_symbol = name in self.symbols or name in CONSTANTS or name == "x"
+        is_symbol = self.is_symbol(name)
         is_function = name.lower() in FUNCTIONS
         if self.next.text in _CLOSING:
             if is_function and is_symbol:
@@ -228,14 +283,21 @@ class _Parser:
             call = _call(name, self.bracketed())
         elif self.next.text == "|":
             call = _call(name, [self.atom()])
+            if self.next.text == "**":
+                raise unclear
         else:
             factors = [Node("number", self.take())] if self.next.kind == "number" else []
-            while self.next.kind == "name" and self.next.text.lower() not in FUNCTIONS:
+            while self.next.kind == "name" and self.is_factor(self.next.text):
                 factors.append(Node("name", self.take()))
-            if not factors or self.next.text in ("*", "**", "/", *_CLOSING):
+            runs_on = self.next.kind != "name" and self.factor_follows()
+            if not factors or runs_on or self.next.text in ("*", "**", "/", *_CLOSING):
                 raise unclear
             call = _call(name, [_joined("product", "", factors)])
         return call if exponent == "1" else Node("power", "", (call, Node("number", exponent)))
+
+
+def _unclear_bars() -> ProblemError:
+    return ProblemError("it is ambiguous which bars | belong together; write Abs(...), and `or` between conditions")
 
 
 def _joined(kind: str, text: str, parts: list[Node]) -> Node:

@@ -13,7 +13,7 @@ from spps_mp.problem.limits import MAX_PARAMETERS
 from spps_mp.problem.messages import quoted, suggestion
 from spps_mp.problem.numbers import symbol_names
 from spps_mp.problem.spelling import checked_name, spell
-from spps_mp.problem.tokens import plain_name, plain_text
+from spps_mp.problem.tokens import JOINT, plain_name, plain_text
 from spps_mp.problem.vocabulary import X
 
 COEFFICIENTS = {"q": "0", "r0": "1", "r1": "0", "p": "1"}
@@ -80,14 +80,14 @@ def read_source(fields: Mapping[str, Any]) -> Source:
     coefficients = {key: _applied(key, fields[key]) for key in COEFFICIENTS}
     pairs = {"interval": _ends(fields["interval"]), **{end: _condition(end, fields[end]) for end in ("left", "right")}}
     parameters = named_values(fields["parameters"])
-    symbolic = _names(fields["symbolic"])
+    symbolic = listed_names(fields["symbolic"])
     variable = None if fields["variable"] is None else checked_name(fields["variable"])
     values = [*coefficients.items(), ("l", fields["l"]), *parameters.items()]
     sympy_names: set[str] = set()
     for key, value in values + [(key, value) for key, pair in pairs.items() for value in pair]:
         with reading(key):
             sympy_names |= set(map(plain_name, symbol_names(value)))
-    declared = {*parameters, *symbolic, *sympy_names}
+    declared = {*parameters, *symbolic, *sympy_names, *filter(None, [variable])}
 
     def text(what: str, value: Any) -> str:
         with reading(what):
@@ -122,7 +122,8 @@ def named_values(parameters: Any) -> dict[str, Any]:
 
 def is_function(value: Any) -> bool:
     """Whether a coefficient is a plain Python function. Symbols and mpmath's constants are callable too."""
-    return callable(value) and not isinstance(value, sp.Basic) and not hasattr(value, "_mpf_")
+    is_constant = isinstance(value, sp.Basic) or hasattr(value, "_mpf_") or hasattr(value, "_mpi_")
+    return callable(value) and not is_constant
 
 
 def _applied(key: str, value: Any) -> Any:
@@ -134,7 +135,8 @@ def _applied(key: str, value: Any) -> Any:
     return value.expr if isinstance(value, sp.Lambda) else value(X)
 
 
-def _names(names: Any) -> tuple[str, ...]:
+def listed_names(names: Any) -> tuple[str, ...]:
+    """The plain names in a list, or in a string that lists them."""
     names = names.replace(",", " ").split() if isinstance(names, str) else () if names is None else names
     return tuple(dict.fromkeys(map(checked_name, names if isinstance(names, Iterable) else [names])))
 
@@ -168,7 +170,7 @@ def _condition(end: str, value: Any) -> tuple[Any, Any]:
 
 def _pair(value: Any) -> tuple[Any, Any] | None:
     if isinstance(value, str):
-        text = plain_text(value)
+        text = plain_text(value, joint=JOINT)
         value = split_list(text)
         if len(value) == 1 and re.fullmatch(r"[(\[].*[)\]]", text):
             value = split_list(text[1:-1])

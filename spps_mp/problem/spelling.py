@@ -1,33 +1,38 @@
 """From Python's, numpy's, mpmath's and sympy's values to formula text, so that all input takes one checked path."""
 
 import numbers
+import re
 from bisect import bisect_left
 from collections.abc import Collection
-from decimal import Decimal
+from decimal import Decimal, InvalidOperation
 from fractions import Fraction
 from typing import Any
 
 import sympy as sp
 from mpmath import libmp
-from sympy.logic.boolalg import BooleanAtom
-from sympy.printing.str import StrPrinter
 
 from spps_mp.balls.sealed import Sealed
 from spps_mp.errors import ProblemError
 from spps_mp.problem import limits
 from spps_mp.problem.messages import quoted, warn
-from spps_mp.problem.tokens import is_name, plain_name, plain_text
+from spps_mp.problem.parser import parse
+from spps_mp.problem.tokens import JOINT, is_name, plain_name, plain_text
 from spps_mp.problem.vocabulary import FUNCTIONS, RESERVED
 
 _DIGITS_MEANT_EXACTLY = 12
-_STRUCTURE = (sp.Number, sp.Symbol, BooleanAtom, sp.Add, sp.Mul, sp.Pow, sp.Rel, sp.Tuple)
+_CONDITION, _SUM, _PRODUCT, _POWER, _ATOM = range(5)  # how tightly a piece of text holds together
 _REMEDIES = {
     **dict.fromkeys(["Derivative", "Integral", "Sum", "Product", "UnevaluatedExpr"], "call .doit() first"),
     **dict.fromkeys(["floor", "ceiling", "Mod", "frac"], "write the steps with Piecewise"),
     "Order": "call .removeO() first",
     "DiracDelta": "at a point of symmetry, solve half the problem with a Robin condition there",
 }
-_KNOWN_CONSTANTS = ("Pi", "Exp1", "ImaginaryUnit", "EulerGamma", "GoldenRatio", "ComplexInfinity")
+_CONSTANTS = {
+    **{constant: str(constant) for constant in (sp.pi, sp.EulerGamma, sp.oo, sp.true, sp.false)},
+    sp.E: "exp(1)",  # a parameter may be called E
+    sp.GoldenRatio: "(1/2 + sqrt(5)/2)",
+    -sp.oo: "-oo",
+}
 
 
 def spell(value: Any, what: str, symbols: Collection[str] = (), *, quiet: bool = False) -> str:
@@ -36,7 +41,9 @@ def spell(value: Any, what: str, symbols: Collection[str] = (), *, quiet: bool =
     A float becomes its shortest decimal, with a warning about `what` (unless `quiet`) if that is long.
     """
     if isinstance(value, str):
-        return plain_text(value)
+        if JOINT in (text := plain_text(value, joint=JOINT)):
+            parse(text, symbols)  # e^-αx is refused as e^-2x is, which its plain form e^-alpha x no longer shows
+        return text.replace(JOINT, " ")
     return _Speller(None if quiet else what, symbols).spell(value)
 
 
@@ -49,28 +56,27 @@ def checked_name(name: object) -> str:
     return plain
 
 
-class _Speller(StrPrinter):
-    printmethod = "_spps_formula"  # no object prints itself
+class _Speller:
+    """sympy's own printer is of no use here: it writes the unevaluated -1/(1/2) as -1/1/2."""
 
     def __init__(self, what: str | None, symbols: Collection[str]) -> None:
-        super().__init__({"order": "none"})  # ordering terms would evaluate their constants
         self.what = what
         self.symbols = symbols
 
     def spell(self, value: Any) -> str:
-        if getattr(value, "shape", None) == () and hasattr(value, "dtype"):
+        if hasattr(value, "dtype") and getattr(value, "shape", None) == ():
             value = value[()]
         if isinstance(value, sp.Basic):
             limits.check_tree(value)
-            return plain_text(self.doprint(value.as_expr() if isinstance(value, sp.Poly) else value))
+            return plain_text(self.text(value.as_expr() if isinstance(value, sp.Poly) else value))
         if isinstance(value, Decimal):
             return self.decimal(str(value), exact=True)
         if isinstance(value, numbers.Rational) and not isinstance(value, bool):
             return self.spell(sp.Rational(int(value.numerator), int(value.denominator)))
-        if type(value).__module__.startswith("flint"):
-            if hasattr(value, "denominator"):
-                return self.spell(Fraction(int(value.numerator), int(value.denominator)))
-            raise ProblemError("a ball is not an exact number; give a string, a fraction or a sympy number")
+        if type(value).__module__.startswith("flint") and hasattr(value, "denominator"):
+            return self.spell(Fraction(int(value.numerator), int(value.denominator)))
+        if type(value).__module__.startswith("flint") or hasattr(value, "_mpi_") or hasattr(value, "_mpci_"):
+            raise ProblemError("a ball or interval is not an exact number; give a string, a fraction or a sympy number")
         if hasattr(value, "_mpf_"):
             if type(value).__name__ == "constant":  # its digits would depend on mpmath's global precision
                 return self.spell(self.mpmath_constant(value))
@@ -78,7 +84,7 @@ class _Speller(StrPrinter):
         if isinstance(value, numbers.Real) and not isinstance(value, bool):
             return self.decimal(str(value).removesuffix(".0"))
         if isinstance(value, numbers.Complex) and not isinstance(value, bool):
-            return f"{self.spell(value.real)} + {self.spell(value.imag)}*{self._print(sp.I)}".replace("+ -", "- ")
+            return f"{self.spell(value.real)} + {self.spell(value.imag)}*{self.text(sp.I)}".replace("+ -", "- ")
         raise ProblemError(f"expected a number, a formula string or a sympy expression, not {quoted(value)}")
 
     def mpmath_constant(self, value: Any) -> sp.Expr:
@@ -88,7 +94,10 @@ class _Speller(StrPrinter):
         return known[value.name]
 
     def decimal(self, text: str, exact: bool = False) -> str:
-        number = Decimal(text)
+        try:
+            number = Decimal(text)
+        except InvalidOperation:
+            raise ProblemError(f"cannot read the number {quoted(text)}; give it as a string") from None
         if number.is_nan():
             raise ProblemError("the value is not a number (nan)")
         if number.is_infinite():
@@ -96,6 +105,8 @@ class _Speller(StrPrinter):
         digits = "".join(map(str, number.as_tuple().digits)).strip("0")
         if self.what and not exact and len(digits) > _DIGITS_MEANT_EXACTLY:
             warn(f"{self.what}: the float {quoted(text)} is read as exactly that decimal; {_exact_spelling(number)}")
+        if any(re.fullmatch("[eE][0-9]*", name) for name in self.symbols):
+            return re.sub(r"(.*)[eE]\+?(.*)", r"(\1*10**\2)", text)
         return text
 
     def binary(self, raw: tuple[int, int, int, int], bits: int) -> str:
@@ -109,41 +120,74 @@ class _Speller(StrPrinter):
         digits = 1 + bisect_left(range(1, libmp.repr_dps(bits) + 1), True, key=rounds_back)
         return self.decimal(libmp.to_str(raw, digits).removesuffix(".0"))
 
-    def _print(self, expr: Any, **settings: Any) -> str:
-        expr = expr.call if isinstance(expr, Sealed) else expr
-        name = type(expr).__name__
-        is_structure = isinstance(expr, _STRUCTURE) or name in _KNOWN_CONSTANTS
-        is_function = name.lower() in FUNCTIONS and not isinstance(expr, sp.core.function.AppliedUndef)
-        if isinstance(expr, sp.Basic) and not (is_structure or is_function):
+    def text(self, expr: sp.Basic, needed: int = _CONDITION) -> str:
+        """The expression, in brackets unless it holds together as tightly as is needed."""
+        text, tightness = self.loose_text(expr)
+        tightness = min(tightness, _PRODUCT) if text.startswith("-") else tightness
+        return text if tightness >= needed else f"({text})"
+
+    def loose_text(self, expr: sp.Basic) -> tuple[str, int]:
+        if isinstance(expr, Sealed):
+            return self.loose_text(expr.call)
+        if isinstance(expr, sp.Add):
+            first, *others = (self.text(term, _PRODUCT) for term in expr.args)
+            return first + "".join(f" - {term[1:]}" if term[0] == "-" else f" + {term}" for term in others), _SUM
+        if isinstance(expr, sp.Mul) or (isinstance(expr, sp.Pow) and expr.exp in (-1, -sp.S.Half)):
+            return self.product(sp.Mul.make_args(expr)), _PRODUCT
+        if isinstance(expr, sp.Pow):
+            return self.power(*expr.args), _POWER
+        if isinstance(expr, sp.Rel) and not isinstance(expr, sp.Eq | sp.Ne):
+            return f"{self.text(expr.lhs, _SUM)} {expr.rel_op} {self.text(expr.rhs, _SUM)}", _CONDITION
+        if isinstance(expr, sp.And | sp.Or):
+            sign = " & " if isinstance(expr, sp.And) else " or "
+            return sign.join(self.text(part, _ATOM) for part in expr.args), _CONDITION
+        if isinstance(expr, sp.Rational):
+            return str(expr), _ATOM if expr.q == 1 else _PRODUCT
+        return self.atom(expr), _ATOM
+
+    def product(self, factors: tuple[sp.Expr, ...]) -> str:
+        sign, above, below = "", [], []
+        for k, factor in enumerate(factors):
+            if k == 0 and factor.is_Number and factor.is_negative:
+                sign, factor = "-", -factor
+            if factor.is_Rational:
+                above += [self.text(sp.Integer(factor.p), _POWER)] * (factor.p != 1)
+                below += [str(factor.q)] * (factor.q != 1)
+            elif factor.is_Pow and factor.exp.is_Rational and factor.exp < 0:
+                below.append(
+                    self.text(factor.base, _POWER) if factor.exp == -1 else self.power(factor.base, -factor.exp)
+                )
+            else:
+                above.append(self.text(factor, _POWER))
+        divisor = f"/({'*'.join(below)})" if below[1:] else f"/{below[0]}" if below else ""
+        return sign + ("*".join(above) or "1") + divisor
+
+    def power(self, base: sp.Expr, exponent: sp.Expr) -> str:
+        if exponent is sp.S.Half:
+            return self.call("sqrt", [base])
+        return f"{self.text(base, _ATOM)}**{self.text(exponent, _ATOM)}"
+
+    def call(self, name: str, arguments: Collection[sp.Basic]) -> str:
+        return f"{name.upper() if name in self.symbols else name}({', '.join(map(self.text, arguments))})"
+
+    def atom(self, expr: sp.Basic) -> str:
+        if isinstance(expr, sp.Symbol):
+            return checked_name(expr)
+        if isinstance(expr, sp.Float):
+            return self.binary(expr._mpf_, expr._prec)
+        if expr is sp.I:
+            return self.call("sqrt", [sp.S.NegativeOne]) if "I" in self.symbols else "I"
+        if expr is sp.nan or expr is sp.zoo:
+            raise ProblemError("the value is undefined; look for a division by zero")
+        if expr in _CONSTANTS:
+            return _CONSTANTS[expr]
+        if isinstance(expr, sp.Tuple):
+            return self.call("", expr.args)
+        name = {sp.Eq: "Eq", sp.Ne: "Ne"}.get(type(expr), type(expr).__name__)
+        if name.lower() not in FUNCTIONS or type(expr) is not getattr(sp, name, None):
             remedy = _REMEDIES.get(name, "write it with elementary, error, gamma, Airy or Bessel functions")
             raise ProblemError(f"{name} is not supported; {remedy}")
-        return str(super()._print(expr, **settings))
-
-    def _print_Function(self, expr: sp.Function) -> str:
-        name = type(expr).__name__
-        return f"{name.upper() if name in self.symbols else name}({self.stringify(expr.args, ', ')})"
-
-    def _print_Float(self, expr: sp.Float) -> str:
-        return self.binary(expr._mpf_, expr._prec)
-
-    def _print_Symbol(self, expr: sp.Symbol) -> str:
-        return checked_name(expr)
-
-    _print_Dummy = _print_Symbol
-
-    def _print_Exp1(self, expr: sp.Expr) -> str:
-        return "exp(1)"
-
-    def _print_GoldenRatio(self, expr: sp.Expr) -> str:
-        return "(1/2 + sqrt(5)/2)"
-
-    def _print_ImaginaryUnit(self, expr: sp.Expr) -> str:
-        return "sqrt(-1)" if "I" in self.symbols else "I"
-
-    def _print_NaN(self, expr: sp.Expr) -> str:
-        raise ProblemError("the value is undefined; look for a division by zero")
-
-    _print_ComplexInfinity = _print_NaN
+        return self.call(name, expr.pargs if isinstance(expr, sp.Heaviside) else expr.args)
 
 
 def _exact_spelling(number: Decimal) -> str:

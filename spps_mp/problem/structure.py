@@ -1,32 +1,17 @@
 """The cheap checks of a problem's numbers. What needs analysis, such as poles, belongs to the proof."""
 
 import sympy as sp
-from flint import acb
 
 from spps_mp.balls.constants import is_zero
-from spps_mp.balls.precision import BOUND_BITS, precision
 from spps_mp.errors import ProblemError
-from spps_mp.problem.evaluation import NAN
 from spps_mp.problem.vocabulary import X
-from spps_mp.problem.written import NO_NAMES, tree_of
+from spps_mp.problem.written import ball_of
 
 Pair = tuple[sp.Expr, sp.Expr]
 
 
-def _ball(number: sp.Expr) -> acb:
-    """A ball that excludes 0 unless that takes thousands of bits; NaN for a symbolic value."""
-    if number.free_symbols:
-        return NAN
-    for bits in (BOUND_BITS, 32 * BOUND_BITS):
-        with precision(bits):
-            ball = NO_NAMES.at(tree_of(number))
-        if ball.is_exact() or not ball.contains(0):
-            break
-    return ball
-
-
 def _is_complex(number: sp.Expr) -> bool:
-    return not _ball(number).imag.contains(0)
+    return not ball_of(number).imag.contains(0)
 
 
 def check_interval(interval: Pair) -> None:
@@ -34,7 +19,7 @@ def check_interval(interval: Pair) -> None:
     for end in interval:
         if _is_complex(end):
             raise ProblemError(f"the ends of the interval must be real, but one is {end}")
-    length = _ball(b - a)
+    length = ball_of(b - a)
     if a == b or (length.is_finite() and length.contains(0) and is_zero(b - a)):
         raise ProblemError(f"the interval ({a}, {b}) is empty; give two different ends")
     if a == sp.oo or b == -sp.oo or length.real < 0:
@@ -43,7 +28,7 @@ def check_interval(interval: Pair) -> None:
 
 def check_condition(side: str, condition: Pair, end: sp.Expr, p: object) -> None:
     """Refuse a condition of two numbers unless one of them is proved not to be 0."""
-    if all(not number.free_symbols and _ball(number).contains(0) for number in condition):
+    if all(not number.free_symbols and ball_of(number).contains(0) for number in condition):
         if condition == (0, 0):
             raise ProblemError(f"{side}: beta = gamma = 0 is no boundary condition; make one of them nonzero")
         raise ProblemError(
@@ -58,7 +43,7 @@ def check_condition(side: str, condition: Pair, end: sp.Expr, p: object) -> None
 def check_l(l: sp.Expr) -> None:
     if _is_complex(l):
         raise ProblemError(f"l must be real and at least -1/2, not {l}")
-    if _ball(l + sp.S.Half).real < 0:
+    if ball_of(l + sp.S.Half).real < 0:
         raise ProblemError(f"l must be at least -1/2, not {l}; l = {-1 - l} gives the same l(l+1)")
 
 
@@ -69,7 +54,7 @@ def fold_inverse_square(l: sp.Expr, q: sp.Expr) -> Pair:
     if c == 0:
         return l, q
     square = sp.expand((l + sp.S.Half) ** 2 + c)
-    if _is_complex(square) or _ball(square).real < 0:
+    if _is_complex(square) or ball_of(square).real < 0:
         raise ProblemError(
             f"the term c/x^2 in q, with c = {c}, makes l(l+1) = {square - sp.Rational(1, 4)}; that must be real and "
             "at least -1/4 (l >= -1/2), so weaken the term or start the interval to the right of 0"

@@ -7,6 +7,8 @@ from typing import NamedTuple
 from spps_mp.errors import ProblemError
 from spps_mp.problem.limits import MAX_LENGTH, too_long
 
+JOINT = "\u2062"  # the invisible times sign: what stands between the letters of αx, once they are names
+
 _SIGNS = str.maketrans(
     {
         **dict.fromkeys("−–—‐‑‒﹣", "-"),
@@ -22,7 +24,7 @@ _RAISED = re.compile("[⁺⁻]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
 _FRACTION = re.compile("[¼-¾⅐-⅞]")
 _GREEK = re.compile("([Α-Ωα-ω])((?:_[A-Za-z0-9]+|[0-9]+)?)")
 _TOKEN = re.compile(
-    r"""(?P<space>\s*)(?:
+    r"""(?P<space>\s*)\u2062?(?:
         (?P<number>(?:[0-9]+(?:_[0-9]{3})*\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?(?:[ij](?!\w))?)
       | (?P<name>[^\W\d_]\w*)
       | (?P<sign>\*\*|\.?[*/^]|[<>=!]=|&&|[-+<>&|~,()\[\]{}√∛])
@@ -46,13 +48,18 @@ class Token(NamedTuple):
     spaced: bool
 
 
-def plain_text(text: str) -> str:
-    """The formula with typographic signs, superscripts and Greek letters spelled as on a keyboard."""
+def plain_text(text: str, joint: str = " ") -> str:
+    """The formula with typographic signs, superscripts and Greek letters spelled as on a keyboard.
+
+    `joint` parts the name of a Greek letter from the names and numbers that it touches.
+    """
     if len(text) > MAX_LENGTH:
         raise too_long()
     if not text.isascii():
         if re.search("[0-9] ?" + _FRACTION.pattern, text):
             raise ProblemError("a mixed fraction is ambiguous; write it like 3/2")
+        if re.search(_RAISED.pattern + r"(?:\s*(?:\.?\^|\*\*)|\s*[⁺⁻]|\s+[⁰¹²³⁴-⁹])", text):
+            raise ProblemError("a power after a superscript is ambiguous; write (x^2)^3 or x^(2^3)")
         text = _RAISED.sub(lambda raised: f"**{unicodedata.normalize('NFKC', raised[0])} ", text)
         text = _FRACTION.sub(r"(\g<0>)", text)
         # Any other raised character would silently drop to the line below.
@@ -60,7 +67,8 @@ def plain_text(text: str) -> str:
             raise ProblemError(f"cannot read the superscript {raised[0]!r}; write the power with ^")
         text = unicodedata.normalize("NFKC", text).translate(_SIGNS)
         text = _GREEK.sub(lambda letter: f"\0{_greek_name(letter[1])}{letter[2]}\0", text)
-        text = re.sub(r"(?<=[A-Za-z0-9])\0+(?=[A-Za-z0-9])", " ", text).replace("\0", "")
+        text = re.sub(r"(?<=[A-Za-z0-9])\0+(?=[A-Za-z0-9])", JOINT, text).replace("\0", "")
+        text = text.replace(JOINT, joint)
     return " ".join(text.split())
 
 
@@ -80,7 +88,14 @@ def words_in(text: str) -> set[str]:
 
 def renamed(text: str, old: str, new: str) -> str:
     """The formula with another name for one of its symbols."""
-    return _TOKEN.sub(lambda match: match["space"] + new if match["name"] == old else match[0], plain_text(text))
+
+    def replaced(match: re.Match[str]) -> str:
+        if match["name"] != old:
+            return match[0]
+        touches_number = re.match("[0-9.]", match.string[match.start() - 1 : match.start()]) and match[0] == old
+        return match[0].removesuffix(old) + JOINT * bool(touches_number and new[0] in "eEij") + new  # not 2e-3, or 2j
+
+    return _TOKEN.sub(replaced, plain_text(text, joint=JOINT))
 
 
 def tokenize(text: str) -> list[Token]:

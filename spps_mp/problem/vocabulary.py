@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 import sympy as sp
 
+from spps_mp.problem.limits import MAX_PIECES
+
 X = sp.Symbol("x", real=True)
 
 CONSTANTS = {
@@ -38,7 +40,7 @@ FUNCTIONS = {
     **{"ar" + name: Function(getattr(sp, "a" + name)) for name in _CIRCULAR if name.endswith("h")},
     **{"bessel" + kind: Function(getattr(sp, "bessel" + kind), 2, 2) for kind in "jyik"},
     **{name.lower(): Function(getattr(sp, name), 1, 20) for name in ("Min", "Max")},
-    **{name.lower(): Function(getattr(sp, name), 1, 200) for name in ("And", "Or")},
+    **{name.lower(): Function(getattr(sp, name), 1, MAX_PIECES) for name in ("And", "Or")},
     "log": Function(sp.log, 1, 2),
     "ln": Function(sp.log),
     "log10": Function(lambda z: sp.log(z) / sp.log(10)),
@@ -54,7 +56,7 @@ FUNCTIONS = {
     "rational": Function(lambda top, bottom: top / bottom, 2, 2),
     "eq": Function(sp.Eq, 2, 2),
     "ne": Function(sp.Ne, 2, 2),
-    "piecewise": Function(sp.Piecewise, 1, 200),
+    "piecewise": Function(sp.Piecewise, 1, MAX_PIECES),
 }
 
 RELATIONS = {"<": sp.Lt, "<=": sp.Le, ">": sp.Gt, ">=": sp.Ge, "==": sp.Eq, "!=": sp.Ne}

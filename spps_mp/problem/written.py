@@ -80,6 +80,18 @@ def tree_of(expr: sp.Basic) -> Node:
     )
 
 
+def ball_of(number: sp.Expr) -> acb:
+    """A ball around a constant, which excludes 0 unless that takes thousands of bits. NaN for a symbolic value."""
+    if number.free_symbols:
+        return NAN
+    for bits in (BOUND_BITS, 32 * BOUND_BITS):
+        with precision(bits):
+            ball = NO_NAMES.at(tree_of(number))
+        if ball.is_exact() or not ball.contains(0):
+            break
+    return ball
+
+
 def differ(sides: Callable[[], tuple[acb, acb]], least_bits: int = 0) -> bool:
     """True only if the two numbers, which `sides` encloses at the current precision, are proved to differ."""
     for bits in _BITS:

@@ -11,6 +11,7 @@ import numpy as np
 import sympy as sp
 
 from spps_mp.balls.precision import bits_for, precision
+from spps_mp.balls.sealed import Sealed
 from spps_mp.errors import ProblemError
 from spps_mp.powers.numeric.rules import Number
 from spps_mp.problem import X
@@ -48,6 +49,8 @@ def compile_formula(formula: sp.Expr, context: Any) -> Callable[[Number], Number
         "airybiprime": partial(context.airybi, derivative=1),
     }
     names |= {"conjugate": context.conj}
+    # Computed as they are written, the sealed constants would lose digits.
+    formula = formula.xreplace({atom: atom.evalf(context.dps + 5) for atom in formula.atoms(Sealed)})
     return sp.lambdify(X, formula, modules=[names, "mpmath"])
 
 

@@ -163,6 +163,7 @@ def test_long_decimal_exponent_of_a_composite_number(base):
         ("x < I", "no value"),
         ("1/0", "undefined"),
         ("gamma(0)", "undefined"),
+        ("atan(1/0)", "undefined"),
         ("Piecewise((oo, x < 1), (0, True))", "finite"),
     ],
 )

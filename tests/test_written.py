@@ -37,6 +37,14 @@ def test_a_piece_is_confirmed_and_a_slightly_wrong_one_refused(fields, name, rig
         confirm_formula(problem, name, right + R(1, 10**25), start, end)
 
 
+@pytest.mark.parametrize("end", [sp.S.Half + R(1, 10**20), COSINE_ROOT])
+def test_a_misplaced_breakpoint_is_refused(end):
+    problem = Problem(q="7*(x < 1/2)", interval=("-oo", 1))
+    confirm_formula(problem, "q", sp.Integer(7), -sp.oo, sp.S.Half)
+    with pytest.raises(ProblemError, match="another value"):
+        confirm_formula(problem, "q", sp.Integer(7), -sp.oo, end)
+
+
 def staircases(n):
     """Formulas with n - 1 breakpoints in (-1, 1), and what each is between the points k and k + 1."""
     points = [R(2 * k, n) - 1 for k in range(n + 1)]
@@ -69,6 +77,7 @@ def test_each_of_many_pieces_is_told_from_its_neighbour():
         {"q": "Piecewise((0, x < 1/2), (sinh(x), x < 0.50001), (0, True))"},
         {"q": "c*sinh(x)", "symbolic": ["c"]},
         {"q": "sinh(1)/x^2"},
+        *({"q": "sinh(x)", "interval": ends} for ends in (("-oo", "oo"), ("-oo", 0), (0, "oo"))),
         {"l": "sinh(1)"},
         {"interval": (0, "sinh(1)")},
         {"left": (1, "sinh(1)")},

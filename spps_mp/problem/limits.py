@@ -10,6 +10,7 @@ from spps_mp.errors import ProblemError
 
 MAX_LENGTH = 400_000  # characters in a formula
 MAX_NODES = 100_000  # in its expression, with the parameters put in
+MAX_CONSTANT_NODES = 20_000
 MAX_NESTING = 50
 MAX_PIECES = 4001  # arguments of Piecewise, And and Or; 2,000 breakpoints, with room for a case at each
 MAX_DIGITS = 4000  # of a numerator or denominator; Python refuses to print integers a little longer
@@ -66,6 +67,8 @@ def checked(expression: sp.Basic) -> sp.Basic:
         raise too_large()
     if size.nodes > MAX_NODES:
         raise _too_many_nodes()
+    if size.nodes > MAX_CONSTANT_NODES and expression.is_number:
+        raise _too_many_nodes(MAX_CONSTANT_NODES)
     if size.depth > _MAX_DEPTH:
         raise too_deep()
     if size.degree > MAX_DEGREE:
@@ -115,10 +118,8 @@ def check_call(name: str, arguments: list[sp.Expr]) -> None:
             raise ProblemError(f"a constant argument of {name} is past the limit of {limit:g}; rescale it")
 
 
-def _too_many_nodes() -> ProblemError:
-    return ProblemError(
-        f"the formula has more numbers, names and operations than the limit of {MAX_NODES}; simplify it"
-    )
+def _too_many_nodes(limit: int = MAX_NODES) -> ProblemError:
+    return ProblemError(f"the formula has more numbers, names and operations than the limit of {limit}; simplify it")
 
 
 def _too_high() -> ProblemError:

@@ -26,6 +26,7 @@ if TYPE_CHECKING:
 
 _BITS = (256, 2048)  # the second only where the first leaves the balls wide
 _SHARP_BITS = 100
+_EDGE_BITS = 80
 _FEW_SWITCHES = 8
 _MOST_THRESHOLDS = 8
 _NO_VALUE = Node("reciprocal", "", (Node("number", "0"),))
@@ -66,7 +67,7 @@ def tree_of(expr: sp.Basic) -> Node:
         return VARIABLE if expr.is_real else Node("name", expr.name)
     if hasattr(expr, "call"):
         return tree_of(expr.call)
-    if expr.is_Atom:
+    if expr.is_Atom or isinstance(expr, sp.AccumBounds):
         if expr is sp.E:  # a parameter may have taken the names E and I
             return Node("call", "exp", (Node("number", "1"),))
         if expr is sp.S.NegativeInfinity:
@@ -138,14 +139,20 @@ def confirm_coefficient(written: Written, name: str, expr: sp.Expr, l: sp.Expr, 
 def confirm_formula(problem: "Problem", name: str, expr: sp.Expr, start: sp.Expr, end: sp.Expr) -> None:
     """Raise ProblemError if `expr` is proved not to be the coefficient `name`, as written, on the piece (start, end).
 
-    `expr` is free of switches, and is evaluated as the proofs evaluate it, at two points of the piece. For "q" it
-    stands for `problem.q`, without the term c/x² that went into `problem.l`. The ends are exact numbers, or infinite.
+    `expr` is free of switches, and is evaluated as the proofs evaluate it, at two points of the piece. If the
+    formula has switches, it is also compared next to each end, so that a misplaced breakpoint shows. For "q" it stands
+    for `problem.q`, without the term c/x² that went into `problem.l`. The ends are exact numbers, or infinite.
     """
     written, solved = problem.written, build(expr)
     for bits in (BOUND_BITS, *_BITS):
         with precision(bits):
             low, high = (arb(float(at)) if at.is_infinite else constant_ball(at).real for at in (start, end))
             points = list(_points(low, high, 2))
+            if points and _cells(written, name, _BITS[0])[None][1]:
+                edges = (
+                    (edge + (x.real - edge) / 2**_EDGE_BITS).mid() for edge, x in ((low, points[0]), (high, points[-1]))
+                )
+                points += [acb(x) for x in edges if low < x < high]
             for x in points:
                 _compare(written, name, expr, problem.l, x, solved.value, high - low)
         if points:

@@ -350,7 +350,7 @@ def complex_singular(rng: Random) -> Model:
         lambda: _made_complex(rng, _bessel_with_powers(order, ONE, HALF)),
         lambda: solvable.trigonometric(order + sp.I * _signed(rng, 0.2, 1), _fraction(rng, 0, 2)),
         lambda: replace(solvable.bessel(order).straightened(_complex_bend(rng)), indexed=False),
-        lambda: solvable.drifting(solvable.trigonometric(order, ONE), _fraction(rng, 0, 3), _signed(rng, 0.5, 2)),
+        lambda: solvable.drifting(solvable.trigonometric(order, ONE), _fraction(rng, 0, 1), _signed(rng, 0.5, 2)),
     ]
     return _scaled(rng, rng.choice(makers)())
 

@@ -25,7 +25,7 @@ def examine(case: Case) -> None:
     """Returns if all answers are right. Raises FalseResult, or else the first refusal, if there is one."""
     problem = Problem(**case.model.fields())
     refusals = []
-    for question in (_ask_spectrum, _ask_counts, _ask_wave):
+    for question in (_ask_counts, _ask_spectrum, _ask_wave):  # the cheapest first, lest a time limit hide it
         try:
             question(case, problem)
         except SppsError as error:

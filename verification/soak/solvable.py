@@ -303,7 +303,7 @@ def laguerre(a: Any) -> Model:
 def drifting(model: Model, r0: Any, r1: Any) -> Model:
     """Constants r0 and r1 for a model with p = r0 = 1 and no Robin end.
 
-    With u = exp(-λ r1 x/2) w, each old level μ gives the two roots of λ r0 - λ² r1²/4 = μ.
+    With u = exp(-λ r1 x/2) w, each old level μ gives the two roots of λ r0 - λ² r1²/4 = μ, which must differ.
     """
 
     def level(n: int) -> Any:

@@ -22,7 +22,7 @@ from flint import acb, acb_poly, arb
 from spps_mp import Problem, ProofError, characteristic, characteristic_polynomial, eigenvalues, rouche_radius
 from spps_mp.balls.precision import precision
 from spps_mp.cli import main
-from spps_mp.spectrum import complex_search
+from spps_mp.search import complex_search
 
 R, I = sp.Rational, sp.I
 DRIFT = Problem.named("drift")

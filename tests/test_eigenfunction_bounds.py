@@ -1,20 +1,19 @@
 """Each bound behind eigenfunctions alone, at settings so coarse that the bound decides the result."""
 
+import kernel
 import pytest
 from flint import acb, acb_poly, arb, arb_poly, fmpq
 
-from spps_mp import Problem
 from spps_mp.balls.build import build
 from spps_mp.balls.precision import precision
+from spps_mp.eigenfunctions.refining import refined
+from spps_mp.eigenfunctions.shooting import short_steps
 from spps_mp.problem import X
-from spps_mp.proof.disk import Disk
-from spps_mp.proof.domain import domain_of
-from spps_mp.proof.matching import Shot, between, matched
-from spps_mp.proof.norms import beyond_cut, gap_integral, squared_norm, weight_series, weighted_square
-from spps_mp.proof.pointwise import Profile
-from spps_mp.proof.route import Cut, Extent, route
-from spps_mp.proof.short_legs import short_route
-from spps_mp.proof.trajectory import Trajectory
+from spps_mp.proof.eigenfunctions.matching import between, matched, shot_from_left
+from spps_mp.proof.eigenfunctions.norms import beyond_cut, gap_integral, squared_norm, weight_series, weighted_square
+from spps_mp.proof.eigenfunctions.pointwise import Profile
+from spps_mp.proof.transfer.models import Disk
+from spps_mp.search.plans import Cuts
 
 
 @pytest.fixture(autouse=True)
@@ -23,14 +22,16 @@ def working_precision():
         yield
 
 
-def ground_state(cut):
+def ground_state(cut, ceiling=2):
     """Of the oscillator, e^(-x²/2) at λ = 1, with cuts so near that they matter."""
-    domain, extent = domain_of(Problem(q="x^2", interval=("-oo", "oo"))), Extent(Cut(0, cut), Cut(1, cut))
-    return Profile(domain, matched(short_route(domain, Disk(arb(1), arb(0)), 100, extent), extent))
+    domain = kernel.domain(q="x^2", interval=("-oo", "oo"))
+    answer, row = refined(domain.problem, 0, 50)
+    disk = Disk(answer.eigenvalues[row].ball, arb(0))
+    return Profile(matched(short_steps(domain, disk, 100, kernel.cuts_on_the_line(cut, ceiling)), answer, row))
 
 
 def test_the_cone_holds_the_eigenfunction_inside_and_beyond_the_cuts():
-    profile = ground_state(fmpq(6))
+    profile = ground_state(6)
     peak = profile.enclose(arb(0), False)
     for x in map(arb, (-6.01, -5.9, -1, 2, 5.9, 6, 6.01, 8)):
         truth = (-x * x / 2).exp()
@@ -53,8 +54,8 @@ def test_the_norm_beyond_a_cut():
 
 
 def test_the_norm_counts_both_tails():
-    profile = ground_state(fmpq(6))
-    loose, tight = (squared_norm(profile, True, arb(headroom), 100) for headroom in (1e-14, 30))
+    profile = ground_state(6, 25)
+    loose, tight = squared_norm(ground_state(6, 1 + fmpq(1, 10**14)), 100), squared_norm(profile, 100)
     peak = profile.enclose(arb(0), False)
     assert (tight / (peak * peak)).contains(arb.pi().sqrt()) and tight.rad() < 1e-3 * tight
     tails = 2 * 6 * arb(-36).exp() / 1e-14  # |u u'| at both cuts, over the headroom
@@ -86,13 +87,12 @@ def test_the_integral_over_a_gap(singular, uses_r0):
     """At λ = 0, u = x² or u = 1 exactly, so all of the width is the bound's."""
     alpha = arb(2).sqrt()
     fields = {"l": 1, "r0": "x^sqrt(2)"} if singular else {"left": "neumann", "r0": "3 + x^sqrt(2)"}
-    domain = domain_of(Problem(interval=(0, 2), **fields))
-    path = Trajectory(route(domain, Disk(arb(0), arb(0)), 8))
-    gap = Profile(domain, Shot(path.arcs, path.bits)).stretches[0]
+    domain = kernel.domain(interval=(0, 2), **fields)
+    gap = Profile(shot_from_left(short_steps(domain, Disk(arb(0), arb(0)), 8, Cuts()))).arcs[0]
     if singular:
         power = 5 + alpha if uses_r0 else arb(5)
         truth = gap.end**power / power
     else:
         truth = 3 * gap.end + gap.end ** (1 + alpha) / (1 + alpha) if uses_r0 else gap.end
-    found = gap_integral(domain, gap, uses_r0)
+    found = gap_integral(gap, uses_r0)
     assert gap.arc.interior.is_gap and not found < truth * (1 - 1e-20) and found < 1.5 * truth

@@ -8,8 +8,8 @@ from pathlib import Path
 import spps_mp
 
 PACKAGE = Path(spps_mp.__file__).parent
-LAYERS = ["_version", "errors", "textfile", "progress", "balls", "problem", "results", "proof", "parallel", "spectrum"]
-LAYERS += ["powers", "rouche", "eigenfunctions", "checking", "sweeps", "plot", "cli", "__main__"]
+LAYERS = ["_version", "errors", "textfile", "progress", "balls", "problem", "results", "proof", "search", "parallel"]
+LAYERS += ["spectrum", "powers", "rouche", "eigenfunctions", "checking", "sweeps", "plot", "cli", "__main__"]
 
 
 def imports_by_module():
@@ -37,6 +37,27 @@ def test_imports_run_one_way():
         for other in imported:
             assert LAYERS.index(other.split(".")[0]) <= LAYERS.index(module.split(".")[0]), f"{module} imports {other}"
     assert len(list(graphlib.TopologicalSorter(graph).static_order())) == len(graph)
+
+
+def test_the_kernel_imports_no_guesser():
+    for module, imported in imports_by_module().items():
+        if module.startswith("proof"):
+            assert {other.split(".")[0] for other in imported} <= {"errors", "balls", "problem", "results", "proof"}
+        if module.startswith("proof") and not module.startswith("proof.eigenfunctions"):
+            assert not any(other.startswith("proof.eigenfunctions") for other in imported)
+
+
+def test_nothing_in_the_kernel_is_a_float_and_only_it_seals_facts():
+    for path in PACKAGE.rglob("*.py"):
+        nodes = list(ast.walk(ast.parse(path.read_text("utf-8"))))
+        words = {getattr(node, key, None) for node in nodes for key in ("id", "attr", "name", "module")}
+        if "proof" in path.relative_to(PACKAGE).parts:
+            assert not words & {"float", "complex", "math", "cmath", "numpy", "mpmath", "evalf", "log2_size", "id"}, (
+                path
+            )
+            assert not any(isinstance(getattr(node, "value", None), float | complex) for node in nodes), path
+        else:
+            assert "SEAL" not in words, path
 
 
 def test_the_public_names_are_those_of_the_manual():

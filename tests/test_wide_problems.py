@@ -172,15 +172,15 @@ def test_a_slightly_negative_potential_without_weight_keeps_the_indices():
     assert_sign_changes(spectrum, lambda lam: (lam + 1).sqrt().tan() + (lam + 1).sqrt() * arb(1).tan())
 
 
-def test_the_continuum_is_only_bounded_when_p_grows():
+def test_the_continuum_when_p_grows():
     """By Hardy's inequality it begins at 1/4, and not at the limit 0 of the potential."""
-    with pytest.raises(ProofError, match="at or above 0"):
+    with pytest.raises(ProofError, match=r"begins at 0\.25\."):
         eigenvalues(Problem(p="x^2", q="-1/x", interval=(1, "oo")), 5)
 
 
 def test_a_lower_bound_on_the_continuum_is_rounded_down():
-    with pytest.raises(ProofError, match=r"at or above 0\.666666\b"):
-        eigenvalues(Problem(p="x^2", q="2/3", interval=(1, "oo")), between=(1, 2))
+    with pytest.raises(ProofError, match=r"at or above -0\.66666[78]\b"):
+        eigenvalues(Problem(q="2/3*cos(x)", interval=(1, "oo")), between=(1, 2))
 
 
 @pytest.mark.parametrize(

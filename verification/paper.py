@@ -28,7 +28,7 @@ from spps_mp import (
 )
 from spps_mp.balls.constants import constant_ball
 from spps_mp.balls.precision import precision
-from spps_mp.proof.domain import domain_of
+from spps_mp.proof.equation.domain import domain_of
 from spps_mp.results.decimals import ball_decimals
 from spps_mp.rouche.api import wide_truncation
 from spps_mp.rouche.circles import largest_circle

@@ -14,9 +14,9 @@ from spps_mp.checking.report import CheckedClaim, Verdict
 from spps_mp.checking.survey import Survey
 from spps_mp.checking.survey_line import LineSurvey
 from spps_mp.checking.tolerance import Comparison, Rule, Window
+from spps_mp.proof.answers.selection import by_distance
 from spps_mp.results import Eigenvalue
 from spps_mp.results.decimals import Interval, decimal_exponent, upper_decimal
-from spps_mp.spectrum.selection import by_distance
 
 _SHOWN_DIGITS = 3
 _JUST_BELOW = 1 - Fraction(1, 10**6)  # so that a tolerance of 1e-6 is not rounded up to 1.01e-6

@@ -16,6 +16,7 @@ from spps_mp.checking.survey import Survey
 from spps_mp.checking.tolerance import Window, ball_of
 from spps_mp.errors import ProblemError, ProofError
 from spps_mp.problem import Problem
+from spps_mp.proof.equation.domain import domain_of
 from spps_mp.results import Eigenvalue
 from spps_mp.results.decimals import Interval
 from spps_mp.spectrum import continuum_start, count_below
@@ -34,7 +35,7 @@ class LineSurvey(Survey):
     def __init__(self, problem: Problem, digits: int, center: Any, progress: bool) -> None:
         super().__init__(problem, digits, center, progress)
         self.by_index: dict[int, Eigenvalue] = {}
-        self._is_finite = all(not end.is_infinite for end in problem.interval)
+        self._is_finite = not domain_of(problem).tails
         self._tried: set[int] = set()
         self._end = MAX_INDEX + 1  # no index from here on can be proved
         self._ceiling: arb | None = None  # all eigenvalues below it have indices below `_end`

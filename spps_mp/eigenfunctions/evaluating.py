@@ -7,13 +7,14 @@ from typing import Any, TypeVar
 import sympy as sp
 from flint import acb, arb
 
-from spps_mp.balls.constants import exact_sign, is_zero, real_ball
+from spps_mp.balls.constants import is_zero, real_ball
 from spps_mp.balls.exact import Ball, log2_size
 from spps_mp.balls.precision import BOUND_BITS, precision
 from spps_mp.eigenfunctions.shooting import MAX_DEPTH, UNDERFLOW_DEPTH, Attempt, Shooter
 from spps_mp.errors import ProblemError, ProofError
-from spps_mp.proof.domain import Domain
-from spps_mp.proof.pointwise import Corner, Stretch
+from spps_mp.proof.eigenfunctions.pointwise import Corner, PlacedArc
+from spps_mp.proof.equation.domain import Domain
+from spps_mp.proof.plan import LEFT, RIGHT
 
 _GUARD_BITS = 56
 _FLOAT_BITS = 53
@@ -52,7 +53,7 @@ class Evaluator:
                 missing = math.inf
                 if attempt := attempt or self.shooter.shoot(bits, low, high):
                     self._latest, bits = attempt, attempt.bits
-                    with precision(attempt.profile.shot.bits + 32):
+                    with precision(attempt.profile.shot.passage.bits + 32):
                         result, missing = answer(attempt)
                     if missing <= 0 or not self.shooter.is_exact:
                         return result
@@ -60,18 +61,17 @@ class Evaluator:
         raise ProofError("the function is too sensitive to enclose at any precision tried. Ask for fewer digits.")
 
     def at_point(self, x: sp.Expr | arb, derivative: bool) -> Ball:
-        is_unbounded = derivative and self.domain.is_singular and exact_sign(self.domain.l) < 0
-        if is_unbounded and (not x > 0 if isinstance(x, arb) else is_zero(x)):
-            raise ProblemError(f"u' is unbounded at 0, where u ~ x^({self.domain.l + 1}). Take a point above 0.")
         # At a breakpoint, u' is taken from the right; at the last end, from the left.
         pieces = self.domain.pieces
-        corners = [Corner(piece, piece.start) for piece in pieces] + [Corner(pieces[-1], pieces[-1].end)]
-        corner = next((corner for corner in corners if not corner.end.is_infinite and coincide(x, corner.end)), None)
+        corners = [*(Corner(number, LEFT) for number in range(len(pieces))), Corner(len(pieces) - 1, RIGHT)]
+        corner = next((each for each in corners if coincide(x, pieces[each.piece].point(each.side))), None)
 
         def answer(attempt: Attempt) -> tuple[Ball, float]:
             ball = x if isinstance(x, arb) else real_ball(x)
             value = attempt.profile.enclose(ball, derivative, corner) * attempt.scale
-            nearby = _accuracy(attempt, (stretch for stretch, _ in attempt.profile.meeting(ball)))
+            if not value.is_finite():
+                self._refuse_an_end(x, "u'" if derivative else "u")
+            nearby = _accuracy(attempt, (placed for placed, _ in attempt.profile.meeting(ball)))
             if nearby == math.inf or (isinstance(x, arb) and not x.is_exact()):
                 return value, self.wanted + 8 - nearby
             # What cannot be told from 0 is measured against the size of the solution nearby.
@@ -81,18 +81,24 @@ class Evaluator:
             ball = x if isinstance(x, arb) else real_ball(x)
             return self.until_accurate(answer, (ball.lower(), ball.upper()))
 
+    def _refuse_an_end(self, x: sp.Expr | arb, name: str) -> None:
+        for end in (self.domain.left, self.domain.right):
+            touches = not end.point.is_infinite and isinstance(x, arb) and x.overlaps(real_ball(end.point))
+            if end.side not in end.piece.analytic_sides and (touches or coincide(x, end.point)):
+                raise ProblemError(f"{name} is unbounded at {end.point}, or not proved bounded. Take a point inside.")
+
     def on_grid(self, x: Any, derivative: bool) -> Any:
         """For an array of floats that lie in the interval."""
         import numpy as np
 
-        from spps_mp.eigenfunctions.grid import by_stretch, sample
+        from spps_mp.eigenfunctions.grid import by_arc, sample
 
         order = np.argsort(x, axis=None, kind="stable")
         points = x.ravel()[order]
 
         def answer(attempt: Attempt) -> tuple[Any, float]:
-            met = by_stretch(attempt.profile, points)
-            accuracy = _accuracy(attempt, (stretch for stretch, _ in met))
+            met = by_arc(attempt.profile, points)
+            accuracy = _accuracy(attempt, (placed for placed, _ in met))
             if not self.shooter.is_exact and accuracy < 10:
                 raise ProofError("the ball of λ is too wide to tell the solution at these points. Give more digits.")
             return sample(attempt.profile, attempt.scale, points, derivative), _FLOAT_BITS + 4 - accuracy
@@ -105,23 +111,25 @@ class Evaluator:
 
 
 def coincide(x: sp.Expr | arb, end: sp.Expr) -> bool:
+    if end.is_infinite:
+        return False
     if not isinstance(x, arb):
         return is_zero(x - end)
     with precision(BOUND_BITS):
         return x == real_ball(end)
 
 
-def _accuracy(attempt: Attempt, stretches: Iterable[Stretch]) -> float:
-    """The fewest correct bits of the pair (y, z) at the ends of the stretches, leaving out those near a cut.
+def _accuracy(attempt: Attempt, arcs: Iterable[PlacedArc]) -> float:
+    """The fewest correct bits of the pair (y, z) at the ends of the arcs, leaving out those near a cut.
 
     Infinite if none is left.
     """
     least = math.inf
-    for stretch in stretches:
-        if stretch.end < attempt.low or stretch.start > attempt.high:
+    for placed in arcs:
+        if placed.end < attempt.low or placed.start > attempt.high:
             continue
-        for tau in (stretch.arc.interior.first, 1):
-            pair = [acb(polynomial(arb(tau)) * attempt.scale) for polynomial in stretch.polynomials]
+        for tau in (placed.arc.interior.first, 1):
+            pair = [acb(polynomial(arb(tau)) * attempt.scale) for polynomial in placed.polynomials]
             if not all(part.is_finite() for part in pair):
                 return -math.inf
             size, error = max(log2_size(part.mid()) for part in pair), max(log2_size(part.rad()) for part in pair)

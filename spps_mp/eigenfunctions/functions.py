@@ -5,17 +5,18 @@ from typing import Any
 import sympy as sp
 from flint import acb, arb
 
-from spps_mp.balls.constants import is_zero
+from spps_mp.balls.constants import is_zero, real_ball
 from spps_mp.balls.exact import Ball
-from spps_mp.balls.precision import bits_for
+from spps_mp.balls.precision import BOUND_BITS, bits_for, precision
 from spps_mp.eigenfunctions.evaluating import Evaluator, coincide, first_bits
-from spps_mp.eigenfunctions.points import checked_grid, checked_point, ends, float_ends
+from spps_mp.eigenfunctions.points import checked_grid, checked_point, float_ends
 from spps_mp.eigenfunctions.refining import checked_choice
 from spps_mp.eigenfunctions.shooting import Attempt, EigenShooter, LeftShooter
 from spps_mp.errors import ProblemError
 from spps_mp.problem import Problem
 from spps_mp.problem.messages import quoted
-from spps_mp.proof.domain import domain_of
+from spps_mp.proof.equation.domain import domain_of
+from spps_mp.proof.equation.ends import End, FrobeniusEnd, RegularEnd, Tail
 from spps_mp.results import Eigenvalue
 from spps_mp.results.balls import packed, unpacked
 from spps_mp.spectrum.phi import as_ball
@@ -49,15 +50,14 @@ class _Function:
 
     def _at(self, x: Any, derivative: bool) -> Ball:
         point = checked_point(self._evaluator.domain, x)
-        for end, (beta, gamma) in self._conditions():
-            if not end.is_infinite and is_zero(beta if derivative else gamma) and coincide(point, end):
+        for end in self._ends():
+            if _vanishes(end, derivative) and coincide(point, end.point):
                 return arb(0) if self._evaluator.shooter.is_real else acb(0)
         return self._evaluator.at_point(point, derivative)
 
-    def _conditions(self) -> list[tuple[sp.Expr, tuple[sp.Expr, sp.Expr]]]:
-        """The ends at which the function meets the boundary condition."""
-        domain = self._evaluator.domain
-        return [(ends(domain)[0], domain.left)]
+    def _ends(self) -> list[End]:
+        """Those whose condition the function meets."""
+        return [self._evaluator.domain.left]
 
     def __setattr__(self, name: str, value: Any) -> None:
         raise AttributeError(f"{type(self).__name__} is immutable")
@@ -104,7 +104,7 @@ class Eigenfunction(_Function):
     @property
     def weight(self) -> sp.Expr:
         """The w of the norm (∫ w |u|²)^(1/2): r0 if that is real, nowhere negative and not 0 throughout, else 1."""
-        return self.problem.r0 if self._shooter.uses_r0 else sp.S.One
+        return self.problem.r0 if self._shooter.domain.has_weight else sp.S.One
 
     def norm(self) -> arb:
         """A ball that holds (∫ weight·|u|²)^(1/2) over the whole interval; exactly 1 under "l2"."""
@@ -122,8 +122,8 @@ class Eigenfunction(_Function):
         (low, high), (first, last) = self._shooter.bulk(), float_ends(self._shooter.domain)
         return max(float(low), first), min(float(high), last)
 
-    def _conditions(self) -> list[tuple[sp.Expr, tuple[sp.Expr, sp.Expr]]]:
-        return [*super()._conditions(), (ends(self._shooter.domain)[1], self._shooter.domain.right)]
+    def _ends(self) -> list[End]:
+        return [self._shooter.domain.left, self._shooter.domain.right]
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Eigenfunction, (self.problem, self.eigenvalue, self.normalization, self.digits)
@@ -150,8 +150,8 @@ def eigenfunction(
         raise ProblemError(
             f"normalization must be 'l2' (unit norm) or 'left' (as x^(l+1) at 0), not {quoted(normalization)}"
         )
-    if scaling == "left" and ends(domain_of(problem))[0].is_infinite:
-        raise ProblemError("the interval has no left end to normalise at. Use normalization='l2'.")
+    if scaling == "left" and isinstance(domain_of(problem).left, Tail):
+        raise ProblemError("the interval has no left end at which u has a fixed size. Use normalization='l2'.")
     return Eigenfunction(problem, checked_choice(problem, eigenvalue), str(scaling), digits)
 
 
@@ -163,12 +163,21 @@ def solution(problem: Problem, lam: Any, *, digits: int = 30) -> Solution:
     """
     check_problem(problem)
     digits = whole_number(digits, "digits", 1, MAX_DIGITS)
-    if ends(domain_of(problem))[0].is_infinite:
+    if isinstance(domain_of(problem).left, Tail):
         raise ProblemError(
-            "the interval has no left end to start from. Give a finite one, or use eigenfunction for a bound state."
+            "the interval has no left end to start from, at which u would have a fixed size. Give a regular one, or "
+            "use eigenfunction for a bound state."
         )
     is_ball = isinstance(lam, arb | acb | Eigenvalue)
     return Solution(problem, as_ball(lam, "λ") if is_ball else finite_number(lam, "λ"), digits)
+
+
+def _vanishes(end: End, derivative: bool) -> bool:
+    """True only if u, or u', is exactly 0 at the end."""
+    if isinstance(end, RegularEnd):
+        return is_zero(end.beta) and end.side in end.piece.analytic_sides if derivative else is_zero(end.gamma)
+    with precision(BOUND_BITS):
+        return isinstance(end, FrobeniusEnd) and end.exponent is not None and real_ball(end.exponent) > derivative
 
 
 def _wanted(digits: int) -> int:

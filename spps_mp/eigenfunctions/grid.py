@@ -4,12 +4,15 @@ import math
 from typing import Any
 
 import numpy as np
+import sympy as sp
 from flint import acb_poly, arb
 
-from spps_mp.balls.constants import real_ball
-from spps_mp.balls.exact import log2_size, power_of_two
-from spps_mp.proof.disk import Model
-from spps_mp.proof.pointwise import Profile, Stretch, stiffness
+from spps_mp.balls.constants import constant_ball, real_ball
+from spps_mp.balls.exact import Ball, log2_size, power_of_two
+from spps_mp.balls.laurent import S
+from spps_mp.proof.eigenfunctions.pointwise import PlacedArc, Profile, formula_value
+from spps_mp.proof.plan import Cut
+from spps_mp.proof.transfer.models import Model
 
 Array = Any
 
@@ -17,51 +20,78 @@ _FEW_POINTS = 16
 _FLOAT_BITS = 60
 
 
-def by_stretch(profile: Profile, x: Array) -> list[tuple[Stretch, slice]]:
-    """Which of the sorted points lie on which stretch. A breakpoint goes to the right; one behind a cut, nowhere."""
-    stretches, shot = profile.stretches, profile.shot
-    bounds = [int(bound) for bound in np.searchsorted(x, [float(stretch.start) for stretch in stretches])]
-    bounds.append(int(np.searchsorted(x, float(stretches[-1].end))) if shot.right_cut else len(x))
-    bounds[0] = bounds[0] if shot.left_cut else 0
-    return [(stretch, slice(a, b)) for stretch, a, b in zip(stretches, bounds, bounds[1:], strict=False) if a < b]
+def by_arc(profile: Profile, x: Array) -> list[tuple[PlacedArc, slice]]:
+    """Which of the sorted points lie on which arc. A breakpoint goes to the right; one behind a cut, nowhere."""
+    arcs, passage = profile.arcs, profile.shot.passage
+    bounds = [int(bound) for bound in np.searchsorted(x, [float(placed.start) for placed in arcs])]
+    bounds.append(int(np.searchsorted(x, float(arcs[-1].end), "right")) if passage.right.cut else len(x))
+    bounds[0] = bounds[0] if passage.left.cut else 0
+    if not passage.right.cut and len(x) and x[-1] == float(arcs[-1].end):  # the last arcs may be narrower than a float
+        last = int(np.searchsorted(x, x[-1]))
+        bounds[:-1] = [min(bound, last) for bound in bounds[:-1]]
+    if not passage.left.cut and len(x) and x[0] == float(arcs[0].start):
+        first = int(np.searchsorted(x, x[0], "right"))
+        bounds[1:] = [max(bound, first) for bound in bounds[1:]]
+    return [(placed, slice(a, b)) for placed, a, b in zip(arcs, bounds, bounds[1:], strict=False) if a < b]
 
 
-def sample(profile: Profile, scale: arb, x: Array, derivative: bool) -> Array:
-    """`scale` times u, or u', at sorted points; 0 behind the cuts. Call it at the precision of the shot."""
-    is_complex = isinstance(profile.stretches[0].polynomials[0], acb_poly)
-    values = np.zeros(len(x), complex if is_complex else float)
+def sample(profile: Profile, scale: Ball, x: Array, derivative: bool) -> Array:
+    """`scale` times u, or u', at sorted points. Call it at the precision of the shot.
+
+    Behind a cut it is 0, or nan if u may not be small there.
+    """
+    is_complex = isinstance(profile.arcs[0].polynomials[0], acb_poly)
+    values, is_behind = np.zeros(len(x), complex if is_complex else float), np.ones(len(x), bool)
     with np.errstate(all="ignore"):
-        for stretch, part in by_stretch(profile, x):
-            found = _on_stretch(stretch, scale, x[part], derivative)
-            values[part] = found if is_complex else found.real
+        for placed, part in by_arc(profile, x):
+            found = _on_arc(placed, scale, x[part], derivative)
+            values[part], is_behind[part] = found if is_complex else found.real, False
+    cuts = profile.shot.passage.left.cut, profile.shot.passage.right.cut
+    if any(isinstance(cut, Cut) and cut.chart.is_normal for cut in cuts):  # there u may grow while y decays
+        for k in np.flatnonzero(is_behind):
+            values[k] = 0 if abs(profile.enclose(arb(float(x[k])), derivative) * scale) < 1e-300 else np.nan
     return values
 
 
-def _on_stretch(stretch: Stretch, scale: arb, x: Array, derivative: bool) -> Array:
-    y, z = stretch.polynomials
-    polynomial, power = z if derivative else y, 0.0
-    if stretch.exponent is not None:
-        exponent = real_ball(stretch.exponent)
-        polynomial, power = y * exponent + z if derivative else y, float(exponent - int(derivative))
-    mantissas, exponents = _evaluated(polynomial * scale.mid(), _parameters(stretch, x))
-    if power:
-        exponents = exponents + power * np.log2(x)
-    if derivative and stretch.exponent is None and stretch.piece.p != 1:
-        points = x if stretch.piece.p.free_symbols else x[:1]
-        inside = (arb(float(point)).max(stretch.start).min(stretch.end) for point in points)
-        mantissas = mantissas / np.array([float(stiffness(stretch.piece, point)) for point in inside])
-    values, sizes = np.zeros(len(x), complex), np.exp2(exponents)
-    values.real, values.imag = (np.where(part == 0, 0, part * sizes) for part in (mantissas.real, mantissas.imag))
-    return values
+def _on_arc(placed: PlacedArc, scale: Ball, x: Array, derivative: bool) -> Array:
+    at, tau = _parameters(placed, x)
+    total = np.zeros(len(x), complex)
+    for formula, polynomial in zip(placed.factors(derivative), placed.polynomials, strict=True):
+        if formula != 0:
+            (mantissas, exponents), (turns, sizes) = _evaluated(polynomial * scale.mid(), tau), _factor(formula, at)
+            mantissas, sizes = mantissas * turns, np.exp2(exponents + sizes)
+            total.real += np.where(mantissas.real == 0, 0, mantissas.real * sizes)
+            total.imag += np.where(mantissas.imag == 0, 0, mantissas.imag * sizes)
+    return total
 
 
-def _parameters(stretch: Stretch, x: Array) -> Array:
-    interior, coordinate = stretch.arc.interior, stretch.arc.interior.chart.coordinate
+def _factor(formula: sp.Expr, at: Array) -> tuple[Array, Array]:
+    """Mantissas and binary exponents of a formula in X or S; an unbounded one is infinite."""
+    constant, power = formula.as_coeff_exponent(S)
+    if not constant.free_symbols and (exponent := constant_ball(power)).imag.is_zero():
+        ball = constant_ball(constant)
+        size = _exponent(log2_size(ball))
+        return complex(ball * power_of_two(-size)), size + (float(exponent.real) * np.log2(at) if power != 0 else 0)
+    balls = [formula_value(formula, arb(float(point)), formula.has(S)) for point in at]
+    sizes = [log2_size(ball) for ball in balls]
+    turns = [complex(ball.mid() * power_of_two(-_exponent(size))) for ball, size in zip(balls, sizes, strict=True)]
+    return np.nan_to_num(turns, nan=1), np.array([_exponent(size) if size < math.inf else size for size in sizes])
+
+
+def _parameters(placed: PlacedArc, x: Array) -> tuple[Array, Array]:
+    """The symbol of the chart's system, x or the distance s; and τ."""
+    interior, chart = placed.arc.interior, placed.chart
+    piece, side = chart.piece, chart.name.side
+    origin, length = float(real_ball(piece.origin)), float(real_ball(piece.scale))
+    if not side:
+        at, t = x, (x - origin) / length
+    else:
+        is_far = piece.bound(side) is None
+        at = side / (x - origin) if is_far else np.maximum(side * (float(real_ball(piece.point(side))) - x) / length, 0)
+        t = np.log2(at) if chart.power is None else at ** (1 / chart.power)
     if interior.is_gap:
-        return np.zeros(len(x))
-    distance = np.maximum((x - float(real_ball(coordinate.anchor))) / float(real_ball(coordinate.scale)), 0)
-    t = np.log2(distance) if coordinate.power is None else distance ** (1 / coordinate.power)
-    return np.clip((t - float(interior.center)) / float(interior.step), interior.first, 1)
+        return at, np.zeros(len(x))
+    return at, np.clip((t - float(interior.center)) / float(interior.step), interior.first, 1)
 
 
 def _evaluated(polynomial: Model, tau: Array) -> tuple[Array, Array]:

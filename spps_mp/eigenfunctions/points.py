@@ -10,7 +10,7 @@ from spps_mp.balls.constants import has_only_real_constants, is_zero, real_ball
 from spps_mp.balls.precision import BOUND_BITS, precision
 from spps_mp.errors import ProblemError
 from spps_mp.problem.messages import quoted
-from spps_mp.proof.domain import Domain
+from spps_mp.proof.equation.domain import Domain
 from spps_mp.spectrum.request import finite_number
 
 _SIGN_BITS = 4096

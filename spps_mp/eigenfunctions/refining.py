@@ -11,11 +11,12 @@ from spps_mp.balls.precision import precision
 from spps_mp.errors import ProblemError, ProofError
 from spps_mp.problem import Problem
 from spps_mp.problem.messages import quoted
-from spps_mp.proof.domain import domain_of
+from spps_mp.proof.answers.answer import Answer
+from spps_mp.proof.equation.domain import domain_of
 from spps_mp.results import Eigenvalue
-from spps_mp.spectrum import eigenvalues, has_indices
-from spps_mp.spectrum.request import MAX_DIGITS, MAX_INDEX, whole_number
-from spps_mp.spectrum.unindexed import radius_for_spread
+from spps_mp.search.unindexed import radius_for_spread
+from spps_mp.spectrum.request import MAX_DIGITS, MAX_INDEX, request_for, whole_number
+from spps_mp.spectrum.solve import has_indices, solve
 
 _FOREIGN = "{} is not an eigenvalue of this problem. Take it from eigenvalues(problem)."
 
@@ -38,24 +39,24 @@ def checked_choice(problem: Problem, choice: Any) -> Eigenvalue | int:
     return whole_number(choice, "the index", 0, MAX_INDEX)
 
 
-def refined(problem: Problem, known: Eigenvalue | int, digits: int) -> Eigenvalue:
-    """Nothing about `known` is trusted: it only says which eigenvalue is meant."""
+def refined(problem: Problem, known: Eigenvalue | int, digits: int) -> tuple[Answer, int]:
+    """An answer, and the row of it that is meant. Nothing about `known` is trusted."""
     if digits > MAX_DIGITS:
         raise ProofError(f"this needs the eigenvalue to more than {MAX_DIGITS} digits. Ask for fewer digits.")
     if isinstance(known, int):
-        return eigenvalues(problem, indices=[known], digits=digits)[0]
+        return solve(problem, request_for(None, [known], None, None, None, digits)), 0
     if known.index is not None and has_indices(problem):
-        found = eigenvalues(problem, indices=[known.index], digits=digits)
+        found = solve(problem, request_for(None, [known.index], None, None, None, digits))
     else:
         with precision(64):
             ball = acb(known.ball)
             spacing = radius_for_spread(domain_of(problem), complex(ball), 1.0)
             radius = to_rational(to_fmpq((2 * ball.rad() + spacing / 64).upper()))
         center = to_rational(to_fmpq(ball.real)) + sp.I * to_rational(to_fmpq(ball.imag))
-        found = eigenvalues(problem, radius=radius, center=center, digits=digits)
-    same = [eigenvalue for eigenvalue in found if acb(eigenvalue.ball).overlaps(acb(known.ball))]
+        found = solve(problem, request_for(None, None, None, radius, center, digits))
+    same = [row for row, eigenvalue in enumerate(found.eigenvalues) if acb(eigenvalue.ball).overlaps(acb(known.ball))]
     if not same:
         raise ProblemError(_FOREIGN.format(known))
-    if len(same) > 1 or same[0].multiplicity > 1:
+    if len(same) > 1 or found.eigenvalues[same[0]].multiplicity > 1:
         raise ProblemError(f"several eigenvalues lie at {known}. Ask for more digits to separate them.")
-    return same[0]
+    return found, same[0]

@@ -5,26 +5,29 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Protocol
 
-from flint import arb, fmpq
+from flint import acb, arb, fmpq
 
 from spps_mp.balls.constants import real_ball
-from spps_mp.balls.exact import log2_size, power_of_two
+from spps_mp.balls.exact import Ball, log2_size, power_of_two, to_fmpq
 from spps_mp.balls.precision import BOUND_BITS, precision
 from spps_mp.eigenfunctions.refining import refined
 from spps_mp.errors import ProblemError, ProofError
 from spps_mp.problem import Problem
-from spps_mp.proof.atlas import regions_of
-from spps_mp.proof.disk import Disk
-from spps_mp.proof.domain import domain_of
-from spps_mp.proof.matching import Shot, matched
-from spps_mp.proof.norms import squared_norm
-from spps_mp.proof.pointwise import Profile
-from spps_mp.proof.route import Cut, Extent
-from spps_mp.proof.short_legs import short_route
-from spps_mp.proof.trajectory import Trajectory
+from spps_mp.proof.eigenfunctions.matching import matched, shot_from_left
+from spps_mp.proof.eigenfunctions.norms import squared_norm
+from spps_mp.proof.eigenfunctions.pointwise import Profile
+from spps_mp.proof.equation.domain import Domain, domain_of
+from spps_mp.proof.equation.ends import RegularEnd, Tail
+from spps_mp.proof.plan import LEFT, RIGHT, ChartName, Cut, WeylCut
+from spps_mp.proof.transfer.models import Disk
+from spps_mp.proof.transfer.propagator import Propagator, propagate
 from spps_mp.results import Eigenvalue
-from spps_mp.spectrum.counting import Counter
-from spps_mp.spectrum.cuts import NoBarrier, extent_for
+from spps_mp.search.counting import Counter
+from spps_mp.search.cuts import NoBarrier, cuts_for
+from spps_mp.search.landscape import landscape_of
+from spps_mp.search.mesh import Mesher
+from spps_mp.search.plans import Cuts, make_plan
+from spps_mp.search.weyl_cuts import weyl_cuts, weyl_point
 from spps_mp.spectrum.phi import as_ball
 
 # Depths into a tail, as the number of bits by which u² has fallen.
@@ -32,6 +35,7 @@ _DEPTHS = (48, 150, 400, 900, 1600, 2700, 4500, 7000, 11_000, 18_000, 30_000)
 UNDERFLOW_DEPTH = 4500
 MAX_DEPTH = _DEPTHS[-1]
 _LONG = 64
+_MOST_GROWTH = 10  # in one step, so that a solution may be evaluated anywhere inside it
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +44,7 @@ class Attempt:
 
     profile: Profile
     bits: int
-    scale: arb
+    scale: Ball
     low: arb
     high: arb
 
@@ -57,11 +61,15 @@ class Shooter(Protocol):
         """For a range that `reach` gave. None if that takes more bits."""
 
 
+def short_steps(domain: Domain, disk: Disk, bits: int, cuts: Cuts) -> Propagator:
+    return propagate(domain, disk, make_plan(domain, Mesher(disk, bits, most_growth=_MOST_GROWTH), cuts))
+
+
 class LeftShooter:
     """The solution that meets the left condition, at any λ."""
 
     def __init__(self, problem: Problem, lam: Any) -> None:
-        self.domain, self.lam = domain_of(problem), lam
+        self.domain, self.lam = domain_of(problem).with_principal_end(LEFT), lam
         self.is_exact = not hasattr(lam, "rad") or lam.rad().is_zero()
         with precision(BOUND_BITS):
             self.is_real = self.domain.is_real and as_ball(lam, "λ").imag.is_zero()
@@ -73,21 +81,26 @@ class LeftShooter:
         with precision(2 * bits):
             lam, cut = as_ball(self.lam, "λ"), self._cut(high)
             disk = Disk(lam.real if self.is_real else lam, arb(0))
-            path = Trajectory(short_route(self.domain, disk, bits, Extent(right=cut)))
-            profile = Profile(self.domain, Shot(path.arcs, path.bits))
-            return Attempt(profile, bits, arb(1), low, profile.stretches[-1].end.lower() if cut else arb("inf"))
+            profile = Profile(shot_from_left(short_steps(self.domain, disk, bits, Cuts(right=cut))))
+            return Attempt(profile, bits, arb(1), low, profile.arcs[-1].end.lower() if cut else arb("inf"))
 
     def _cut(self, high: arb) -> Cut | None:
-        """Beyond `high`, if the last piece is too long to cross without need."""
-        regions = regions_of(self.domain)
-        last, coordinate = regions[-1], regions[-1].chart.coordinate
-        length = real_ball(coordinate.scale)
-        if not (last.is_infinite or length > _LONG):
+        """Beyond `high`, if the right end cannot be reached, or the last piece is too long to cross without need."""
+        end, piece = self.domain.right, self.domain.right.piece
+        length, first, last = real_ball(piece.scale), piece.bound(LEFT), piece.bound(RIGHT)
+        is_regular = isinstance(end, RegularEnd)
+        if is_regular and piece.is_finite and not length > _LONG:
             return None
-        needed = (1.01 * coordinate.inverse(high).upper()).max(1 / length) if high.is_finite() else 1 / length
-        unit = math.floor(log2_size(needed)) - 1
-        t = fmpq(2) ** unit * math.ceil(float(needed * power_of_two(-unit)))
-        return Cut(len(regions) - 1, t) if last.is_infinite or t <= fmpq(1, 2) else None
+        sigma = (high - real_ball(piece.origin)) / length if high.is_finite() else arb(-1 if first is None else first)
+        if first is not None:
+            sigma = sigma.max(first + 1 / length.max(4))
+        if last is not None and is_regular and not last - sigma > 0.5:
+            return None
+        if last is not None and not sigma < last:
+            raise ProblemError(f"the solution from the left is not followed into the singular end at {end.point}.")
+        room = abs(sigma) + 1 / length if last is None else (abs(sigma) + 1 / length).min(last - sigma)
+        unit = fmpq(2) ** (math.floor(log2_size(room)) - 3)
+        return Cut(ChartName(end.number), unit * (to_fmpq((sigma / unit).upper()).floor() + 2), None)
 
 
 class EigenShooter:
@@ -96,19 +109,16 @@ class EigenShooter:
     is_exact = True
 
     def __init__(self, problem: Problem, choice: Eigenvalue | int, is_unit: bool, bits: int) -> None:
-        self.problem, self.domain, self.is_unit = problem, domain_of(problem), is_unit
-        self.eigenvalue = refined(problem, choice, _digits_for(bits))
+        self.problem, self.is_unit = problem, is_unit
+        self.domain = domain_of(problem).with_principal_end(LEFT).with_principal_end(RIGHT)
+        self._answer, self._row = refined(problem, choice, _digits_for(bits))
         self.is_real = self.domain.is_real and isinstance(self.eigenvalue.ball, arb)
-        self._extents: dict[int, Extent] = {}
+        self.is_real &= self.eigenvalue.index is not None or not self.domain.tails
+        self._cuts: dict[int, Cuts] = {}
 
-    @cached_property
-    def uses_r0(self) -> bool:
-        """Whether r0 is proved real, nowhere negative, and not 0 throughout."""
-        try:
-            weight_alone = Problem(r0=self.problem.r0, interval=self.problem.interval)
-            return self.domain.is_indexed or domain_of(weight_alone).is_indexed
-        except ProblemError:
-            return False
+    @property
+    def eigenvalue(self) -> Eigenvalue:
+        return self._answer.eigenvalues[self._row]
 
     @cached_property
     def ceiling(self) -> arb:
@@ -118,19 +128,22 @@ class EigenShooter:
             room = arb(counter.spacing) if counter.limit is None else (counter.limit.lower() - lam).min(counter.spacing)
             return (lam + room.abs_upper() / 256).upper()
 
-    def _cut(self, side: int, depth: int) -> Cut | None:
-        if self.eigenvalue.index is None or (side < 0 and not self.is_unit):
+    def _cut(self, side: int, depth: int) -> Cut | WeylCut | None:
+        if self.eigenvalue.index is None:
+            is_tail = isinstance(self.domain.end(side), Tail)
+            return weyl_point(self.domain, side, Disk(acb(self.eigenvalue.ball), arb(0)), depth) if is_tail else None
+        if side == LEFT and not self.is_unit:
             return None
-        if depth not in self._extents:
-            self._extents[depth] = extent_for(self.domain, self.ceiling, depth)
-        return self._extents[depth].left if side < 0 else self._extents[depth].right
+        if depth not in self._cuts:
+            self._cuts[depth] = cuts_for(self.domain, self.ceiling, depth)
+        return self._cuts[depth].left if side == LEFT else self._cuts[depth].right
 
     def _edge(self, side: int, depth: int) -> arb:
         cut = self._cut(side, depth)
         if cut is None:
             return side * arb("inf")
         with precision(BOUND_BITS):
-            return regions_of(self.domain)[cut.region].chart.coordinate.position(arb(cut.t)).mid()
+            return self.domain.chart(cut.chart).position(arb(cut.t)).mid()
 
     def _depth_of(self, side: int, x: arb, most: int) -> int | None:
         for depth in _DEPTHS[: _DEPTHS.index(most) + 1]:
@@ -151,26 +164,37 @@ class EigenShooter:
 
     def shoot(self, bits: int, low: arb, high: arb) -> Attempt | None:
         if self.eigenvalue.digits < _digits_for(bits):
-            self.eigenvalue = refined(self.problem, self.eigenvalue, _digits_for(bits))
+            self._answer, self._row = refined(self.problem, self.eigenvalue, _digits_for(bits))
         depths = {side: self._depth_of(side, x, MAX_DEPTH) or MAX_DEPTH for side, x in ((-1, low), (1, high))}
-        extent = Extent(*(self._cut(side, depth + depth // 4 + bits) for side, depth in depths.items()))
         with precision(2 * bits):
             lam = self.eigenvalue.ball
-            if lam.contains(0):  # else the gap next to a singular 0 could be long enough to carry weight
+            if lam.contains(0):  # else the gap next to a singular end could be long enough to carry weight
                 lam += arb(0, lam.abs_upper().max(power_of_two(-bits - 64)))
             disk = Disk(lam.real if self.is_real else as_ball(lam, "λ"), arb(0))
-            shot = matched(short_route(self.domain, disk, bits, extent), extent)
+            left, right = (depth + depth // 4 + bits for depth in depths.values())
+            if self.eigenvalue.index is None:
+                cuts = weyl_cuts(self.domain, disk, bits, (left, right))
+            else:
+                cuts = Cuts(self._cut(LEFT, left), self._cut(RIGHT, right))
+            shot = matched(short_steps(self.domain, disk, bits, cuts), self._answer, self._row)
             if shot is None:
                 return None
-            profile = Profile(self.domain, shot)
-            scale = 1 / self.norm(profile, bits) if self.is_unit else arb(1)
+            profile = Profile(shot)
+            scale = self._phase(profile) / self.norm(profile, bits) if self.is_unit else arb(1)
         return Attempt(profile, bits, scale, low, high) if scale.is_finite() else None
+
+    def _phase(self, profile: Profile) -> Ball:
+        """A complex solution from a tail has no phase of its own, so it is made positive at one point."""
+        if not isinstance(profile.shot.passage.left.cut, WeylCut):
+            return arb(1)
+        landscape = landscape_of(self.domain)
+        number, sigma = landscape.cells[landscape.well].middle
+        value = profile.enclose(self.domain.chart(ChartName(number)).position(arb(sigma)), derivative=False)
+        return abs(value) / value
 
     def norm(self, profile: Profile, bits: int) -> arb:
         with precision(bits + 64):
-            is_cut = profile.shot.left_cut or profile.shot.right_cut
-            headroom = self.ceiling - self.eigenvalue.ball.real if is_cut else arb(1)
-            return squared_norm(profile, self.uses_r0, headroom, bits).sqrt() if headroom > 0 else arb("nan")
+            return squared_norm(profile, bits).sqrt()
 
 
 def _digits_for(bits: int) -> int:

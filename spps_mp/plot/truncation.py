@@ -26,8 +26,8 @@ from spps_mp.plot.style import (
     title_of,
 )
 from spps_mp.powers.estimates import a_priori_tail
-from spps_mp.proof.domain import domain_of
-from spps_mp.proof.truncation import Truncation
+from spps_mp.proof.counting.truncation import Truncation
+from spps_mp.proof.equation.domain import domain_of
 from spps_mp.rouche import RoucheDisk
 from spps_mp.rouche.api import wide_truncation
 from spps_mp.spectrum import eigenvalues

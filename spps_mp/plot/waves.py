@@ -17,7 +17,7 @@ from spps_mp.errors import ProblemError
 from spps_mp.plot.style import GREY, axes, expect, finish, series_styles, title_of
 from spps_mp.problem import Problem
 from spps_mp.problem.messages import quoted
-from spps_mp.proof.domain import domain_of
+from spps_mp.proof.equation.domain import domain_of
 from spps_mp.results import Eigenvalue, Spectrum
 from spps_mp.spectrum import has_indices
 
@@ -119,7 +119,7 @@ def _potential(problem: Problem, x: Any) -> Any:
     with precision(BOUND_BITS):
         for piece in domain.pieces:
             start, end = (float(end if end.is_infinite else real_ball(end)) for end in (piece.start, piece.end))
-            potential, weight = build(domain.potential(piece)), build(piece.r0)
+            potential, weight = build(piece.q), build(piece.r0)
             for k in np.flatnonzero((start <= x) & (x <= end)):
                 point = acb(float(x[k]))
                 value = (potential.value(point) / weight.value(point)).real

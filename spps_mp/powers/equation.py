@@ -7,8 +7,8 @@ from typing import Any
 import sympy as sp
 
 from spps_mp.errors import ProblemError, SppsError
+from spps_mp.powers.bessel_form import bessel_form
 from spps_mp.problem import Problem, X
-from spps_mp.proof.domain import domain_of
 from spps_mp.spectrum.request import check_problem
 
 _OTHERWISE = "or use the proved solver (`eigenvalues`), which takes this problem"
@@ -78,7 +78,7 @@ def _folded(problem: Problem) -> tuple[sp.Expr, Any]:
     if not has_limit:
         return problem.l, problem.q
     try:
-        domain = domain_of(problem)
+        form = bessel_form(problem)
     except SppsError:  # the methods here take more functions than the proof, and have their own checks
         return problem.l, problem.q
-    return domain.l, domain.q
+    return form.l, form.q

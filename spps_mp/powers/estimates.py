@@ -12,11 +12,12 @@ from spps_mp.balls.constants import constant_ball, exact_sign, has_only_real_con
 from spps_mp.balls.germs import germs
 from spps_mp.balls.precision import precision
 from spps_mp.errors import ProblemError, ProofError
+from spps_mp.powers.bessel_form import bessel_form
 from spps_mp.powers.equation import paper_form
 from spps_mp.powers.suprema import BITS, Coefficient, Point, Solution, supremum
 from spps_mp.problem import Problem
 from spps_mp.problem.messages import quoted
-from spps_mp.proof.domain import domain_of
+from spps_mp.proof.plan import LEFT
 from spps_mp.spectrum.request import finite_number, whole_number
 
 __all__ = ["Constants", "Estimates", "a_priori_estimates", "a_priori_tail"]
@@ -41,7 +42,7 @@ def a_priori_estimates(problem: Problem, shift: Any = 0, *, alpha: Any = None) -
     Raises ProblemError for a problem outside the paper's form.
     """
     paper_form(problem)
-    domain_of(problem)
+    bessel_form(problem)
     if alpha is not None:
         alpha = finite_number(alpha, "alpha")
         if not has_only_real_constants(alpha) or exact_sign(alpha + 2) <= 0:
@@ -127,7 +128,7 @@ class Estimates:
             return total.upper()
 
     def _l(self) -> arb:
-        return real_ball(domain_of(self.problem).l)
+        return real_ball(bessel_form(self.problem).l)
 
     def _position(self, x: Any) -> arb:
         end = self.problem.interval[1]
@@ -212,14 +213,14 @@ def _radius(radius: Any) -> arb:
 @lru_cache(maxsize=32)
 def _solution(problem: Problem, shift: sp.Expr) -> Solution:
     with precision(BITS):
-        return Solution(domain_of(problem), shift)
+        return Solution(bessel_form(problem), shift)
 
 
 @lru_cache(maxsize=32)
 def _second_lemma_applies(problem: Problem) -> bool:
-    domain = domain_of(problem)
-    near_zero = domain.pieces[0].near(domain.pieces[0].r0, sp.S.Zero)
-    return all(piece.r1 == 0 for piece in domain.pieces) and any(germ.trend <= 0 for germ in germs(near_zero))
+    form = bessel_form(problem)
+    near_zero = form.pieces[0].near(form.pieces[0].r0, LEFT)
+    return all(piece.r1 == 0 for piece in form.pieces) and any(germ.trend <= 0 for germ in germs(near_zero))
 
 
 @lru_cache(maxsize=64)
@@ -232,7 +233,7 @@ def _constants(problem: Problem, shift: sp.Expr, lemma: int) -> Constants:
                 f"u0 at the shift {shift} is not proved free of zeros in (0, b], which the a priori estimates need; "
                 "take a shift below the lowest Dirichlet eigenvalue, or a complex one"
             )
-        weight = Coefficient(u.domain, "r0", sp.Integer(lemma == 1))
+        weight = Coefficient(u.form, "r0", sp.Integer(lemma == 1))
 
         def first(at: Point) -> acb:
             if lemma == 2:
@@ -263,15 +264,15 @@ def _up_to(x: arb, exponent: arb) -> arb:
 
 @lru_cache(maxsize=32)
 def _potential_bound(problem: Problem, alpha: sp.Expr | None) -> tuple[arb, sp.Expr]:
-    domain = domain_of(problem)
-    first = domain.pieces[0]
+    form = bessel_form(problem)
+    first = form.pieces[0]
     if alpha is None:
-        germ = next(germs(first.near(first.q, first.start)), None)
+        germ = next(germs(first.near(first.q, LEFT)), None)
         alpha = sp.S.Zero if germ is None or germ.power is None else germ.power
         if germ is not None and germ.power is not None and germ.monomial.keys() - {sp.S.Zero}:
             alpha -= sp.Min(sp.Rational(1, 2), (alpha + 2) / 4)  # room for logarithms
     with precision(BITS):
-        q, end = Coefficient(domain, "q", -alpha), real_ball(domain.pieces[-1].end)
+        q, end = Coefficient(form, "q", -alpha), real_ball(form.pieces[-1].end)
         size = supremum([lambda t: q(t * end)], [0])
     if not size.is_finite():
         raise ProofError(f"|q|/x^α is not proved bounded for α = {alpha}; give a smaller alpha")

@@ -15,12 +15,16 @@ from spps_mp.balls.constants import constant_ball, real_ball
 from spps_mp.balls.exact import centered_value, log2_size, power_of_two, span, square
 from spps_mp.balls.germs import NoGerm, germs
 from spps_mp.balls.precision import precision
+from spps_mp.powers.bessel_form import BesselForm
 from spps_mp.problem import X
-from spps_mp.proof.disk import Disk
-from spps_mp.proof.domain import Domain, Piece
-from spps_mp.proof.legs import Interior
-from spps_mp.proof.route import route
-from spps_mp.proof.trajectory import Arc, Trajectory
+from spps_mp.proof.equation.pieces import Piece
+from spps_mp.proof.plan import LEFT, RIGHT
+from spps_mp.proof.transfer.arcs import Arc, follow
+from spps_mp.proof.transfer.matrices import Interior
+from spps_mp.proof.transfer.models import Disk
+from spps_mp.proof.transfer.propagator import propagate
+from spps_mp.search.mesh import Mesher
+from spps_mp.search.plans import make_plan
 
 BITS = 96
 _UNKNOWN = acb(arb("nan"), arb("nan"))
@@ -65,9 +69,9 @@ def supremum(parts: Sequence[Callable[[arb], acb]], first: Sequence[int]) -> arb
 class Coefficient:
     """x^power times q, r0 or r1, enclosed on real balls, also next to an end at which the formula has no value."""
 
-    def __init__(self, domain: Domain, name: str, power: sp.Expr = sp.S.Zero) -> None:
+    def __init__(self, form: BesselForm, name: str, power: sp.Expr = sp.S.Zero) -> None:
         self._pieces = []
-        for piece in domain.pieces:
+        for piece in form.pieces:
             # Term by term, so that powers of x cancel. Expanding more would split (1 - x) log(1 - x) into poles.
             formula = _times_power(getattr(piece, name), power)
             self._pieces.append((piece, span(real_ball(piece.start), real_ball(piece.end)), formula, build(formula)))
@@ -91,19 +95,19 @@ def _times_power(formula: sp.Expr, power: sp.Expr) -> sp.Expr:
 
 
 def _next_to_an_end(piece: Piece, formula: sp.Expr, x: arb) -> acb:
-    for end in (piece.start, piece.end):
-        share = ((x - real_ball(end)) / real_ball(piece.end - piece.start)).abs_upper()
-        for reach, values in _neighbourhoods(piece, formula, end) if share <= 0.25 else ():
+    for side in (LEFT, RIGHT):
+        share = ((x - real_ball(piece.point(side))) / real_ball(piece.scale)).abs_upper()
+        for reach, values in _neighbourhoods(piece, formula, side) if share <= 0.25 else ():
             if share <= reach:
                 return values
     return _UNKNOWN
 
 
 @lru_cache(maxsize=256)
-def _neighbourhoods(piece: Piece, formula: sp.Expr, end: sp.Expr) -> list[tuple[arb, acb]]:
+def _neighbourhoods(piece: Piece, formula: sp.Expr, side: int) -> list[tuple[arb, acb]]:
     """Shares of the piece's length, smallest first, each with a ball for the formula that near to the end."""
     found = []
-    for germ in germs(piece.near(formula, end)):
+    for germ in germs(piece.near(formula, side)):
         with suppress(NoGerm):
             found.append((power_of_two(-germ.depth), germ.values()))
     return found[::-1]
@@ -136,33 +140,34 @@ def _range(polynomial: acb_poly, tau: arb) -> acb:
 class Solution:
     """u0 at a shift, enclosed along the whole interval. Assumes the paper's form. Use it inside `precision(BITS)`."""
 
-    def __init__(self, domain: Domain, shift: sp.Expr) -> None:
-        self.domain, self.end = domain, real_ball(domain.pieces[-1].end)
-        self.shift, self.l = constant_ball(shift), real_ball(domain.l)
+    def __init__(self, form: BesselForm, shift: sp.Expr) -> None:
+        self.form, self.end = form, real_ball(form.pieces[-1].end)
+        self.shift, self.l = constant_ball(shift), real_ball(form.l)
         with precision(2 * BITS):
             disk = Disk(constant_ball(shift), arb(0))
-        path = Trajectory(route(domain, disk, BITS))
-        self.final: tuple[acb, acb] = acb(path.final[0]), acb(path.final[1])
-        with precision(path.bits):
-            polynomials = [(arc.interior, *self._polynomials(arc)) for arc in path.arcs]
+        passage = propagate(form.domain, disk, make_plan(form.domain, Mesher(disk, BITS)))
+        with precision(passage.bits):
+            arcs, final = follow(passage.left.transfers + passage.steps, *passage.left.vectors(disk.center))
+            self.final: tuple[acb, acb] = acb(final[0]), acb(final[1])
+            polynomials = [(arc.interior, *self._polynomials(arc)) for arc in arcs]
             self._arcs = [(interior, _trimmed(v), _trimmed(d)) for interior, v, d in polynomials]
-        self.r1 = Coefficient(domain, "r1")
-        self.has_drift = any(piece.r1 != 0 for piece in domain.pieces)
+        self.r1 = Coefficient(form, "r1")
+        self.has_drift = any(piece.r1 != 0 for piece in form.pieces)
 
     def _polynomials(self, arc: Arc) -> tuple[acb_poly, acb_poly]:
-        """v and d as polynomials in τ, remainders included; u and u' if the arc's chart has no exponent."""
+        """v and d as polynomials in τ, remainders included; u and u' if the arc's chart is not normal."""
         y, z, interior, chart = acb_poly(arc.y()), acb_poly(arc.z()), arc.interior, arc.interior.chart
-        if chart.exponent is None:
+        if not chart.name.is_normal:
             return y, z
-        if interior.is_gap or chart.exponent == self.domain.l + 1:  # y = v and z = x v'
-            return y, y * acb(self.l + 1) + z
-        # Here u = x^exponent y, z = x y' and x = scale·2^t, so the factor from y to v is an exponential in τ.
-        exponent = real_ball(chart.exponent)
+        if interior.end:  # y = v and τ z = x v'
+            return y, y * acb(self.l + 1) + (z if interior.is_gap else z.left_shift(1))
+        # Here u = √x y, z = x y' and x = scale·2^t, so the factor from y to v is an exponential in τ.
+        exponent = arb(0.5)
         rate = (exponent - self.l - 1) * arb.const_log2() * interior.step
         terms = 40 + 4 * int(float(rate.abs_upper()))
         factor = acb_poly([rate**k / arb.fac_ui(k) for k in range(terms)])
         factor += acb(arb(0, (rate.abs_upper() ** terms / arb.fac_ui(terms) * rate.abs_upper().exp()).upper()))
-        factor *= acb(chart.coordinate.position(arb(interior.center)) ** (exponent - self.l - 1))
+        factor *= acb(chart.position(arb(interior.center)) ** (exponent - self.l - 1))
         return y * factor, (y * acb(exponent) + z) * factor
 
     def supremum(self, quantity: Callable[[Point], acb]) -> arb:
@@ -175,10 +180,10 @@ class Solution:
 
     def _point(self, interior: Interior, first: acb_poly, second: acb_poly, tau: arb) -> Point:
         v, d = _range(first, tau), _range(second, tau)
-        x = interior.chart.coordinate.position(interior.center + interior.step * tau)
+        x = interior.chart.position(interior.center + interior.step * tau)
         if interior.is_gap:
-            x = x.union(real_ball(interior.chart.coordinate.anchor))
-        if interior.chart.exponent is not None:
+            x = x.union(real_ball(interior.chart.piece.point(interior.chart.name.side)))
+        if interior.chart.name.is_normal:
             return Point(x, v, d)
         scale = (-(self.l + 1) * x.log()).exp()
         v, d = v * scale, d * x * scale

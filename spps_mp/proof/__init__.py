@@ -1,1 +1,1 @@
-"""The proof kernel: with `balls`, the only code that a proved result rests on. See docs/proof.md."""
+"""The kernel. It takes a problem and a plan, checks the plan, and returns a proved fact or fails. It never guesses."""

@@ -83,6 +83,20 @@ def upper_decimal(bound: Fraction, digits: int = _RADIUS_DIGITS) -> str:
     return format(_decimal(units, place), "e")
 
 
+def decimal_below(number: Fraction, resolution: Fraction) -> Decimal:
+    """The greatest multiple, up to `number`, of a power of ten that is at most the positive `resolution`."""
+    place = decimal_exponent(resolution)
+    units = math.floor(number / Fraction(10) ** place)
+    while units and units % 10 == 0 and place < 0:
+        units, place = units // 10, place + 1
+    return _decimal(units, place if units else 0)
+
+
+def exact_decimal(number: Fraction) -> Decimal:
+    """Of a binary fraction."""
+    return decimal_below(number, Fraction(1, 10 ** (number.denominator.bit_length() - 1)))
+
+
 def complex_text(re: str, im: str) -> str:
     """Such as 1.5 - 2.0i."""
     return f"{re} {'-' if im.startswith('-') else '+'} {im.removeprefix('-')}i"

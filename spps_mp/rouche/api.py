@@ -7,20 +7,20 @@ from typing import Any
 import sympy as sp
 from flint import acb, arb
 
-from spps_mp.balls.constants import constant_ball
+from spps_mp.balls.constants import constant_ball, has_only_real_constants
 from spps_mp.balls.exact import Ball
 from spps_mp.balls.precision import precision
 from spps_mp.errors import ProofError, SppsError
 from spps_mp.powers.estimates import a_priori_tail
 from spps_mp.problem import Problem
-from spps_mp.proof.domain import Domain
-from spps_mp.proof.truncation import Truncation
+from spps_mp.proof.counting.truncation import Truncation
+from spps_mp.proof.equation.domain import Domain
 from spps_mp.results import Eigenvalue
 from spps_mp.rouche.circles import Circle, largest_circle
 from spps_mp.rouche.result import RoucheDisk, RoucheRoot
 from spps_mp.rouche.roots import polynomial_roots
 from spps_mp.spectrum import eigenvalues
-from spps_mp.spectrum.phi import finite_domain, truncation
+from spps_mp.spectrum.phi import domain_with_phi, truncation
 from spps_mp.spectrum.request import finite_number, whole_number
 
 MAX_DEGREE = 300
@@ -35,7 +35,7 @@ def rouche_radius(problem: Problem, degree: int, *, center: Any = 0, digits: int
     The test is min |Φ_N| > max |Φ - Φ_N| on the circle about `center`, both sides proved. Raises ProofError if no
     circle passes it.
     """
-    domain, center = finite_domain(problem), finite_number(center, "center")
+    domain, center = domain_with_phi(problem), finite_number(center, "center")
     degree, digits = whole_number(degree, "degree", 0, MAX_DEGREE), whole_number(digits, "digits", 1, MAX_DIGITS)
     for attempt in range(_MAX_ROUNDS):
         series = wide_truncation(domain, center, degree, (2 * digits + degree // 3 + 20) * 2**attempt)
@@ -45,7 +45,7 @@ def rouche_radius(problem: Problem, degree: int, *, center: Any = 0, digits: int
                 raise ProofError(
                     f"no circle about {center} passes Rouché's test for degree {degree}. Raise the degree."
                 )
-            balls = polynomial_roots(series, digits, domain.is_real and bool(center.is_real))
+            balls = polynomial_roots(series, digits, domain.is_real and has_only_real_constants(center))
             roots = None if balls is None else _placed(balls, problem, center, circle, digits)
             if roots is not None:
                 count = sum(root.multiplicity for root in roots if root.inside)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from flint import acb, acb_poly, arb, arb_poly
 
-from spps_mp.proof.truncation import Truncation
+from spps_mp.proof.counting.truncation import Truncation
 
 _SHRINK = 0.99
 _MAX_RADII = 20_000

@@ -1,14 +1,16 @@
 """Enclosing the roots of Φ_N."""
 
-from flint import acb, acb_poly, arb
+import math
 
-from spps_mp.balls.exact import Ball, log2_size
-from spps_mp.proof.census import Census
-from spps_mp.proof.disk import Disk
-from spps_mp.proof.truncation import Truncation
-from spps_mp.proof.zeros import Approximation
-from spps_mp.spectrum.complex_search import TooCoarse, complete
-from spps_mp.spectrum.tolerance import Tolerance
+from flint import acb, acb_poly, arb, fmpq
+
+from spps_mp.balls.exact import Ball, log2_size, power_of_two
+from spps_mp.proof.counting.disks import ZeroCount
+from spps_mp.proof.counting.truncation import Truncation
+from spps_mp.proof.counting.zeros import Approximant
+from spps_mp.proof.transfer.models import Disk
+from spps_mp.search.complex_search import TooCoarse, complete
+from spps_mp.search.tolerance import Tolerance
 
 
 def polynomial_roots(series: Truncation, digits: int, is_real: bool) -> list[tuple[Ball, int]] | None:
@@ -31,13 +33,13 @@ def polynomial_roots(series: Truncation, digits: int, is_real: bool) -> list[tup
     if len(roots) == series.degree and all(root.rel_accuracy_bits() > tolerance.bits for root in roots):
         return [(_real_if_proved(root, roots, is_real), 1) for root in roots]
     # Multiple roots, or a degree that is lower than it seems: count them as the zeros of any other function.
-    reach = 2 * acb_poly(coefficients[: sharp[-1] + 1]).root_bound().upper() + 1
-    f = Approximation.of(acb_poly(coefficients)(acb_poly([0, reach])))
-    census = Census.within(f, Disk(disk.center, reach * disk.radius), arb(0.75), is_real)
+    reach = power_of_two(math.ceil(log2_size(2 * acb_poly(coefficients[: sharp[-1] + 1]).root_bound() + 1)))
+    f = Approximant.of(acb_poly(coefficients)(acb_poly([0, reach])))
+    zeros = ZeroCount.within(f, Disk(disk.center, reach * disk.radius), fmpq(3, 4), is_real)
     try:
-        if census:
-            complete(census, tolerance, [root.mid() for root in roots], lambda steps: None)
-            return [(census.ball(enclosure), enclosure.multiplicity) for enclosure in census.found]
+        if zeros:
+            complete(zeros, tolerance, [root.mid() for root in roots], lambda steps: None)
+            return [(zeros.ball(cluster), cluster.multiplicity) for cluster in zeros.found]
     except TooCoarse:
         pass
     return None

@@ -1,4 +1,4 @@
-"""The searches that feed the proof kernel. They may guess: a wrong guess can only make a proof fail."""
+"""Requests for eigenvalues and for Φ: checked, searched for, and handed to the kernel for the answer."""
 
 from spps_mp.spectrum.phi import CharacteristicPolynomial, characteristic, characteristic_polynomial
 from spps_mp.spectrum.solve import continuum_start, count_below, eigenvalues, has_indices

@@ -1,6 +1,7 @@
-"""Answering each kind of request for a problem without indices. Call within `search_precision`."""
+"""Counting zeros of Φ in disks, to answer a request for a problem without indices. Call within `search_precision`."""
 
 import math
+from contextlib import suppress
 
 import sympy as sp
 from flint import acb, arb
@@ -8,12 +9,15 @@ from flint import acb, arb
 from spps_mp.balls.constants import constant_ball, real_ball
 from spps_mp.errors import ProblemError, ProofError
 from spps_mp.progress import progress_bar
-from spps_mp.proof.domain import Domain
+from spps_mp.proof.answers.answer import Answer
+from spps_mp.proof.answers.selection import nearest
+from spps_mp.proof.answers.unindexed import DiskEvidence
+from spps_mp.proof.equation.domain import Domain
 from spps_mp.results import Eigenvalue
-from spps_mp.spectrum.landscape import landscape_of
+from spps_mp.search.landscape import landscape_of
+from spps_mp.search.unindexed import radius_for_spread, zeros_around
+from spps_mp.search.weyl_cuts import require_clear_of_continuum
 from spps_mp.spectrum.request import Request
-from spps_mp.spectrum.selection import by_distance, nearest, outside_disk, outside_interval, within
-from spps_mp.spectrum.unindexed import radius_for_spread, zeros_around
 
 MAX_UNINDEXED_COUNT = 1000
 
@@ -27,7 +31,7 @@ class UnindexedSolver:
     def __init__(self, domain: Domain, digits: int, progress: bool) -> None:
         self.domain, self.digits, self.progress = domain, digits, progress
 
-    def answer(self, request: Request) -> list[Eigenvalue]:
+    def answer(self, request: Request) -> Answer:
         if request.indices is not None:
             raise ProblemError(
                 "this problem has no indices: they need real coefficients, r1 = 0, r0 ≥ 0 and a lowest eigenfunction "
@@ -38,16 +42,14 @@ class UnindexedSolver:
             return self._nearest(center, request.count)
         if request.between is None:
             radius = real_ball(request.radius)
-            found = within(self._around(center, radius), outside_disk(center, radius))
-        elif any(end.is_infinite for end in request.between):
+            return self._around(center, radius).in_disk(center, radius)
+        if any(end.is_infinite for end in request.between):
             raise ProblemError("for a problem without indices, both ends of `between` must be finite.")
-        else:
-            low, high = map(real_ball, request.between)
-            radius = ((high - low) / 2).max(abs(high) * 1e-9 + 1e-30)
-            found = within(self._around(acb((low + high) / 2), radius), outside_interval(low, high))
-        return [eigenvalue for group in by_distance(found, center) for eigenvalue in group]
+        low, high = map(real_ball, request.between)
+        return self._around(acb((low + high) / 2), ((high - low) / 2).max(abs(high) * 1e-9 + 1e-30)).between(low, high)
 
-    def _around(self, center: acb, radius: arb) -> list[Eigenvalue]:
+    def _around(self, center: acb, radius: arb) -> DiskEvidence:
+        require_clear_of_continuum(self.domain, center, radius)
         expected = sum(landscape_of(self.domain).spread(complex(center), float(radius))) / math.pi
         if not expected < 2 * MAX_UNINDEXED_COUNT:
             raise ProblemError(
@@ -56,35 +58,36 @@ class UnindexedSolver:
             )
         with progress_bar("Eigenvalues", None, self.progress) as advance:
             zeros = zeros_around(self.domain, center, radius, self.digits, advance)
-        return [Eigenvalue(ball, None, multiplicity, digits=self.digits) for ball, multiplicity in zeros]
+        return DiskEvidence(self.domain.problem, self.digits, zeros)
 
-    def _nearest(self, center: acb, count: int) -> list[Eigenvalue]:
+    def _nearest(self, center: acb, count: int) -> Answer:
         if count > MAX_UNINDEXED_COUNT:
             raise ProblemError(f"without indices the limit on count is {MAX_UNINDEXED_COUNT}.")
         spread, searched, inside = (count + 1.5) * math.pi, None, []
         reason = "a larger disk would take too long"
         while True:
-            radius = arb(float(f"{radius_for_spread(self.domain, complex(center), spread):.3g}"))
+            decimal = f"{radius_for_spread(self.domain, complex(center), spread):.3g}"
+            radius = arb(decimal)
             sizes = landscape_of(self.domain).spread(complex(center), float(radius))
             if any(size > max(most, 2 * math.pi * count) for size, most in zip(sizes, _WIDEST_SEARCH, strict=True)):
                 break
             try:
-                found = self._around(center, radius)
+                evidence = self._around(center, radius)
             except ProofError as error:
                 reason = str(error).rstrip(".")
                 break
-            chosen, excess = nearest(found, center, count), outside_disk(center, radius)
-            if _total(chosen) >= count and all(excess(acb(eigenvalue.ball)) < 0 for eigenvalue in chosen):
-                return chosen
-            searched, inside = radius, nearest(within(found, excess), center, count)
+            with suppress(ProofError):
+                return evidence.nearest(center, count)
+            searched, inside = decimal, list(evidence.in_disk(center, radius).eigenvalues)
             spread *= min(2.0, max(1.2, (count + 2) / (_total(inside) + 1)))
         if searched is None:
             raise ProofError(reason + ".", [])
-        held = f"hold only {_total(inside)} of the {count} eigenvalues asked for" if inside else "be empty"
+        only = "at most" if any(eigenvalue.on_boundary for eigenvalue in inside) else "only"
+        held = f"hold {only} {_total(inside)} of the {count} eigenvalues asked for" if inside else "be empty"
         raise ProofError(
-            f"the disk of radius {float(searched):g} about the centre is proved to {held}, and {reason}. "
+            f"the disk of radius {searched} about the centre is proved to {held}, and {reason}. "
             "There may be no others; try another center.",
-            inside,
+            nearest(inside, center, count),
         )
 
 

@@ -7,29 +7,37 @@ from typing import Any
 import sympy as sp
 from flint import acb, acb_poly, arb
 
-from spps_mp.balls.constants import constant_ball, real_ball
+from spps_mp.balls.constants import constant_ball, has_only_real_constants, real_ball
 from spps_mp.balls.exact import log2_size, square
 from spps_mp.balls.precision import bits_for, precision
 from spps_mp.errors import ProblemError
 from spps_mp.problem import Problem
-from spps_mp.proof.characteristic import Characteristic
-from spps_mp.proof.disk import Disk
-from spps_mp.proof.domain import Domain, domain_of
-from spps_mp.proof.route import route
-from spps_mp.proof.truncation import Truncation
+from spps_mp.proof.counting.truncation import Truncation
+from spps_mp.proof.equation.domain import Domain, domain_of
+from spps_mp.proof.equation.ends import FrobeniusEnd, RegularEnd
+from spps_mp.proof.transfer.models import Disk
 from spps_mp.results.balls import HoldsBalls
+from spps_mp.search.unindexed import characteristic_on, radius_for_spread
 from spps_mp.spectrum.request import MAX_DIGITS, check_problem, finite_number, positive_number, whole_number
-from spps_mp.spectrum.unindexed import approximate_on, radius_for_spread
 
 MAX_DEGREE = 500
 _MAX_ROUNDS = 4
 
 
-def finite_domain(problem: Problem) -> Domain:
+def domain_with_phi(problem: Problem) -> Domain:
+    """Raises ProblemError unless Φ has a normalisation that does not depend on the plan."""
     check_problem(problem)
     domain = domain_of(problem)
-    if not domain.is_finite:
-        raise ProblemError("the characteristic function is defined for a finite interval. Give both ends.")
+    for end in domain.tails:
+        raise ProblemError(
+            f"the characteristic function needs a solution with a fixed size at each end, and {end.point} has none. "
+            f"Take a finite interval that ends short of {end.point}."
+        )
+    if isinstance(domain.right, FrobeniusEnd) and domain.right.piece.r1 != 0:
+        raise ProblemError(
+            "with r1, the characteristic function needs a regular right end, at which it is taken. Reflect x if the "
+            "left end is regular."
+        )
     return domain
 
 
@@ -50,13 +58,13 @@ def characteristic(problem: Problem, lam: Any, digits: int = 30) -> acb:
     condition, and from u = 1 otherwise. The ball has `digits` correct digits, unless Φ cannot be told from 0 or λ is
     itself too wide.
     """
-    domain = finite_domain(problem)
+    domain = domain_with_phi(problem)
     wanted = bits_for(whole_number(digits, "digits", 1, MAX_DIGITS)) + 4
     bits, previous = wanted + 16, math.inf
     for _ in range(_MAX_ROUNDS):
         with precision(2 * bits):
             disk = Disk(as_ball(lam, "λ"), arb(0))
-        value = acb(Characteristic(route(domain, disk, bits)).values(disk.center)[0])
+        value = acb(characteristic_on(domain, disk, bits).values(disk.center)[0])
         missing, width = wanted - value.rel_accuracy_bits(), log2_size(value.rad())
         if missing <= 0 or width > previous - 4:
             break
@@ -65,7 +73,7 @@ def characteristic(problem: Problem, lam: Any, digits: int = 30) -> acb:
 
 
 def _has_real_ends(domain: Domain) -> bool:
-    return all(factor.is_real for factor in domain.right)
+    return not isinstance(domain.right, RegularEnd) or all(map(has_only_real_constants, domain.problem.right))
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,9 +121,9 @@ def truncation(domain: Domain, center: sp.Expr, degree: int, least_radius: arb, 
     for _ in range(_MAX_ROUNDS):
         with precision(2 * bits):
             disk = Disk(constant_ball(center), radius)
-        f, working = approximate_on(domain, disk, bits)
-        with precision(working):
-            result = Truncation(f, disk, degree, working)
+        phi = characteristic_on(domain, disk, bits)
+        with precision(phi.bits):
+            result = Truncation(phi.approximant, disk, degree, phi.bits)
             missing = [wanted - term.rel_accuracy_bits() for term in result.scaled_coefficients()]
         # Below a sharp coefficient, one that cannot be told from 0 is left so: it may well be 0.
         lacking = max((m for m in missing if m < wanted), default=0) if min(missing[-2:]) < wanted else bits
@@ -129,7 +137,7 @@ def characteristic_polynomial(
     problem: Problem, degree: int, *, center: Any = 0, radius: Any = 1, digits: int = 30
 ) -> CharacteristicPolynomial:
     """Φ_N about the spectral shift `center`, with ball coefficients and a proved bound on |Φ - Φ_N| over a disk."""
-    domain = finite_domain(problem)
+    domain = domain_with_phi(problem)
     degree, digits = whole_number(degree, "degree", 0, MAX_DEGREE), whole_number(digits, "digits", 1, MAX_DIGITS)
     center, radius = finite_number(center, "center"), positive_number(radius, "radius")
     with precision(64):
@@ -137,6 +145,6 @@ def characteristic_polynomial(
     series = truncation(domain, center, degree, size, digits)
     with precision(series.bits):
         coefficients = series.coefficients()
-        if domain.is_real and center.is_real and _has_real_ends(domain):
+        if domain.is_real and has_only_real_constants(center) and _has_real_ends(domain):
             coefficients = [acb(coefficient.real) for coefficient in coefficients]
         return CharacteristicPolynomial(center, radius, tuple(coefficients), series.tail(size), series.bits)

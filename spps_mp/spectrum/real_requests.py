@@ -1,165 +1,135 @@
-"""Answering each kind of request for a problem with indices. Call within `search_precision`."""
+"""Gathering the counts that answer a request for a problem with indices. Call within `search_precision`."""
 
-from collections.abc import Sequence
-from decimal import ROUND_FLOOR, Context
+from collections.abc import Callable, Sequence
+from functools import lru_cache, partial
+from typing import TypeVar
 
 import sympy as sp
-from flint import acb, arb
+from flint import arb
 
 from spps_mp.balls.constants import constant_ball, real_ball
-from spps_mp.balls.exact import to_fmpq
 from spps_mp.errors import ProblemError, ProofError
 from spps_mp.progress import progress_bar
-from spps_mp.proof.atlas import Region, regions_of
-from spps_mp.proof.barriers import has_plain_tails
-from spps_mp.proof.domain import Domain
-from spps_mp.proof.fences import Fence
-from spps_mp.results import Eigenvalue
-from spps_mp.spectrum.counting import Counter
-from spps_mp.spectrum.indexed import IndexedSearch
+from spps_mp.proof.answers.answer import Answer
+from spps_mp.proof.answers.indexed import Bracket, IndexedEvidence, real_chord
+from spps_mp.proof.counting.sturm import Count
+from spps_mp.proof.equation.domain import Domain
+from spps_mp.search.counting import Counter
+from spps_mp.search.indexed import IndexedSearch
+from spps_mp.spectrum.messages import bound_states_ran_out, continuum_clause
 from spps_mp.spectrum.request import MAX_COUNT, MAX_INDEX, Request
-from spps_mp.spectrum.selection import Excess, nearest_by_index, outside_disk, outside_interval, within
 
-_ROUND_DOWN = Context(prec=6, rounding=ROUND_FLOOR)
 _PARTIAL_COUNT = 20  # how many to prove of a request that reaches into the continuous spectrum
+
+Result = TypeVar("Result")
 
 
 class IndexedSolver:
     """A ProofError from any method carries a list of the eigenvalues proved so far."""
 
     def __init__(self, domain: Domain, digits: int, progress: bool) -> None:
-        self.counter, self.digits, self.progress = Counter(domain), digits, progress
+        self.domain, self.counter, self.digits, self.progress = domain, Counter(domain), digits, progress
+        self._brackets: dict[int, Bracket] = {}
 
-    def answer(self, request: Request) -> list[Eigenvalue]:
+    def answer(self, request: Request) -> Answer:
         center = constant_ball(request.center or sp.S.Zero)
         if request.between:
             low, high = (None if end.is_infinite else real_ball(end) for end in request.between)
-            return self._in_range(low, high, outside_interval(low, high))
+            return self._prove(lambda: self._find_range(low, high), lambda facts: facts.between(low, high))
         if request.radius is not None:
             radius = real_ball(request.radius)
-            if abs(center.imag) > radius:
-                return []
-            half_chord = (radius * radius - center.imag * center.imag).abs_upper().sqrt()
-            return self._in_range(center.real - half_chord, center.real + half_chord, outside_disk(center, radius))
+            chord = real_chord(center, radius)
+            search = partial(self._find_range, *chord) if chord else lambda: None
+            return self._prove(search, lambda facts: facts.in_disk(center, radius))
+        count = request.count or 1
         if request.center is not None:
-            return self._nearest(center, request.count or 1)
-        return self.by_index(request.indices or range(request.count or 1))
+            return self._prove(
+                lambda: self._find_around(center.real, count), lambda facts: facts.nearest(center, count)
+            )
+        indices = request.indices or range(count)
+        return self._prove(lambda: self._find(indices), lambda facts: facts.by_index(indices))
 
-    def by_index(self, indices: Sequence[int]) -> list[Eigenvalue]:
-        found, last = self._existing(indices)
-        if last:
-            raise ProofError(self._continuum_message(last), found)
-        return found
+    def count_below(self, value: sp.Expr) -> int:
+        point = real_ball(value)
+        return self._prove(lambda: self._find_around(point, 0), lambda facts: facts.count_below(point))
 
-    def _existing(self, indices: Sequence[int]) -> tuple[list[Eigenvalue], Fence | None]:
-        """Those that were found; and if the continuous spectrum came first, the last fence below it."""
-        with progress_bar("Eigenvalues", len(indices), self.progress) as advance:
-            search = IndexedSearch(self.counter, indices, self.digits, advance)
+    def _prove(self, search: Callable[[], None], conclude: Callable[[IndexedEvidence], Result]) -> Result:
+        """The kernel alone says whether the search found enough. If not, the search knows best why."""
+        reason = None
+        try:
+            search()
+        except ProofError as error:
+            reason = str(error)
+        try:
+            return conclude(self._evidence())
+        except ProofError as error:
+            raise ProofError(reason or str(error), error.partial) from None
 
-            def found() -> list[Eigenvalue]:
-                return [Eigenvalue(ball, index, digits=self.digits) for index, ball in sorted(search.balls.items())]
-
-            try:
-                last = search.run() if indices else None
-            except ProofError as error:
-                raise ProofError(str(error), found()) from None
-        return found(), last
-
-    def _continuum_message(self, last: Fence) -> str:
-        states = "1 bound state lies" if last.count == 1 else f"{last.count} bound states lie"
-        return (
-            f"exactly {states} below {last.value.str(20, radius=False)}, and no higher one could be proved: "
-            f"{self._continuum()}. " + (f"Ask for at most {last.count}." if last.count else "Try a deeper potential.")
+    def _evidence(self) -> IndexedEvidence:
+        lowest = None if self.domain.is_definite else lowest_count(self.domain)
+        return IndexedEvidence(
+            self.domain, self.digits, self._brackets, [*self.counter.counts, *filter(None, [lowest])]
         )
 
-    def _continuum(self) -> str:
-        limit = self.counter.limit
-        if limit is None:
-            return "the solutions are not proved to decay further up"
-        if limit.rad() < 1e-20 * (1 + abs(limit)) and has_plain_tails(self.counter.domain):
-            return f"the continuous spectrum begins at {float(limit):.15g}"
-        lower = to_fmpq(limit.lower())
-        return f"the continuous spectrum begins at or above {_ROUND_DOWN.divide(int(lower.p), int(lower.q))}"
+    def _find(self, indices: Sequence[int]) -> None:
+        with progress_bar("Eigenvalues", len(indices), self.progress) as advance:
+            search = IndexedSearch(self.counter, indices, self.digits, advance)
+            self._brackets = search.brackets
+            if indices and search.run():
+                raise ProofError(bound_states_ran_out(self.domain, self._evidence()))
 
-    def _fence_beyond(self, value: arb, side: int) -> Fence:
-        """A fence just above (side 1) or below (-1) all of `value`, which must be below the continuous spectrum."""
+    def _find_range(self, low: arb | None, high: arb | None) -> None:
+        limit = self.counter.limit
+        if limit is not None and low is not None and not low < limit.lower():
+            raise ProofError(f"no eigenvalue can be proved there: {continuum_clause(self.domain)}.")
+        if limit is None and high is None:
+            raise ProblemError("there are infinitely many eigenvalues in that interval. Give it a finite upper end.")
+        first = 0 if low is None else self._count_beyond(low, -1)
+        if high is None or (limit is not None and not high < limit.lower()):
+            try:
+                self._find(range(first, first + _PARTIAL_COUNT))
+                reason = f"{continuum_clause(self.domain)}. End the request below it."
+            except ProofError as error:
+                reason = str(error)
+            raise ProofError(f"the request reaches past the bound states: {reason}")
+        stop = self._count_beyond(high, 1)
+        if stop - first > MAX_COUNT:
+            raise ProblemError(
+                f"{stop - first} eigenvalues lie in or next to that range; the limit is {MAX_COUNT}. Narrow it."
+            )
+        self._find(range(first, stop))
+
+    def _find_around(self, value: arb, count: int) -> None:
+        """Those next to the value, and that many more on each side."""
+        if self.counter.limit is not None and not value < self.counter.limit.lower():
+            raise ProofError(f"no eigenvalue can be proved or counted near there: {continuum_clause(self.domain)}.")
+        first, stop = (self._count_beyond(value, side) for side in (-1, 1))
+        self._find(range(max(0, first - count), stop + count))
+
+    def _count_beyond(self, value: arb, side: int) -> int:
+        """Just above (side 1) or below (-1) all of `value`, which must be below the continuous spectrum."""
         edge, limit = value.upper() if side > 0 else value.lower(), self.counter.limit
         landscape = self.counter.landscape
         if landscape.phase(float(edge)) > 3.2 * (MAX_INDEX + 100):
             raise ProblemError(
-                f"λ = {edge.str(6, radius=False)} lies past the limit of index {MAX_INDEX}. Ask for lower eigenvalues."
+                f"λ = {edge.str(6, radius=False)} seems to lie past the limit of index {MAX_INDEX}. "
+                "Ask for lower eigenvalues."
             )
-        if side < 0 or edge < landscape.level_of(0.01):  # far below the spectrum a count would be needless and slow
-            lowest = self.counter.fence_below(0, 0)
-            if lowest.value > edge:
-                return lowest
+        # Far below the spectrum a count would be needless and slow.
+        if (side < 0 or edge < landscape.level_of(0.01)) and self.counter.count_under(0, 0).value > edge:
+            return 0
         slack = arb(self.counter.spacing) / 32
         slack = slack if limit is None else min(slack, (limit.lower() - edge) / 4).mid()
-        fence = self.counter.fence_near(edge + 2 * side * slack, slack)
-        if not side * (fence.value - edge) > 0:
-            raise ProofError(f"cannot count just beyond {edge.str(6, radius=False)}. Ask for more digits.")
-        return fence
-
-    def _in_range(self, low: arb | None, high: arb | None, excess: Excess) -> list[Eigenvalue]:
-        limit = self.counter.limit
-        if limit is None and high is None:
-            raise ProblemError("there are infinitely many eigenvalues in that interval. Give it a finite upper end.")
-        if limit is not None and low is not None and not low < limit.lower():
-            raise ProofError(f"no eigenvalue can be proved there: {self._continuum()}.", [])
-        first = 0 if low is None else self._fence_beyond(low, -1).count
-        if limit is not None and (high is None or not high < limit.lower()):
-            found, last = self._existing(range(first, first + _PARTIAL_COUNT))
-            reason = self._continuum_message(last) if last else f"{self._continuum()}. End the request below it."
-            raise ProofError(f"the request reaches past the bound states: {reason}", within(found, excess))
-        assert high is not None
-        stop = self._fence_beyond(high, 1).count
-        if stop - first > MAX_COUNT:
-            raise ProblemError(
-                f"that range holds about {stop - first} eigenvalues; the limit is {MAX_COUNT}. Narrow it."
-            )
-        try:
-            return within(self.by_index(range(first, stop)), excess)
-        except ProofError as error:
-            raise ProofError(str(error), within(error.partial, excess)) from None
-
-    def count_below(self, value: sp.Expr) -> int:
-        point, limit = real_ball(value), self.counter.limit
-        if limit is not None and not point < limit.lower():
-            raise ProofError(f"cannot count the eigenvalues below {value}: {self._continuum()}.")
-        first, stop = (self._fence_beyond(point, side).count for side in (-1, 1))
-        close = self.by_index(range(first, stop))
-        if any(eigenvalue.ball.overlaps(point) for eigenvalue in close):
-            raise ProofError(f"{value} is an eigenvalue to {self.digits} digits. Count below a value next to it.")
-        return first + sum(eigenvalue.ball.real < point for eigenvalue in close)
-
-    def _nearest(self, center: acb, count: int) -> list[Eigenvalue]:
-        limit = self.counter.limit
-        if limit is not None and not center.real < limit.lower():
-            raise ProofError(f"no eigenvalue can be proved near that centre: {self._continuum()}.", [])
-        first, stop = (self._fence_beyond(center.real, side).count for side in (-1, 1))
-        found, last = self._existing(range(max(0, first - count), stop + count))
-        chosen = nearest_by_index(found, center, count, range(first, stop))
-        if last and (len(chosen) < count or not all(abs(e.ball - center) < abs(last.value - center) for e in chosen)):
-            raise ProofError(self._continuum_message(last), chosen)
-        return chosen
+        return self.counter.count_near(edge + 2 * side * slack, slack).count
 
 
-def lowest_index_is_zero(domain: Domain) -> bool:
-    """Whether some λ is proved to have no eigenvalue below it. That can fail only if r0 vanishes on a whole piece."""
-    if all(_has_weight(region) for region in regions_of(domain)):
-        return True
+@lru_cache(maxsize=64)
+def lowest_count(domain: Domain) -> Count | None:
+    """A λ with no eigenvalue below it. Where r0 vanishes on a whole piece, there may be none."""
     counter = Counter(domain)
     try:
-        value = arb(counter.landscape.level_of(0.1))
-        return any(counter.fence_near(value - step, step / 4).count == 0 for step in _strides(counter.spacing))
+        value, strides = arb(counter.landscape.level_of(0.1)), [arb(counter.spacing) * 16**k for k in range(6)]
+        counts = (counter.count_near(value - stride, stride / 4) for stride in strides)
+        return next((count for count in counts if count.count == 0), None)
     except ProofError:
-        return False
-
-
-def _has_weight(region: Region) -> bool:
-    """Then r0, being analytic on the piece, has only isolated zeros."""
-    return any(region.chart.b1.value(acb(t)).abs_lower() > 0 for t in (0.4142, 0.7321))
-
-
-def _strides(spacing: float) -> list[arb]:
-    return [arb(spacing) * 16**k for k in range(6)]
+        return None

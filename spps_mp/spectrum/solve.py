@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from concurrent.futures import Executor
-from functools import lru_cache
 from typing import Any
 
 from flint import arb
@@ -11,13 +10,14 @@ from spps_mp.balls.constants import has_only_real_constants
 from spps_mp.balls.precision import precision
 from spps_mp.errors import ProblemError, ProofError
 from spps_mp.problem import Problem
-from spps_mp.proof.barriers import limit_of_potential
-from spps_mp.proof.domain import domain_of
+from spps_mp.proof.answers.answer import Answer
+from spps_mp.proof.equation.domain import domain_of
 from spps_mp.results import Spectrum
+from spps_mp.search.gauges import continuum_threshold
+from spps_mp.search.indexed import search_precision
 from spps_mp.spectrum.complex_requests import UnindexedSolver
-from spps_mp.spectrum.indexed import search_precision
-from spps_mp.spectrum.real_requests import IndexedSolver, lowest_index_is_zero
-from spps_mp.spectrum.request import check_problem, finite_number, request_for
+from spps_mp.spectrum.real_requests import IndexedSolver, lowest_count
+from spps_mp.spectrum.request import Request, check_problem, finite_number, request_for
 
 _DEFAULT_DIGITS = 30
 
@@ -56,26 +56,23 @@ def eigenvalues(
             return parallel.solve_in_parts(
                 eigenvalues, problem, wanted, digits=digits, workers=workers, executor=executor, progress=progress
             )
+    return Spectrum(problem, solve(problem, request, progress).eigenvalues, request.digits)
+
+
+def solve(problem: Problem, request: Request, progress: bool = False) -> Answer:
     with precision(search_precision(request.digits)):
-        solver = (IndexedSolver if is_indexed else UnindexedSolver)(domain_of(problem), request.digits, progress)
+        kind = IndexedSolver if has_indices(problem) else UnindexedSolver
         try:
-            return Spectrum(problem, solver.answer(request), request.digits)
+            return kind(domain_of(problem), request.digits, progress).answer(request)
         except ProofError as error:
             raise ProofError(str(error), Spectrum(problem, error.partial or [], request.digits)) from None
 
 
-@lru_cache(maxsize=64)
 def has_indices(problem: Problem) -> bool:
     """Whether the problem is real, with r1 = 0, r0 ≥ 0 and a lowest eigenfunction without zeros."""
-    domain = domain_of(problem)
     with precision(search_precision(_DEFAULT_DIGITS)):
-        is_indexed = domain.is_indexed and lowest_index_is_zero(domain)
-    if not (is_indexed or domain.is_finite):
-        raise ProofError(
-            "r0 vanishes on part of an infinite interval, and no lowest eigenvalue could be proved. "
-            "Take a finite interval."
-        )
-    return is_indexed
+        domain = domain_of(problem)
+        return domain.is_sturmian and (domain.is_definite or lowest_count(domain) is not None)
 
 
 def count_below(problem: Problem, value: Any) -> int:
@@ -95,10 +92,12 @@ def count_below(problem: Problem, value: Any) -> int:
 
 
 def continuum_start(problem: Problem) -> arb | None:
-    """A ball for the least lower limit of V/r0 at an infinite end, below which the spectrum is discrete.
+    """For a problem with indices, a ball below which the spectrum is discrete: the least lower limit of V/r0 at a tail.
 
-    None if the interval is finite, the potential confines, or no limit is proved. Eigenvalues above it are not
-    excluded; they are only out of reach.
+    None if the spectrum is discrete, or no limit is proved. Eigenvalues above it are not excluded; they are only out
+    of reach.
     """
-    limit = limit_of_potential(domain_of(problem))
-    return limit if limit is not None and limit.is_finite() else None
+    domain = domain_of(problem)
+    with precision(search_precision(_DEFAULT_DIGITS)):
+        start = continuum_threshold(domain).ball if domain.is_sturmian else arb("nan")
+    return start if start.is_finite() else None

@@ -1,0 +1,1 @@
+"""What only eigenfunctions need. No eigenvalue rests on it."""

@@ -1,0 +1,109 @@
+"""Solutions from the ends. An eigenfunction is shot from both, so that each half is followed as it grows."""
+
+from dataclasses import dataclass
+from functools import reduce
+
+from flint import acb, arb
+
+from spps_mp.balls.exact import Ball, sign_of
+from spps_mp.balls.precision import precision
+from spps_mp.errors import ProofError
+from spps_mp.proof.answers.answer import Answer
+from spps_mp.proof.facts import require_about
+from spps_mp.proof.transfer.arcs import Arc, arcs_along, follow
+from spps_mp.proof.transfer.matrices import Matrix, Transfer, Vector, adjugate, factors, states
+from spps_mp.proof.transfer.propagator import Boundary, Propagator
+
+Path = list[Vector]
+
+
+@dataclass(frozen=True, eq=False)
+class Shot:
+    """One solution: its arcs in order of x, and by side its (y, z) at each cut behind which it decays."""
+
+    passage: Propagator
+    arcs: list[Arc]
+    cut_states: dict[int, Vector]
+
+
+def shot_from_left(passage: Propagator) -> Shot:
+    """The solution that the left end allows, up to a cut or a regular right end. Else raises ProofError."""
+    if passage.left.cut or (passage.right.transfers and not passage.right.cut) or not passage.disk.is_point:
+        raise ProofError("a solution is followed from the left end itself, at one λ, to a cut or a regular end")
+    with precision(passage.bits):
+        (start,) = passage.left.vectors(passage.disk.center)
+        return Shot(passage, follow(passage.left.transfers + passage.steps, start)[0], {})
+
+
+def matched(passage: Propagator, answer: Answer, row: int) -> Shot | None:
+    """The eigenfunction of that row; None if the precision is too low to join the two halves.
+
+    It starts as the left end's solution, or is positive at a real left cut. Raises ProofError unless the passage is
+    for a ball that holds the eigenvalue, and its cuts are valid there.
+    """
+    require_about(passage.domain.problem, Answer, [answer])
+    lam, left, right = passage.disk.center, passage.left, passage.right
+    if not (passage.disk.is_point and acb(lam).contains(acb(answer.eigenvalues[row].ball))):
+        raise ProofError("the solutions were not computed for this eigenvalue")
+    with precision(passage.bits):
+        forward, backward = factors(passage.steps), _inverses(passage.steps)[::-1]
+        lefts, rights = _paths(left, forward, lam), [path[::-1] for path in _paths(right, backward, lam)]
+        before, after = len(factors(left.transfers)), len(factors(right.transfers))
+        joint, entry = _best_joint([path[before:] for path in lefts], [path[: len(path) - after] for path in rights])
+        heads, tails = [path[: before + joint + 1] for path in lefts], [path[joint:] for path in rights]
+        head = between(heads, [path[-1][entry] for path in heads]) if len(heads) > 1 else heads[0]
+        tail = between(tails, [path[0][entry] for path in tails])
+        if head is None or tail is None:
+            return None
+        if len(heads) > 1:
+            head = _scaled(head, sign_of(heads[0][-1][entry]))
+        path = head + _scaled(tail[1:], head[-1][entry])
+    arcs = arcs_along(left.transfers + passage.steps, path) + arcs_along(right.transfers, path[::-1])
+    return Shot(passage, arcs, {side: path[-(side > 0)] for side, end in ((-1, left), (1, right)) if end.cut})
+
+
+def _paths(boundary: Boundary, matrices: list[Matrix], lam: Ball) -> list[Path]:
+    return [states(factors(boundary.transfers) + matrices, vector) for vector in boundary.vectors(lam)]
+
+
+def between(paths: list[Path], values: list[Ball]) -> Path | None:
+    """Holds u/f(u) for each u ≠ 0 that combines the paths with factors ≥ 0, where the linear f has these `values`.
+
+    If the values share a sign, that is a convex combination of the path/value. None unless they are proved to.
+    Several paths must be real.
+    """
+    if any(value.contains(0) for value in values) or len({sign_of(value.real) for value in values}) > 1:
+        return None
+    scaled = [_scaled(path, 1 / value) for path, value in zip(paths, values, strict=True)]
+    return [reduce(lambda a, b: (a[0].union(b[0]), a[1].union(b[1])), each) for each in zip(*scaled, strict=True)]
+
+
+def _scaled(path: Path, factor: Ball | int) -> Path:
+    return [(y * factor, z * factor) for y, z in path]
+
+
+def _inverses(steps: list[Transfer]) -> list[Matrix]:
+    """Of `factors(steps)`. Without r1 the system has trace 0, so its matrices have determinant 1."""
+    inverses: list[Matrix] = []
+    for step in steps:
+        for matrix in factors([step]):
+            a, b, c, d = adjugate(matrix)
+            is_drifting = step.interior and step.interior.chart.has_drift and not step.interior.is_gap
+            share = 1 / (a * d - b * c) if is_drifting else 1
+            inverses.append((a * share, b * share, c * share, d * share))
+    return inverses
+
+
+def _best_joint(lefts: list[Path], rights: list[Path]) -> tuple[int, int]:
+    """The state, and the entry of it, that both shots know best. Any choice is valid."""
+
+    def accuracy(place: tuple[int, int]) -> tuple[bool, int]:
+        joint, entry = place
+        sides = [path[joint] for path in lefts], [path[joint] for path in rights]
+        if any(state[entry].contains(0) for side in sides for state in side):
+            return False, 0
+        slopes = [[state[1 - entry] / state[entry] for state in side] for side in sides]
+        cones = [arb(1, side[0].union(side[-1]).rad()) for side in slopes]
+        return True, min(ball.rel_accuracy_bits() for ball in [*cones, *(s[entry] for side in sides for s in side)])
+
+    return max(((joint, entry) for joint in range(len(lefts[0])) for entry in (0, 1)), key=accuracy)

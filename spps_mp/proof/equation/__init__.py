@@ -1,0 +1,1 @@
+"""The hypotheses: pieces on which the coefficients are analytic, the kind of each end, and charts."""

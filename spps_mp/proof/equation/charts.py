@@ -1,0 +1,180 @@
+"""Variables t in which a system has analytic coefficients, as trees that evaluate on balls."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import sympy as sp
+from flint import acb, arb, fmpq
+
+from spps_mp.balls.build import build_along
+from spps_mp.balls.constants import real_ball
+from spps_mp.balls.covering import Range, cover_disk
+from spps_mp.balls.laurent import Laurent, S, laurent_forms
+from spps_mp.balls.logarithmic import build_logarithmic
+from spps_mp.balls.nodes import Constant, Node, Product
+from spps_mp.balls.precision import BOUND_BITS, precision
+from spps_mp.balls.real_line import far_points
+from spps_mp.errors import ProofError
+from spps_mp.problem import X
+from spps_mp.proof.equation.pieces import Piece
+from spps_mp.proof.equation.systems import System, system_of, times
+from spps_mp.proof.plan import LEFT, RIGHT, ChartName
+
+MAX_CLEARED_DEGREE = 10
+
+Place = tuple[int, fmpq]
+"""An exact point, ordered as x is: (2k, 0) is the left end of piece k, and (2k + 1, σ) lies inside it."""
+
+
+@dataclass(eq=False)
+class Chart:
+    """σ = t on a whole piece. At an end, the distance is s = t^power; or s = 2^t, if `power` is None."""
+
+    name: ChartName
+    piece: Piece
+    system: System
+    power: int | None
+    nodes: tuple[Node, ...]
+    """a, b0, b1 and c1, for the derivative in t."""
+    _ranges: dict[tuple[fmpq, fmpq], list[Range] | None] = field(default_factory=dict, repr=False)
+    _trees: dict[sp.Expr, Node] = field(default_factory=dict, repr=False)
+
+    @cached_property
+    def has_drift(self) -> bool:
+        """False only if c1 is identically 0."""
+        return bool(self.system.c1 != 0)
+
+    def ranges(self, center: fmpq, radius: fmpq) -> list[Range] | None:
+        """Of the nodes on a disk in t, on which they are then proved analytic; else None."""
+        if (center, radius) not in self._ranges:
+            with precision(BOUND_BITS):
+                self._ranges[center, radius] = cover_disk(self.nodes, center, radius)
+        return self._ranges[center, radius]
+
+    def covers(self, t: fmpq) -> bool:
+        """Whether t stands for a point of the closed piece."""
+        least, most = self.piece.bound(LEFT), self.piece.bound(RIGHT)
+        if self.name.side:
+            least, most = fmpq(0) if self.power else None, fmpq(1 if self.power else 0)
+            most = most if self.piece.is_finite else None
+        return (least is None or least <= t) and (most is None or t <= most)
+
+    def place(self, t: fmpq) -> Place:
+        """Raises ProofError unless t is a point of the closed piece with a rational σ."""
+        if not self.covers(t) or (self.power is None and t.q != 1):
+            raise ProofError("the plan names a point that is not an exact point of its piece")
+        side, number, sigma = self.name.side, self.name.piece, t
+        if side:
+            s, bound = fmpq(2) ** int(t) if self.power is None else t**self.power, self.piece.bound(side)
+            if s == 0:
+                return end_place(number, side)
+            sigma = side / s if bound is None else bound - side * s
+        at_end = [end_place(number, end) for end in (LEFT, RIGHT) if sigma == self.piece.bound(end)]
+        return at_end[0] if at_end else (2 * number + 1, sigma)
+
+    def distance(self, t: arb) -> arb:
+        return arb(2) ** t if self.power is None else (acb(t) ** self.power).real
+
+    def position(self, t: arb) -> arb:
+        """Holds x."""
+        piece, side = self.piece, self.name.side
+        if side == 0:
+            return real_ball(piece.origin) + real_ball(piece.scale) * t
+        if piece.bound(side) is None:
+            return real_ball(piece.origin) + side / self.distance(t)
+        return real_ball(piece.point(side)) - side * real_ball(piece.scale) * self.distance(t)
+
+    def coefficient(self, formula: sp.Expr) -> Node:
+        """A formula that scales as the system's own do, in t. Assumes a chart that is not a root."""
+        if formula not in self._trees:
+            self._trees[formula] = self._tree(sp.log(2) * formula if self.name.side else formula)
+        return self._trees[formula]
+
+    def _tree(self, formula: sp.Expr) -> Node:
+        """As a function of σ; or at an end, of log2 s."""
+        piece = self.piece
+        if self.name.side:
+            return build_logarithmic(formula)
+        return build_along(formula, piece.origin, piece.scale, far_points(piece.start, piece.end))
+
+    def derivative(self, formula: sp.Expr) -> sp.Expr:
+        """The prime of the system."""
+        return times(S, formula.diff(S)) if self.name.side else self.piece.scale * formula.diff(X)
+
+    def density(self, uses_r0: bool) -> sp.Expr:
+        """With the weight w = r0 or 1, w |u|² dx is this times |y|² dσ; or at an end, times |y|² ds/s."""
+        r0 = self.piece.near(self.piece.r0, self.name.side) if self.name.side else self.piece.r0
+        return times(self.system.stretch * self.system.gauge**2, r0 if uses_r0 else sp.S.One)
+
+    @cached_property
+    def _gauge_nodes(self) -> tuple[Node, Node]:
+        return self._tree(self.system.gauge), self._tree(self.system.decay)
+
+    def gauge_at(self, t: fmpq) -> tuple[acb, acb]:
+        """The system's gauge and decay."""
+        at = acb(self.power * arb(t).log_base(2) if self.name.side and self.power else t)
+        return self._gauge_nodes[0].value(at), self._gauge_nodes[1].value(at)
+
+    @cached_property
+    def cleared(self) -> tuple[Node, ...] | None:
+        """Polynomials D, D·b0, D·b1 and D·c1 of low degree, if a linear chart has such."""
+        polynomials = None if self.name.side else _cleared(self.system.coefficients[1:])
+        return polynomials and tuple(build_along(each, self.piece.origin, self.piece.scale) for each in polynomials)
+
+
+def end_place(piece: int, side: int) -> Place:
+    return 2 * piece + 1 + side, fmpq(0)
+
+
+def chart_of(name: ChartName, piece: Piece) -> Chart:
+    """Raises ProofError if the piece has no such chart."""
+    if name.side not in ((0,) if name.kind == "linear" else (LEFT, RIGHT)):
+        raise ProofError("the plan names a chart that does not exist")
+    system = system_of(piece, name.side, name.is_normal)
+    if name.kind != "root":
+        chart = Chart(name, piece, system, None if name.side else 1, ())
+        chart.nodes = tuple(map(chart.coefficient, system.coefficients))
+        return chart
+    series = laurent_forms(*system.coefficients)
+    if series is None:
+        raise ProofError("the coefficients are not analytic in a root of the distance from the end")
+    d, forms = series
+    pairs = zip(system.coefficients, forms, strict=True)
+    return Chart(name, piece, system, d, tuple(Constant(f) if f == 0 else _per_root(form, d) for f, form in pairs))
+
+
+def _per_root(form: Laurent, d: int) -> Node:
+    """From a coefficient for S d/dS to one for d/dt."""
+    return Laurent(form.valuation - 1, Product([Constant(sp.Integer(d)), form.unit])).node()
+
+
+def _cleared(formulas: tuple[sp.Expr, ...]) -> tuple[sp.Expr, ...] | None:
+    """A common denominator and the numerators over it, if all are polynomials of low degree."""
+    if not all(formula.is_rational_function(X) and sp.count_ops(formula) < 200 for formula in formulas):
+        return None
+    # Factor by factor, which keeps it exact and cheap whatever the constants are.
+    terms = [[term.as_numer_denom() for term in sp.Add.make_args(_distributed(formula))] for formula in formulas]
+    powers: dict[sp.Expr, int] = {}
+    for _, denominator in (term for formula in terms for term in formula):
+        for factor in sp.Mul.make_args(denominator):
+            if factor.free_symbols:
+                base, exponent = factor.as_base_exp()
+                powers[base] = max(powers.get(base, 0), int(exponent))
+    common = sp.Mul(*(base**exponent for base, exponent in powers.items()))
+    polynomials = (common, *(sp.Add(*(top * (common / bottom) for top, bottom in formula)) for formula in terms))
+    return polynomials if all(_degree(polynomial) <= MAX_CLEARED_DEGREE for polynomial in polynomials) else None
+
+
+def _distributed(formula: sp.Expr) -> sp.Expr:
+    constant, rest = formula.as_independent(X, as_Add=False)
+    return sp.Add(*(constant * term for term in sp.Add.make_args(rest)))
+
+
+def _degree(expr: sp.Expr) -> int:
+    """At least the degree in X, and past the limit for what is not written as a polynomial."""
+    if not expr.free_symbols or expr.is_Symbol:
+        return len(expr.free_symbols)
+    if expr.is_Add or expr.is_Mul:
+        return (max if expr.is_Add else sum)(map(_degree, expr.args))
+    is_power = expr.is_Pow and expr.exp.is_Integer and expr.exp > 0
+    return int(expr.exp) * _degree(expr.base) if is_power else MAX_CLEARED_DEGREE + 1

@@ -1,0 +1,116 @@
+"""A problem with its hypotheses checked."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property, lru_cache
+
+import sympy as sp
+from flint import acb
+
+from spps_mp.balls.constants import constant_ball, exact_sign, has_only_real_constants, is_zero
+from spps_mp.balls.precision import BOUND_BITS, precision
+from spps_mp.errors import ProblemError, ProofError
+from spps_mp.problem import Problem
+from spps_mp.proof.equation.charts import Chart, chart_of
+from spps_mp.proof.equation.ends import Condition, End, RegularEnd, Tail, end_of, frobenius_end
+from spps_mp.proof.equation.pieces import NAMES, Piece, cut_into_pieces, is_nonnegative
+from spps_mp.proof.plan import LEFT, RIGHT, ChartName
+
+
+@dataclass(frozen=True)
+class Domain:
+    problem: Problem
+    left: End
+    right: End
+    pieces: tuple[Piece, ...] = field(compare=False)
+    _charts: dict[ChartName, Chart] = field(default_factory=dict, compare=False, repr=False)
+
+    def end(self, side: int) -> End:
+        return self.left if side == LEFT else self.right
+
+    @property
+    def tails(self) -> list[Tail]:
+        return [end for end in (self.left, self.right) if isinstance(end, Tail)]
+
+    def with_principal_end(self, side: int) -> "Domain":
+        """The same problem, with a regular Dirichlet end taken as u = s·v if it can be, so that u is sharp near it."""
+        end = self.end(side)
+        is_dirichlet = isinstance(end, RegularEnd) and is_zero(end.gamma)
+        with precision(BOUND_BITS):
+            principal = frobenius_end(end.number, end.piece, side) if is_dirichlet else None
+            if principal is None or principal.exponent != 1 or end.point.is_infinite:
+                return self
+        return replace(self, left=principal) if side == LEFT else replace(self, right=principal)
+
+    def chart(self, name: ChartName) -> Chart:
+        """Raises ProofError if there is no such chart."""
+        if name not in self._charts:
+            if not 0 <= name.piece < len(self.pieces):
+                raise ProofError("the plan names a piece that does not exist")
+            with precision(BOUND_BITS):
+                self._charts[name] = chart_of(name, self.pieces[name.piece])
+        return self._charts[name]
+
+    @cached_property
+    def is_real(self) -> bool:
+        """True only if the coefficients are proved real, and the conditions multiples of real ones."""
+        ends = [end for end in (self.left, self.right) if isinstance(end, RegularEnd)]
+        coefficients = {getattr(piece, name) for piece in self.pieces for name in NAMES}
+        return all(map(has_only_real_constants, coefficients)) and all(_is_real((e.beta, e.gamma)) for e in ends)
+
+    @cached_property
+    def has_weight(self) -> bool:
+        """True only if r0 is proved real and nowhere negative, and is not written as 0 throughout."""
+        pieces = self.pieces
+        return any(piece.r0 != 0 for piece in pieces) and all(is_nonnegative(piece.r0, piece) for piece in pieces)
+
+    @cached_property
+    def is_sturmian(self) -> bool:
+        """Real, with r1 = 0 and r0 ≥ 0, so that Sturm's oscillation theorem counts the eigenvalues."""
+        return self.is_real and all(piece.r1 == 0 for piece in self.pieces) and self.has_weight
+
+    @cached_property
+    def is_definite(self) -> bool:
+        """True only if r0 is proved to have only isolated zeros. A Sturmian problem then has a lowest index of 0."""
+        with precision(BOUND_BITS):
+            return all(self._has_a_weight(number) for number in range(len(self.pieces)))
+
+    def _has_a_weight(self, number: int) -> bool:
+        chart = self.chart(ChartName(number))
+        points = (-chart.piece.origin_side / acb(n).sqrt() for n in (2, 7))
+        return any(chart.nodes[2].value(point).abs_lower() > 0 for point in points)
+
+
+@lru_cache(maxsize=64)
+def domain_of(problem: Problem) -> Domain:
+    """Prove the hypotheses of docs/proof.md, or raise ProblemError naming the one that fails."""
+    if problem.has_callables:
+        raise ProblemError(
+            "a Python function cannot be proved about. Write the coefficient as a formula, "
+            "or use approximate_eigenvalues."
+        )
+    if problem.symbolic:
+        raise ProblemError(f"{', '.join(problem.symbolic)} must have a value to compute eigenvalues.")
+    with precision(BOUND_BITS):
+        _check_numbers(problem)
+        pieces = cut_into_pieces(problem)
+        if all(piece.r0 == 0 and piece.r1 == 0 for piece in pieces):
+            raise ProblemError("r0 and r1 are both 0 on the whole interval, so λ plays no part. Give a weight r0.")
+        left = end_of(0, pieces[0], LEFT, problem.left)
+        return Domain(problem, left, end_of(len(pieces) - 1, pieces[-1], RIGHT, problem.right), pieces)
+
+
+def _check_numbers(problem: Problem) -> None:
+    start, end = problem.interval
+    if not all(point.is_infinite or has_only_real_constants(point) for point in (start, end)):
+        raise ProblemError(f"the ends of the interval must be real, and {start} and {end} are not proved to be.")
+    if not (start.is_infinite or end.is_infinite) and exact_sign(end - start) <= 0:
+        raise ProblemError(f"the interval ({start}, {end}) is reversed or empty. Give the left end first.")
+
+
+def _is_real(condition: Condition) -> bool:
+    beta, gamma = condition
+    if is_zero(gamma):
+        return True
+    with precision(4 * BOUND_BITS):  # sympy's word for it must agree with the balls
+        ratio = constant_ball(beta) / constant_ball(gamma)
+    return ratio.imag.contains(0) and has_only_real_constants(sp.expand_complex(beta / gamma))

@@ -1,0 +1,237 @@
+"""The interval, cut into pieces inside which the coefficients are analytic and p is positive."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import islice, pairwise
+
+import sympy as sp
+from flint import fmpq
+
+from spps_mp.balls.build import build
+from spps_mp.balls.constants import constant_ball, exact_sign, has_only_real_constants
+from spps_mp.balls.functions import with_reduced_bessel
+from spps_mp.balls.germs import germs
+from spps_mp.balls.laurent import S, laurent_forms
+from spps_mp.balls.precision import BOUND_BITS, precision
+from spps_mp.balls.real_line import MAX_SPECIAL_POINTS, Undecided, irregular_points, signs
+from spps_mp.balls.switches import smooth_parts
+from spps_mp.errors import ProblemError, ProofError
+from spps_mp.problem import Problem, X
+from spps_mp.problem.written import confirm_formula
+from spps_mp.proof.plan import LEFT, RIGHT
+
+NAMES = ("q", "r0", "r1", "p")
+_LONG = 2**20
+
+
+@dataclass(frozen=True)
+class Piece:
+    """An open interval with a finite end, and the coefficients on it, free of switches. q includes l(l+1)/x².
+
+    Its points are x = origin + scale·σ, where σ is 0 at one end, and ±1 or infinite at the other.
+    """
+
+    start: sp.Expr
+    end: sp.Expr
+    q: sp.Expr
+    r0: sp.Expr
+    r1: sp.Expr
+    p: sp.Expr
+
+    def point(self, side: int) -> sp.Expr:
+        return self.start if side == LEFT else self.end
+
+    @cached_property
+    def is_finite(self) -> bool:
+        return not (self.start.is_infinite or self.end.is_infinite)
+
+    @cached_property
+    def origin_side(self) -> int:
+        """Toward x = 0, where a long piece needs the finest resolution."""
+        return RIGHT if self.start.is_infinite or (self.is_finite and constant_ball(self.end).real <= 0) else LEFT
+
+    @cached_property
+    def scale(self) -> sp.Expr:
+        return self.end - self.start if self.is_finite else sp.S.One
+
+    @property
+    def origin(self) -> sp.Expr:
+        return self.point(self.origin_side)
+
+    def bound(self, side: int) -> fmpq | None:
+        """σ at an end; None if that is infinite."""
+        return fmpq(0) if side == self.origin_side else fmpq(side) if self.is_finite else None
+
+    def position(self, side: int) -> sp.Expr:
+        """x by the distance S from an end, in units of σ; at an infinite end, S is 1/|σ|."""
+        end = self.point(side)
+        return self.origin + side / S if end.is_infinite else end + (-side * self.scale) * S
+
+    def near(self, expr: sp.Expr, side: int) -> sp.Expr:
+        return expr.xreplace({X: self.position(side)})
+
+    @cached_property
+    def analytic_sides(self) -> tuple[int, ...]:
+        """The finite ends at which the coefficients and 1/p are analytic."""
+        nodes = [build(expr) for expr in (self.q, self.r0, self.r1, self.p, 1 / self.p)]
+        with precision(BOUND_BITS):
+            ends = {side: constant_ball(self.point(side)) for side in (LEFT, RIGHT) if self.bound(side) is not None}
+            return tuple(side for side, x in ends.items() if all(node.value(x).is_finite() for node in nodes))
+
+
+def cut_into_pieces(problem: Problem) -> tuple[Piece, ...]:
+    """Pieces that tile the interval, with the coefficients and 1/p bounded at each breakpoint.
+
+    Raises ProblemError naming what stands in the way, or ProofError if the breakpoints are not found.
+    """
+    pieces = _smooth_pieces(problem)
+    for name in NAMES:
+        pieces = [part for piece in pieces for part in _cut_where_irregular(piece, name)]
+    if len(pieces) > MAX_SPECIAL_POINTS + 1:
+        raise _too_many_breakpoints()
+    centrifugal = sp.expand(problem.l * (problem.l + 1)) / X**2
+    if centrifugal != 0 and exact_sign(pieces[0].start) < 0 < exact_sign(pieces[-1].end):
+        raise ProblemError("l(l+1)/x² has a pole inside the interval, at x = 0. End the interval there, or set l = 0.")
+    pieces = [part for piece in pieces for part in _halves_if_long(piece)]
+    for k, piece in enumerate(pieces):
+        piece = replace(piece, r0=_zero_if_it_is(piece.r0, piece), r1=_zero_if_it_is(piece.r1, piece))
+        for name in NAMES:  # sympy has rewritten them
+            confirm_formula(problem, name, getattr(piece, name), piece.start, piece.end)
+        _check_positive_p(piece)
+        pieces[k] = replace(piece, q=piece.q + centrifugal)
+    for before, after in pairwise(pieces):
+        _check_breakpoint(before, RIGHT)
+        _check_breakpoint(after, LEFT)
+    return tuple(pieces)
+
+
+def _smooth_pieces(problem: Problem) -> list[Piece]:
+    formulas = tuple(with_reduced_bessel(_real_form(getattr(problem, name))) for name in NAMES)
+    try:
+        parts = list(islice(smooth_parts(formulas, *problem.interval), MAX_SPECIAL_POINTS + 2))
+    except Undecided as failure:
+        raise ProofError(
+            f"cannot locate the breakpoints of the coefficients near x = {_place(failure)}. There may be at most "
+            f"{MAX_SPECIAL_POINTS}; give them as exact numbers, in a Piecewise."
+        ) from None
+    if len(parts) > MAX_SPECIAL_POINTS + 1:
+        raise _too_many_breakpoints()
+    return [Piece(start, end, *resolved) for start, end, resolved in parts]
+
+
+def _halves_if_long(piece: Piece) -> list[Piece]:
+    with precision(BOUND_BITS):
+        is_long = not piece.is_finite or constant_ball(piece.scale).real > _LONG
+    is_whole_line = piece.start.is_infinite and piece.end.is_infinite
+    if is_whole_line or (piece.is_finite and is_long and exact_sign(piece.start) < 0 < exact_sign(piece.end)):
+        return [replace(piece, end=sp.S.Zero), replace(piece, start=sp.S.Zero)]
+    return [piece]
+
+
+def _place(failure: Undecided) -> str:
+    return str(failure.where) if isinstance(failure.where, sp.Basic) else f"{failure.where:.6g}"
+
+
+def _cut_where_irregular(piece: Piece, name: str) -> Iterator[Piece]:
+    expr = getattr(piece, name)
+    if expr.has(sp.nan, sp.zoo, sp.oo, -sp.oo):
+        raise ProblemError(
+            f"{name} has no finite value between x = {piece.start} and x = {piece.end}. "
+            "End a Piecewise with a case (value, True), and end the interval at an infinite wall."
+        )
+    build(expr)  # names any function that is not supported
+    start = piece.start
+    try:
+        for count, point in enumerate(irregular_points(expr, piece.start, piece.end)):
+            if count == MAX_SPECIAL_POINTS:
+                raise _too_many_breakpoints()
+            part, start = replace(piece, start=start, end=point), point
+            if not is_bounded(part.near(expr, RIGHT)):  # at once, since there may be thousands more
+                raise _pole_inside(name, point)
+            yield part
+    except Undecided as failure:
+        if failure.where in (sp.oo, -sp.oo):
+            raise ProblemError(
+                f"{name} = {expr} cannot be bounded toward {failure.where}: it has poles or cuts far out, or holds "
+                "a function whose growth is not known there. Take a finite interval."
+            ) from None
+        raise ProblemError(
+            f"{name} = {expr} has a pole, lies on a branch cut (a root or logarithm of a negative number), or cannot "
+            f"be bounded, near x = {_place(failure)}. Change the interval to avoid that point, or rewrite {name}."
+        ) from None
+    yield replace(piece, start=start)
+
+
+def _too_many_breakpoints() -> ProblemError:
+    return ProblemError(f"the coefficients have more than {MAX_SPECIAL_POINTS} breakpoints. Use fewer.")
+
+
+def _pole_inside(name: str, point: sp.Expr) -> ProblemError:
+    return ProblemError(
+        f"{name} has a pole inside the interval: it is not bounded at x = {point}. "
+        "Solve each side of that point alone, with the point as an end of the interval."
+    )
+
+
+def _check_breakpoint(piece: Piece, side: int) -> None:
+    if side not in piece.analytic_sides:
+        for name, expr in {**{name: getattr(piece, name) for name in NAMES}, "1/p": 1 / piece.p}.items():
+            if not is_bounded(piece.near(expr, side)):
+                raise _pole_inside(name, piece.point(side))
+
+
+def _check_positive_p(piece: Piece) -> None:
+    try:
+        stretches = signs(piece.p, piece.start, piece.end) if has_only_real_constants(piece.p) else []
+    except Undecided:
+        stretches = []
+    if [stretch.sign for stretch in stretches] != [1]:
+        raise ProblemError(f"p = {piece.p} is not proved positive inside the interval. p must be real and above 0.")
+
+
+def _zero_if_it_is(expr: sp.Expr, piece: Piece) -> sp.Expr:
+    """0 for sin(x)² + cos(x)² - 1 and its like."""
+    if not expr.is_Add or sp.count_ops(expr) > 40 or expr.is_polynomial(X):
+        return expr
+    series = laurent_forms(piece.near(expr, piece.origin_side))
+    return sp.S.Zero if series and series[1][0].valuation > 10 and sp.simplify(expr) == 0 else expr
+
+
+def _real_form(expr: sp.Expr) -> sp.Expr:
+    """exp(I x) + exp(-I x) and its like, written without I."""
+    if not (expr.has(sp.I) and expr.has(sp.exp)):
+        return expr
+    trigonometric = expr.replace(sp.exp, lambda z: sp.exp(z).rewrite(sp.cos) if z.has(sp.I) else sp.exp(z))
+    expanded = sp.expand_mul(trigonometric)
+    return expr if expanded.has(sp.I) else expanded
+
+
+def is_bounded(near_end: sp.Expr) -> bool:
+    """True only if the formula in S is proved bounded as S tends to 0."""
+    return not near_end.free_symbols or any(germ.trend <= 0 for germ in germs(near_end))
+
+
+def is_nonnegative(expr: sp.Expr, piece: Piece) -> bool:
+    """True only if the formula is proved real and nowhere negative on the piece, where it must be analytic."""
+    if not has_only_real_constants(expr):
+        return False
+    if _is_plainly_nonnegative(expr):
+        return True
+    factored = sp.factor(expr) if expr.is_polynomial(X) and sp.count_ops(expr) < 100 else expr
+    doubtful = sp.Mul(*(factor for factor in sp.Mul.make_args(factored) if not _is_plainly_nonnegative(factor)))
+    try:
+        return all(stretch.sign >= 0 for stretch in signs(doubtful, piece.start, piece.end))
+    except Undecided:
+        return False
+
+
+def _is_plainly_nonnegative(expr: sp.Expr) -> bool:
+    if not expr.free_symbols:
+        with precision(BOUND_BITS):
+            return constant_ball(expr).real >= 0
+    if expr.is_Pow and expr.exp.is_Integer:
+        return int(expr.exp) % 2 == 0 or _is_plainly_nonnegative(expr.base)
+    if expr.is_Add or expr.is_Mul:
+        return all(map(_is_plainly_nonnegative, expr.args))
+    return bool(expr.is_Pow) or expr.func in (sp.exp, sp.cosh, sp.sech, sp.Abs)  # a real power has a positive base

@@ -1,0 +1,26 @@
+"""What the kernel has proved. Searches hand these back to it as evidence, and cannot make or alter one."""
+
+from collections.abc import Iterable
+from dataclasses import InitVar, dataclass
+
+from spps_mp.errors import ProofError
+from spps_mp.problem import Problem
+
+SEAL = object()
+"""Only the kernel imports this."""
+
+
+@dataclass(frozen=True, eq=False)
+class Fact:
+    seal: InitVar[object]
+    problem: Problem
+
+    def __post_init__(self, seal: object) -> None:
+        if seal is not SEAL:
+            raise ProofError("only the kernel makes proved facts")
+
+
+def require_about(problem: Problem, kind: type[Fact], facts: Iterable[Fact]) -> None:
+    """Raises ProofError unless all are facts of that kind about this problem."""
+    if not all(isinstance(fact, kind) and (fact.problem is problem or fact.problem == problem) for fact in facts):
+        raise ProofError("the search offered evidence that is not about this problem")

@@ -1,0 +1,86 @@
+"""How to cross the interval, as plain data. The kernel believes none of it: a bad plan gives wide balls or an error."""
+
+from typing import Literal, NamedTuple
+
+from flint import fmpq
+
+LEFT, RIGHT = -1, 1
+
+
+class ChartName(NamedTuple):
+    """A variable t on a piece: linear in x, or a root or the binary logarithm of the distance from one `side`."""
+
+    piece: int
+    kind: Literal["linear", "root", "logarithmic"] = "linear"
+    side: int = 0
+    is_normal: bool = False
+    """Whether the unknown is changed so that the equation has no first derivative from p."""
+
+
+class Segment(NamedTuple):
+    """Cross low ≤ t ≤ high by a Taylor series of that many `terms`, at a precision of `bits`."""
+
+    chart: ChartName
+    low: fmpq
+    high: fmpq
+    reach: fmpq
+    """The radius of the disk for Cauchy's estimate, in steps."""
+    terms: int
+    bits: int
+    is_centered: bool = False
+    """Expand about the midpoint, and not about the left end."""
+    clears_denominator: bool = False
+
+
+class Gap(NamedTuple):
+    """Cross the distances up to 2^-depth from one side of a piece by bounds alone."""
+
+    piece: int
+    side: int
+    depth: int
+    bits: int
+
+
+class Series(NamedTuple):
+    """Leave a regular singular end by its Frobenius series, as far as t = step. The rest is as for a `Segment`."""
+
+    step: fmpq
+    reach: fmpq
+    terms: int
+    bits: int
+
+
+class Cut(NamedTuple):
+    """Stop at t, behind a barrier that is claimed to reach the end for all λ ≤ ceiling.
+
+    Without a ceiling nothing is claimed, and nothing is learnt of that end.
+    """
+
+    chart: ChartName
+    t: fmpq
+    ceiling: fmpq | None
+
+
+class WeylCut(NamedTuple):
+    """Stop at t, behind a barrier for complex λ: Re(turn·b) is claimed to exceed headroom·weight out to the end.
+
+    The `steps`, in order of x, lie between t and the end, and narrow down which solution is the principal one.
+    """
+
+    chart: ChartName
+    t: fmpq
+    turn: tuple[fmpq, fmpq]
+    """The real and the imaginary part of a number, of which only the direction counts."""
+    headroom: fmpq
+    steps: tuple[Segment, ...] = ()
+
+
+Start = Series | Gap | Cut | WeylCut | None
+"""How an end is reached. None is a regular end itself."""
+
+
+class Plan(NamedTuple):
+    left: Start
+    steps: tuple[Segment | Gap, ...]
+    """In order of x."""
+    right: Start

@@ -1,0 +1,1 @@
+"""Enclosing the solutions along the interval, step by step."""

@@ -1,0 +1,128 @@
+"""A plan carried out: the transfer matrices along the interval, and the vectors that its two ends allow."""
+
+from dataclasses import dataclass
+from itertools import groupby
+
+from flint import acb, arb, fmpq
+
+from spps_mp.balls.constants import constant_ball, is_zero
+from spps_mp.balls.exact import Ball, to_fmpq
+from spps_mp.balls.precision import BOUND_BITS, precision
+from spps_mp.errors import ProofError
+from spps_mp.proof.equation.domain import Domain
+from spps_mp.proof.equation.ends import End, FrobeniusEnd, RegularEnd
+from spps_mp.proof.plan import LEFT, Cut, Gap, Plan, Segment, Series, Start, WeylCut
+from spps_mp.proof.transfer.barriers import check_cut
+from spps_mp.proof.transfer.frobenius import leave_by_series
+from spps_mp.proof.transfer.gaps import cross_gap, leave_by_gap
+from spps_mp.proof.transfer.matrices import Matrix, Transfer, Vector, adjugate, factors, gauge_matrix
+from spps_mp.proof.transfer.models import Disk
+from spps_mp.proof.transfer.taylor import cross_segment
+from spps_mp.proof.transfer.tiling import check_tiling, gap_chart
+from spps_mp.proof.transfer.weyl import principal_vector
+
+_LEAST_BITS = 16
+
+
+@dataclass(frozen=True, eq=False)
+class Boundary:
+    """What one end allows. `transfers` carry a vector inward, to (u, p u') at the point where the steps begin or end.
+
+    For a real problem at a real λ, u is positive just inside.
+    """
+
+    transfers: list[Transfer]
+    cut: Cut | WeylCut | None
+    _vectors: list[Vector]
+
+    def vectors(self, lam: Ball) -> list[Vector]:
+        """One; or at a real cut two, y = 0 and z = 0, with the end's own between. Raises ProofError if none holds."""
+        if isinstance(self.cut, Cut) and not _is_at_most(lam, self.cut.ceiling):
+            raise ProofError("the interval is cut short at a point that is not proved valid for this λ")
+        return self._vectors
+
+
+def _is_at_most(lam: Ball, ceiling: fmpq | None) -> bool:
+    return isinstance(lam, arb) and ceiling is not None and to_fmpq(lam) + to_fmpq(lam.rad()) <= ceiling
+
+
+@dataclass(frozen=True, eq=False)
+class Propagator:
+    domain: Domain
+    disk: Disk
+    left: Boundary
+    steps: list[Transfer]
+    """Of (u, p u'), in order of x."""
+    right: Boundary
+    bits: int
+    """The highest precision of any step."""
+
+    def factors(self) -> list[Matrix]:
+        """Φ is the Wronskian of their product times a left vector with a right vector."""
+        return factors(self.left.transfers + self.steps) + [adjugate(m) for m in factors(self.right.transfers)[::-1]]
+
+
+def propagate(domain: Domain, disk: Disk, plan: Plan) -> Propagator:
+    """Enclose the passage over the interval for every λ in the disk. Raises ProofError if the plan is not valid."""
+    if disk.is_real and not domain.is_real:
+        raise ProofError("real arithmetic needs a real problem")
+    check_tiling(domain, plan)
+    starts = [part for end in (plan.left, plan.right) for part in (end.steps if isinstance(end, WeylCut) else [end])]
+    precisions = [part.bits for part in (*starts, *plan.steps) if isinstance(part, Segment | Gap | Series)]
+    bits = max(precisions, default=BOUND_BITS)
+    if min(precisions, default=bits) < _LEAST_BITS:
+        raise ProofError("the plan asks for too low a precision")
+    steps: list[Transfer] = []
+    for name, run in groupby(plan.steps, lambda step: step.chart if isinstance(step, Segment) else None):
+        planned = list(run)
+        crossed = [_cross(domain, disk, step) for step in planned]
+        if name is not None and name.is_normal:
+            chart = domain.chart(name)
+            knots = [t for step in planned if isinstance(step, Segment) for t in (step.low, step.high)]
+            with precision(bits):
+                first, last = [gauge_matrix(chart, t, disk) for t in (min(knots), max(knots))][
+                    :: chart.system.direction
+                ]
+                crossed = [Transfer(None, adjugate(first)), *crossed, Transfer(None, last)]
+        steps += crossed
+    with precision(bits):
+        left, right = _boundary(domain, disk, domain.left, plan.left), _boundary(domain, disk, domain.right, plan.right)
+    return Propagator(domain, disk, left, steps, right, bits)
+
+
+def _cross(domain: Domain, disk: Disk, step: Segment | Gap) -> Transfer:
+    with precision(step.bits):
+        if isinstance(step, Gap):
+            return cross_gap(gap_chart(domain, step, False), step.depth, disk)
+        return cross_segment(domain.chart(step.chart), step, disk)
+
+
+def _boundary(domain: Domain, disk: Disk, end: End, start: Start) -> Boundary:
+    """Assumes that the start suits the end, as `check_tiling` proves."""
+    one, zero = disk.scalar(acb(1)), disk.scalar(acb(0))
+    if isinstance(start, Cut | WeylCut):
+        change = [Transfer(None, gauge_matrix(domain.chart(start.chart), start.t, disk))] * start.chart.is_normal
+        if isinstance(start, WeylCut):
+            y, z = principal_vector(domain, end.side, start, disk, [_cross(domain, disk, step) for step in start.steps])
+            if disk.is_point:
+                return Boundary(change, start, [(y, z)])
+            return Boundary([Transfer(None, (y, disk.constant(0), z, disk.constant(0))), *change], start, [(one, zero)])
+        if start.ceiling is not None:
+            check_cut(domain, end.side, start)
+        return Boundary(change, start, [(zero, -end.side * one), (one, zero)])
+    if isinstance(end, RegularEnd):
+        u, flux = _allowed_by(end, disk.is_real)
+        return Boundary([], None, [(disk.scalar(u), disk.scalar(flux))])
+    assert isinstance(end, FrobeniusEnd) and start is not None
+    with precision(start.bits):
+        if isinstance(start, Series):
+            return Boundary(leave_by_series(end, start, disk), None, [(one, zero)])
+        return Boundary(leave_by_gap(end, gap_chart(domain, start, True), start.depth, disk), None, [(one, zero)])
+
+
+def _allowed_by(end: RegularEnd, is_real: bool) -> tuple[acb, acb]:
+    """On the right and in complex arithmetic it is scaled so that Φ = β u + γ u'. Else u is 1, or u' is ±1."""
+    beta, gamma, p0 = constant_ball(end.beta), constant_ball(end.gamma), end.p0()
+    if end.side != LEFT and not is_real:
+        return gamma / p0, -beta
+    return (acb(0), -end.side * p0) if is_zero(end.gamma) else (acb(1), -beta / gamma * p0)

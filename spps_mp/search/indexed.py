@@ -1,0 +1,192 @@
+"""Eigenvalues by index, for real problems with r1 = 0 and r0 ≥ 0."""
+
+import itertools
+import math
+from bisect import bisect_left
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+
+from flint import arb
+
+from spps_mp.balls.exact import log2_size
+from spps_mp.balls.precision import precision
+from spps_mp.errors import ProofError
+from spps_mp.proof.answers.indexed import Bracket
+from spps_mp.proof.counting.characteristic import Characteristic
+from spps_mp.proof.counting.sturm import Count, counts_between
+from spps_mp.proof.transfer.models import Disk
+from spps_mp.search.counting import Counter
+from spps_mp.search.cuts import cuts_for
+from spps_mp.search.mesh import Mesher
+from spps_mp.search.narrowing import Signs, around_cluster, extrapolated, narrow
+from spps_mp.search.plans import make_plan
+from spps_mp.search.tolerance import Tolerance
+
+_LARGEST_WINDOW = 600
+_MAX_SPLITS = 300
+_LARGEST_CLUSTER = 16
+_GUARD_BITS = 12
+_FIRST_STAGE_DIGITS = 30
+
+
+def search_precision(digits: int) -> int:
+    """Bits enough to name every point of a search exactly."""
+    return Tolerance(digits, 0).bits + 192
+
+
+class IndexedSearch:
+    """Encloses the eigenvalues with the `wanted` indices, which are sorted, and collects them in `brackets`."""
+
+    def __init__(self, counter: Counter, wanted: Sequence[int], digits: int, advance: Callable[[int], None]) -> None:
+        self.counter, self.wanted, self.advance = counter, wanted, advance
+        self.tolerance = Tolerance(digits, math.log2(counter.spacing))
+        self.brackets: dict[int, Bracket] = {}
+
+    def run(self) -> Count | None:
+        """Returns the highest count if the continuous spectrum was reached before the last wanted index."""
+        for first, last in self._runs():
+            spare = 1 + (last - first) // 8 + last // 2000
+            high = self.counter.count_over(last, spare)
+            if high.count > first:
+                top = high if high.count > last else self.counter.count_over(high.count - 1, 0)
+                for window in self._windows(self.counter.count_under(first, spare), top):
+                    self._solve([window], self._first_stage(window), self.counter.bits - 24)
+            if high.count <= last:
+                return high
+        return None
+
+    def _runs(self) -> Iterator[tuple[int, int]]:
+        """Stretches of indices that are close enough to share one Φ."""
+        first = self.wanted[0]
+        for index, following in itertools.pairwise([*self.wanted, None]):
+            if index is not None and (following is None or following - index > 40):
+                yield first, index
+                first = following or 0
+
+    def _wanted_in(self, bracket: Bracket) -> Sequence[int]:
+        return self.wanted[bisect_left(self.wanted, bracket[0].count) : bisect_left(self.wanted, bracket[1].count)]
+
+    def _windows(self, low: Count, high: Count) -> list[Bracket]:
+        """Split where one disk would be wasteful, as when deep levels would be carried as far out as shallow ones."""
+        windows, pending = [], [(low, high)]
+        for splits in itertools.count():
+            if not pending:
+                break
+            low, high = bracket = pending.pop()
+            if not self._wanted_in(bracket):
+                continue
+            middle = self._split_point(bracket) if splits < _MAX_SPLITS else None
+            if middle is None or not low.value < middle < high.value:
+                windows.append(bracket)
+                continue
+            known = self.counter.count_near(middle, min(middle - low.value, high.value - middle) / 8)
+            pending += [(known, high), (low, known)]
+        return windows
+
+    def _split_point(self, bracket: Bracket) -> arb | None:
+        landscape, (bottom, top) = self.counter.landscape, (float(known.value) for known in bracket)
+        if bracket[1].count - bracket[0].count > _LARGEST_WINDOW:
+            return arb(landscape.level_of((landscape.phase(bottom) + landscape.phase(top)) / 2))
+        depth, allowed = top - bottom, 2 * landscape.effort(top, top) + 150
+        if not math.isfinite(depth) or landscape.effort(bottom, top) <= 1.3 * allowed:
+            return None
+        while landscape.effort(top - depth, top) > allowed:
+            depth /= 2
+        return arb(top - depth)
+
+    def _first_stage(self, window: Bracket) -> int:
+        """For few eigenvalues and many digits, a tiny disk about each beats one for all: its degree in λ is low."""
+        staged = self.tolerance.digits > 40 + 25 * len(self._wanted_in(window))
+        return _FIRST_STAGE_DIGITS if staged else self.tolerance.digits
+
+    def _solve(self, brackets: list[Bracket], digits: int, extra_bits: int) -> None:
+        tolerance = replace(self.tolerance, digits=digits)
+        if extra_bits > 20 * self.tolerance.bits + 10_000:
+            raise ProofError(
+                f"the eigenvalue near {brackets[0][0].value.str(8, radius=False)} is too sensitive to enclose at any "
+                "precision tried. Ask for fewer digits."
+            )
+        bits = tolerance.bits + _GUARD_BITS + extra_bits
+        low, high = brackets[0][0].value, brackets[-1][1].value
+        narrowed, stuck = [], []
+        with precision(max(search_precision(digits), bits + 128)):
+            disk = Disk(((low + high) / 2).mid(), ((high - low) * 0.5005).upper())
+            domain = self.counter.domain
+            plan = make_plan(domain, Mesher(disk, bits), cuts_for(domain, high, bits))
+            sample = Signs(Characteristic(domain, disk, plan))
+            for bracket in self._separate(sample, brackets, tolerance, bits):
+                if self.tolerance.missing_bits(bracket[0].value, bracket[1].value) <= 0:
+                    self._record(bracket)
+                elif (missing := tolerance.missing_bits(bracket[0].value, bracket[1].value)) <= 0:
+                    narrowed.append(bracket)
+                else:
+                    is_single = bracket[1].count - bracket[0].count == 1
+                    stuck.append((bracket, min(math.ceil(missing) + 16, 2 * bits) if is_single else bits))
+        for bracket in narrowed:
+            self._solve([bracket], min(self.tolerance.digits, 12 * digits), extra_bits)
+        for group in [stuck] if len(stuck) > 4 else [[one] for one in stuck]:
+            self._solve([bracket for bracket, _ in group], digits, extra_bits + max(more for _, more in group))
+
+    def _record(self, bracket: Bracket) -> None:
+        for index in self._wanted_in(bracket):
+            self.brackets[index] = bracket
+            self.advance(1)
+
+    def _separate(self, sample: Signs, brackets: list[Bracket], tolerance: Tolerance, bits: int) -> Iterator[Bracket]:
+        """Brackets for all that is wanted, in order, each as narrow as this Φ allows."""
+        pending = brackets[::-1]
+        while pending:
+            bracket = low, high = pending.pop()
+            if not self._wanted_in(bracket):
+                continue
+            if high.count - low.count == 1:
+                below = itertools.takewhile(self.brackets.__contains__, range(low.count - 1, low.count - 13, -1))
+                earlier = [self.brackets[k][0].value for k in below][::-1]
+                yield narrow(sample, bracket, tolerance, extrapolated(earlier))
+            elif tolerance.missing_bits(low.value, high.value) > 0 and (
+                counts := self._by_signs(sample, bracket) or self._by_counts(sample, bracket, tolerance, bits)
+            ):
+                pending += list(itertools.pairwise(counts))[::-1]
+            else:
+                yield bracket
+
+    def _by_signs(self, sample: Signs, bracket: Bracket) -> list[Count] | None:
+        return counts_between(*bracket, [sign for sign in map(sample, self._sample_points(bracket)) if sign.sign])
+
+    def _sample_points(self, bracket: Bracket) -> list[arb]:
+        """Points between which WKB expects less than one eigenvalue."""
+        phase, count = self.counter.landscape.phase, bracket[1].count - bracket[0].count
+        least_depth = 4 if count <= 8 else math.ceil(math.log2(count)) - 1
+        points: list[arb] = []
+
+        def divide(low: arb, high: arb, phases: tuple[float, float], depth: int) -> None:
+            if depth < least_depth or (
+                phases[1] - phases[0] > 0.8 * math.pi and len(points) < 6 * count and depth < 60
+            ):
+                middle = ((low + high) / 2).mid()
+                between = phase(float(middle))
+                divide(low, middle, (phases[0], between), depth + 1)
+                points.append(middle)
+                divide(middle, high, (between, phases[1]), depth + 1)
+
+        low, high = (known.value for known in bracket)
+        divide(low, high, (phase(float(low)), phase(float(high))), 0)
+        return points
+
+    def _by_counts(self, sample: Signs, bracket: Bracket, tolerance: Tolerance, bits: int) -> list[Count] | None:
+        low, high = bracket
+        count, width = high.count - low.count, high.value - low.value
+
+        def count_at(point: arb, reach: arb, order: int) -> Count | None:
+            closeness = max(0.0, self.tolerance.log2_spacing - log2_size(reach))
+            enough = self.counter.bits + math.ceil(order * closeness)
+            return self.counter.count_at(point, enough) or self.counter.count_at(point, enough + bits)
+
+        points = around_cluster(sample, bracket, tolerance) if count <= _LARGEST_CLUSTER else []
+        if counts := [known for point in points if (known := count_at(point, points[1] - points[0], count))]:
+            return [low, *counts, high]
+        for share in (0.5, 0.3125, 0.6875):
+            point = (low.value + width * share).mid()
+            if sample(point).sign and (known := count_at(point, width, 2)):
+                return [low, known, high]
+        return None

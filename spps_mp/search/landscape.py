@@ -1,0 +1,183 @@
+"""A rough picture of a problem in floating point, for WKB guesses of where its eigenvalues lie."""
+
+import cmath
+import math
+from functools import lru_cache
+from itertools import pairwise
+from typing import NamedTuple
+
+from flint import acb, fmpq
+
+from spps_mp.balls.constants import real_ball
+from spps_mp.balls.exact import log2_size
+from spps_mp.balls.precision import BOUND_BITS, precision
+from spps_mp.proof.equation.domain import Domain
+from spps_mp.proof.equation.ends import End, RegularEnd, Tail
+from spps_mp.proof.plan import LEFT, RIGHT
+from spps_mp.search.gauges import cut_chart_name, linear_chart_name
+
+Point = tuple[int, fmpq]
+"""The number of a piece, and σ."""
+
+_EVEN_CELLS = 48
+_ZOOMS = 60
+HUGE = 1e150
+
+
+class Cell(NamedTuple):
+    """Across it, log u changes by about sqrt(potential - λ·weight) and λ·drift."""
+
+    piece: int
+    low: fmpq
+    high: fmpq
+    potential: complex
+    weight: complex
+    drift: complex
+
+    @property
+    def middle(self) -> Point:
+        return self.piece, (self.low + self.high) / 2
+
+    @property
+    def level(self) -> float:
+        """The λ above which the solution oscillates here."""
+        return self.potential.real / self.weight.real if self.weight.real > 0 else math.inf
+
+
+def _bounded(value: acb) -> complex:
+    number = complex(value) if value.is_finite() else 0j
+    return number if cmath.isfinite(number) and abs(number.real) < HUGE**2 else math.copysign(HUGE**2, number.real)
+
+
+def _power_like_ends(domain: Domain, number: int) -> list[End]:
+    """Those of the piece near which the solutions of its chart may behave like powers of the distance."""
+    is_normal = linear_chart_name(domain, number).is_normal
+
+    def is_power_like(end: End) -> bool:
+        if isinstance(end, Tail):
+            return bool(cut_chart_name(domain, end.side).side) or not end.point.is_infinite
+        return not isinstance(end, RegularEnd) or (is_normal and end.side not in end.piece.analytic_sides)
+
+    return [end for end in (domain.left, domain.right) if end.number == number and is_power_like(end)]
+
+
+def _cells(domain: Domain, number: int, points: list[fmpq]) -> list[Cell]:
+    chart, cells = domain.chart(linear_chart_name(domain, number)), []
+    bounds = [chart.piece.bound(end.side) for end in _power_like_ends(domain, number)]
+    for low, high in pairwise(points):
+        middle, width = (low + high) / 2, high - low
+        a, b0, b1, c1 = (node.value(acb(middle)) for node in chart.nodes)
+        # Langer's correction 1/(4s²), without which l < 0 would look bottomless.
+        distances = [1 + abs(middle) if bound is None else abs(middle - bound) for bound in bounds]
+        langer = float(width / (2 * min(distances))) ** 2 if bounds else 0.0
+        potential, weight = _bounded(a * b0 * width**2) + langer, _bounded(-a * b1 * width**2)
+        cells.append(Cell(number, low, high, potential, weight, _bounded(c1 * width)))
+    return cells
+
+
+def _grid(domain: Domain, number: int, cells: int) -> list[fmpq]:
+    piece = domain.pieces[number]
+    distances = {fmpq(k, cells) for k in range(cells + 1)}  # from the origin
+    near_end = {fmpq(1, 2**k) for k in range(3, 32)} | {fmpq(3, 2**k) for k in range(5, 16)}
+    for end in _power_like_ends(domain, number):
+        distances |= near_end if end.side == piece.origin_side else {1 - s for s in near_end if piece.is_finite}
+    if not piece.is_finite:
+        distances |= {fmpq(j * 2**k, 8) for k in range(12) for j in range(9, 17)}
+        distances |= {fmpq(j * 2**k, 2) for k in range(12, 44) for j in (3, 4)}
+    elif (octaves := round(log2_size(real_ball(piece.scale)))) > 16:
+        distances |= {fmpq(j, 2**k) for k in range(6, min(octaves, 1000) + 4) for j in (2, 3)}
+    return sorted(distance * -piece.origin_side for distance in distances)
+
+
+class Landscape:
+    def __init__(self, domain: Domain) -> None:
+        count = max(4 if len(domain.pieces) < 100 else 1, _EVEN_CELLS // len(domain.pieces))
+        with precision(BOUND_BITS):
+            numbers = range(len(domain.pieces))
+            self.cells = [cell for k in numbers for cell in _cells(domain, k, _grid(domain, k, count))]
+            if domain.is_sturmian:
+                self._zoom_on_well(domain)
+        self._tails = [end.side for end in domain.tails]
+        self._real = [(cell.potential.real, cell.weight.real) for cell in self.cells]
+        self._weighted = [cell for cell in self._real if cell[1] > 0]  # the others turn alike at every λ
+        self.well = min(range(len(self.cells)), key=lambda k: self.cells[k].level)
+        if not domain.is_sturmian:
+            self.well = self._core(domain)
+
+    def _core(self, domain: Domain) -> int:
+        """A cell between the tails, for a problem whose potential has no lowest point."""
+        middle = len(domain.pieces) // 2
+        inner = [k for k, cell in enumerate(self.cells) if cell.piece == middle and abs(cell.middle[1]) < 1]
+        return min(inner, key=lambda k: abs(self.cells[k].potential) / (abs(self.cells[k].weight) or 1e-300))
+
+    def _zoom_on_well(self, domain: Domain) -> None:
+        """On a long interval the low eigenfunctions may all live in one cell."""
+        for _ in range(_ZOOMS):
+            lowest = min(range(len(self.cells)), key=lambda k: self.cells[k].level)
+            around = slice(max(0, lowest - 2), lowest + 3)
+            level = self.cells[lowest].level
+            if not any(abs(cell.potential - level * cell.weight) > 2 for cell in self.cells[around][:4]):
+                return
+            self.cells[around] = [
+                half
+                for cell in self.cells[around]
+                for half in _cells(domain, cell.piece, [cell.low, cell.middle[1], cell.high])
+            ]
+
+    def phase(self, lam: float) -> float:
+        """About π times the number of eigenvalues below `lam`."""
+        return sum(
+            math.sqrt(height) for potential, weight in self._weighted if (height := lam * weight - potential) > 0
+        )
+
+    def level_of(self, phase: float) -> float:
+        """The λ at which that phase is reached."""
+        low, high = -math.asinh(HUGE * 1e100), math.asinh(HUGE * 1e100)  # on a scale that spans all magnitudes
+        for _ in range(56):
+            middle = (low + high) / 2
+            low, high = (middle, high) if self.phase(math.sinh(middle) * 1e-100) < phase else (low, middle)
+        return math.sinh(high) * 1e-100
+
+    def decay(self, lam: float) -> float:
+        """The number of e-foldings in all barriers together."""
+        return sum(math.sqrt(height) for potential, weight in self._real if (height := potential - lam * weight) > 0)
+
+    def effort(self, low: float, high: float) -> float:
+        """The radians and e-foldings to cross for all λ between these two, as far out as those at `high` reach."""
+        allowed = [k for k, (potential, weight) in enumerate(self._real) if high * weight > potential] or [self.well]
+        total = 0.0
+        for outward in (self._real[allowed[0] :], self._real[: allowed[0]][::-1]):
+            decayed = 0.0
+            for potential, weight in outward:
+                height = potential - high * weight
+                decayed = decayed + math.sqrt(height) if height > 0 else 0.0
+                if decayed > 60:
+                    break
+                total += math.sqrt(max(abs(height), abs(potential - low * weight)))
+        return total
+
+    def spread(self, center: complex, radius: float) -> tuple[float, float]:
+        """How much log Φ varies over a disk of λ, through r0 and through r1. Each π stands for about one zero."""
+        cells = self._short_of_barriers(center, radius)
+        heights = [(abs(cell.potential - center * cell.weight), abs(cell.weight)) for cell in cells]
+        waves = sum(math.sqrt(height + radius * weight) - math.sqrt(height) for height, weight in heights)
+        return waves, radius * sum(abs(cell.drift) for cell in cells)
+
+    def _short_of_barriers(self, center: complex, radius: float) -> list[Cell]:
+        """The cells, less those toward a tail in which solutions decay for the whole disk."""
+        first, last = 0, len(self.cells) - 1
+
+        def is_behind(k: int, side: int) -> bool:
+            cell = self.cells[k]
+            height = cell.potential - center * cell.weight + (center * cell.drift) ** 2 / 4
+            clearance = abs(height) if height.real > 0 else abs(height.imag)
+            return side in self._tails and side * (k - self.well) > 1 and clearance > 1.05 * radius * abs(cell.weight)
+
+        while is_behind(first, LEFT):
+            first += 1
+        while is_behind(last, RIGHT):
+            last -= 1
+        return self.cells[first : last + 1]
+
+
+landscape_of = lru_cache(maxsize=32)(Landscape)

@@ -9,6 +9,7 @@ from flint import acb
 
 from spps_mp.errors import ProblemError
 from spps_mp.problem import Problem
+from spps_mp.problem.files import unique_keys
 from spps_mp.problem.messages import quoted
 from spps_mp.results.decimals import Interval
 from spps_mp.results.eigenvalue import Eigenvalue
@@ -21,7 +22,7 @@ _MAX_DIGITS = 300_000
 def read_json(text: str) -> tuple[Problem, list[Eigenvalue], int]:
     """The problem, eigenvalues and digits in saved JSON; each ball contains the disk that its row describes."""
     try:
-        saved = json.loads(text, parse_float=str)
+        saved = json.loads(text, parse_float=str, object_pairs_hook=unique_keys)
         if saved["format"] != FORMAT:
             raise ProblemError(f"the results have format {quoted(saved['format'])}; this version reads {FORMAT}")
         if saved.get("proved") is False:

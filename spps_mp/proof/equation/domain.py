@@ -80,9 +80,14 @@ class Domain:
         return any(chart.nodes[2].value(point).abs_lower() > 0 for point in points)
 
 
-@lru_cache(maxsize=64)
 def domain_of(problem: Problem) -> Domain:
     """Prove the hypotheses of docs/proof.md, or raise ProblemError naming the one that fails."""
+    return _domain_of(problem, repr(problem))
+
+
+@lru_cache(maxsize=64)
+def _domain_of(problem: Problem, spelling: str) -> Domain:
+    """Problems that sympy takes for equal may be written differently, and each is held to its own spelling."""
     if problem.has_callables:
         raise ProblemError(
             "a Python function cannot be proved about. Write the coefficient as a formula, "

@@ -4,16 +4,18 @@ import mpmath
 import pytest
 import sympy as sp
 from closed_forms import number
-from flint import acb, arb, ctx, fmpq
+from flint import acb, acb_series, arb, ctx, fmpq
 
 from spps_mp.balls.build import build, build_along
 from spps_mp.balls.constants import constant_ball, exact_sign
 from spps_mp.balls.covering import cover_disk
 from spps_mp.balls.exact import span
-from spps_mp.balls.functions import FUNCTIONS, with_reduced_bessel
+from spps_mp.balls.functions import FUNCTIONS, NOT_ANALYTIC, Function, ReducedBessel, with_reduced_bessel
 from spps_mp.balls.laurent import S, laurent_forms
 from spps_mp.balls.logarithmic import build_logarithmic
+from spps_mp.balls.nodes import Call, Composition, Constant, Guarded, Power, Product, Quotient, Variable, WholePower
 from spps_mp.balls.precision import precision
+from spps_mp.errors import ProblemError, ProofError
 
 x = sp.Symbol("x", real=True)
 R = sp.Rational
@@ -105,6 +107,7 @@ def test_a_logistic_function_is_enclosed_on_large_disks():
 def test_laurent_forms(expr, d, valuation, coefficients):
     found_d, (form,) = laurent_forms(expr)
     assert (found_d, form.valuation) == (d, valuation)
+    assert sp.expand(form.leading_coefficient() - coefficients[0]) == 0
     for term, value in zip(form.unit.taylor(acb(0), acb(1), len(coefficients)), coefficients, strict=True):
         assert term.rad() < 1e-35 and term.overlaps(number(value))
     for t in (0.001, 0.3):  # by Taylor's theorem around 0, and by division away from it
@@ -116,7 +119,11 @@ def test_laurent_forms(expr, d, valuation, coefficients):
         assert true is None or form.unit.value(span(0, arb(t))).contains(true / arb(t) ** valuation)
 
 
-@pytest.mark.parametrize("expr", [sp.log(S), sp.exp(-1 / S), S ** sp.sqrt(2), sp.sin(1 / S), sp.besselk(0, S)], ids=str)
+WITHOUT_FORM = [sp.log(S), sp.exp(-1 / S), S ** sp.sqrt(2), sp.sin(1 / S), sp.besselk(0, S), sp.sqrt(S - 1)]
+WITHOUT_FORM += [sp.atan((sp.I + S) / S), sp.gamma(S - 20), sp.asin(1 + S)]
+
+
+@pytest.mark.parametrize("expr", WITHOUT_FORM, ids=str)
 def test_what_has_no_laurent_form(expr):
     assert laurent_forms(expr) is None
 
@@ -147,3 +154,79 @@ def test_wide_balls_of_k_hold_its_values():
     wide, real = node.value(acb(arb(3, 1), arb(0, 2))), node.value(acb(arb(3, 1)))
     assert all(wide.contains(acb(*z).bessel_k(2)) for z in [(2, 0), (2, 2), (4, -1)]) and abs(wide) < 0.4
     assert real.real > 0 and all(real.contains(acb(z).bessel_k(2)) for z in (2.001, 3.999))
+
+
+def test_a_leading_coefficient_that_balls_cannot_evaluate_is_refused():
+    slope = (sp.gamma(sp.pi + S) - sp.gamma(sp.pi)) / S
+    with pytest.raises(ProofError, match="exact limit"):
+        laurent_forms(slope)[1][0].leading_coefficient()
+    assert laurent_forms(sp.gamma(slope - slope.subs(S, 2 * S))) is None
+
+
+def test_the_form_of_atan_ends_where_its_argument_changes_sign():
+    _, (form,) = laurent_forms(sp.atan(1 / S - 4))
+    assert form.unit.value(acb(0.125)).overlaps(acb(4).atan())
+    assert not form.unit.value(acb(0.5)).is_finite() and not form.unit.taylor(acb(0.5), acb(1), 2)[0].is_finite()
+
+
+def test_a_quotient_is_a_mean_from_zero_to_the_point():
+    """Far below the precision, (e^t - 1)/t cannot be divided out; the mean needs a finite numerator."""
+    quotient = Quotient(build(sp.exp(x) - 1), 1)
+    assert quotient._averaged(acb(1), 1)[0].contains(acb(1).exp() - 1)
+    assert abs(quotient.value(acb(2) ** -400) - 1) < 1e-40
+    wide = quotient.value(span(-1, 1))
+    assert wide.contains(1 - acb(-1).exp()) and wide.contains(acb(1).exp() - 1) and wide.rad() < 2
+    assert not Quotient(Unbounded(), 1).value(acb(0)).is_finite()
+
+
+class Unbounded(Variable):
+    def value(self, t):
+        return acb(arb("inf"))
+
+
+def test_nothing_finite_is_made_of_an_unbounded_part():
+    one = Constant(sp.S.One)
+    forgetful = Function(sp.sign, lambda z: acb(1), lambda z: acb_series([1]))
+    nodes = [Product([Constant(sp.S.Zero), Unbounded()]), Composition(one, Unbounded()), Guarded(one, Unbounded())]
+    nodes += [Power(Unbounded(), Constant(sp.S.Zero)), Call(forgetful, Unbounded()), WholePower(Unbounded(), 2)]
+    assert not any(node.value(acb(1)).is_finite() for node in nodes)
+    assert not forgetful.compose(acb_series([NOT_ANALYTIC, 1]))[0].is_finite()
+    assert not build(sp.Mul(0, 1 / x, evaluate=False)).value(span(-1, 1)).is_finite()
+
+
+@pytest.mark.parametrize("expr", [sp.log(x - 1), sp.sqrt(x - 1), 1 / x, sp.Mul(0, 1 / x, evaluate=False)], ids=str)
+def test_no_series_is_finite_on_a_cut_or_a_pole(expr):
+    assert not build(expr).taylor(acb(0, arb(0, 0.01)), acb(1), 2)[0].is_finite()
+
+
+def test_a_ball_that_reaches_a_cut_is_outside_the_domain():
+    for function, direction in [(sp.asin, 1), (sp.atanh, -1), (sp.atan, 1j), (sp.asinh, -1j)]:
+        assert not FUNCTIONS[function].domain(span(0.5, 1.5) * direction)
+        assert FUNCTIONS[function].domain(span(0.5, 0.9) * direction)
+
+
+def test_a_shortened_series_is_not_filled_with_zeros():
+    short = Function(sp.exp, acb.exp, lambda z: acb_series([1, 1], prec=2))
+    with pytest.raises(ProofError, match="series length"):
+        Call(short, Variable()).taylor(acb(0), acb(1), 5)
+
+
+@pytest.mark.parametrize("expr", [sp.besselj(x, x), ReducedBessel(1, x, x), sp.Abs(x + sp.I, evaluate=False)], ids=str)
+def test_unsupported_calls_are_named(expr):
+    with pytest.raises(ProblemError, match=expr.func.__name__):
+        build(expr)
+
+
+def test_only_whole_powers_make_a_polynomial():
+    assert build(x**2 + x + x ** R(3, 2)).value(acb(4)).overlaps(acb(28))
+    assert build(x**2 + x + 1 / x).value(acb(4)) == 20.25
+
+
+def test_the_size_of_a_constant_is_rounded_up():
+    (found,) = cover_disk([build(sp.pi)], fmpq(0), fmpq(1))
+    with precision(500):
+        assert 0 < found.size - arb.pi() < 1e-40
+
+
+def test_a_pole_on_the_rim_is_noticed():
+    assert cover_disk([build(1 / (x - 1))], fmpq(0), fmpq(1)) is None

@@ -211,6 +211,7 @@ LEADING = [
     (liouville_term(sp.exp(-(Y**2)) * (2 + sp.sin(Y))), 1, Y**2),
     (liouville_term(sp.exp(-((1 + Y) ** R(3, 2)))), R(9, 16), Y),
     (sp.sin(sp.tan(S)) - sp.tan(sp.sin(S)), R(-1, 30), S**7),
+    (sp.exp((1 + Y) ** 3), sp.E, sp.exp(Y**3 + 3 * Y**2 + 3 * Y)),
     (sp.atanh(1 - S), R(1, 2), sp.log(Y)),
     (sp.besselj(30, S), 1 / (2**30 * sp.factorial(30)), S**30),
     (sp.sqrt(2 + S) - ROOT2 + R(1, 10**60), R(1, 10**60), sp.S.One),
@@ -337,11 +338,22 @@ NO_GERM += [
 ]
 NO_GERM += [sp.tanh(Y * sp.sin(Y)), sp.besselk(0, sp.I * S + S), sp.besselj(R(1, 3), -Y, evaluate=False), sp.zoo + S]
 NO_GERM += [sp.sqrt(sp.I * S * sp.sin(Y) - 1), sp.sin(Y * sp.log(S - 1)), sp.besselk(300, Y), sp.besselk(300, S)]
+NO_GERM += [sp.asin(1 + 2 * S), sp.acos(-1 - S), sp.acosh(1 - S), sp.besselj(R(1, 2), -S, evaluate=False)]
 
 
 @pytest.mark.parametrize("expr", NO_GERM, ids=str)
 def test_what_has_no_germ(expr):
     assert list(germs(expr)) == [] and exact_limit(expr) is None and not limit_at_end(expr).is_finite()
+
+
+@pytest.mark.parametrize("expr", [sp.log(S - 1), sp.exp(Y * sp.sin(Y)), sp.tanh(Y * sp.sin(Y))], ids=str)
+def test_what_fails_at_every_depth_has_no_expansion(expr):
+    assert list(expansions(expr)) == []
+
+
+def test_a_branch_point_is_only_rewritten_where_it_lies():
+    assert asymptotics.through_singularity(sp.asin(2 + S), sp.Integer(2)) is None
+    assert asymptotics.through_singularity(sp.erf(1 + S), sp.S.One) is None
 
 
 def test_a_complex_rate_is_not_taken_for_a_real_one():

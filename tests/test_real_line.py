@@ -99,6 +99,34 @@ def test_an_unfinished_cover_proves_nothing(monkeypatch):
         signs(sp.cos(x) + sp.cos(sp.sqrt(2) * x) + R(19, 10), sp.S.Zero, sp.Integer(100))
 
 
+def test_a_box_is_settled_only_by_a_sign_or_one_clear_crossing(monkeypatch):
+    def settle(expr, a, b, crossings):
+        with precision(128):
+            return real_line._has_signs(build(expr), crossings, fmpq(a), fmpq(b))
+
+    found = []
+    assert not settle(x - 1, 1, 2, found)  # a zero at an end
+    assert not settle(sp.exp(x) - 2, 0, 1, found)  # too curved for Newton's method
+    assert not settle(x**2 - 2, -2, 2, found) and not settle(1 / x, -1, 1, found)
+    assert settle(x**2 + x, 1, 9, found) and found == []
+    assert settle(2 * x - 3, 1, 2, found) and found == [(1, 2)]
+    monkeypatch.setattr(real_line, "MAX_SPECIAL_POINTS", 1)
+    with pytest.raises(Undecided):
+        settle(2 * x - 3, 1, 2, found)
+
+
+def test_boxes_and_germs_leave_no_gap_at_an_end():
+    def bounds(expr, start, end):
+        with precision(64):
+            return real_line._inner_interval(expr, build(expr), start, end, needs_sign=True)
+
+    low, high = bounds(x**2, sp.E, pi)
+    with precision(400):
+        assert 0 < arb.const_e() - low < 1e-17 and 0 < high - arb.pi() < 1e-17
+    with pytest.raises(Undecided):  # the germ ends closer to 1 than the precision can tell
+        bounds((x - 1) * (x - 1 - TINY), sp.S.One, sp.Integer(2))
+
+
 def test_irregular_points():
     assert list(irregular_points(sp.sin(x - pi / 3) / (3 * x - pi), sp.S.Zero, sp.Integer(2))) == [pi / 3]
     assert list(irregular_points(1 / (x**2 - 4) + sp.log(x + 3), sp.Integer(-3), HUGE)) == [-2, 2]

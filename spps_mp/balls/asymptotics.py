@@ -8,7 +8,7 @@ from typing import Any
 import sympy as sp
 
 from spps_mp.balls.constants import exact_sign, has_only_real_constants
-from spps_mp.balls.functions import BESSEL, ReducedBessel
+from spps_mp.balls.functions import BESSEL, Bracket, ReducedBessel
 from spps_mp.balls.monomials import NoGerm
 
 _MAX_ORDER = 200  # of a Bessel function
@@ -26,7 +26,7 @@ def _either_way() -> sp.Expr:
 
 def through_singularity(call: sp.Expr, start: sp.Expr) -> sp.Expr | None:
     """The same function, written so that its pole or branch point at `start` is one of a power or a logarithm."""
-    z = call.args[-1]
+    z = Bracket(call.args[-1])
     if call.func is sp.tan:
         return sp.sin(z) / sp.cos(z)
     if call.func is sp.gamma and start.is_Integer and -_MAX_POLE <= start <= 0:
@@ -43,7 +43,7 @@ def through_singularity(call: sp.Expr, start: sp.Expr) -> sp.Expr | None:
 
 def bessel_at_zero(kind: Any, order: sp.Expr, z: sp.Expr, count: int) -> sp.Expr:
     """By DLMF 10.2.3, 10.27.4, 10.8.1 and 10.31.1. For Y and K of whole order, z must be real."""
-    sign = 1 if kind in (sp.besseli, sp.besselk) else -1
+    z, sign = Bracket(z), 1 if kind in (sp.besseli, sp.besselk) else -1
 
     def regular(order: sp.Expr) -> sp.Expr:
         return z**order * ReducedBessel(sign, order, z)
@@ -67,7 +67,7 @@ def bessel_at_zero(kind: Any, order: sp.Expr, z: sp.Expr, count: int) -> sp.Expr
 
 def at_infinity(call: sp.Expr, side: int, count: int) -> sp.Expr:
     """The function where side·Re z > 2, with about `count` terms of a divergent series. Raises NoGerm."""
-    kind, z = call.func, side * call.args[-1]
+    kind, z = call.func, side * Bracket(call.args[-1])
     decay = sp.exp(-2 * z)
     if kind is sp.tanh:
         return side * (1 - 2 * decay / (1 + decay))
@@ -118,7 +118,7 @@ def _hankel(kind: Any, order: sp.Expr, z: sp.Expr, count: int) -> sp.Expr:
     if kind is sp.besselk:
         return macdonald
     if kind is sp.besseli:
-        rest = 2 * (n + 1) * terms[n] * sp.exp((2 * order**2 + 1) / z) * _either_way()
+        rest = 2 * n * terms[n] * sp.exp((2 * order**2 + 1) / z) * _either_way()
         series = sp.Add(*((-1) ** k * terms[k] for k in range(n)), rest)
         return sp.exp(z) / sp.sqrt(2 * sp.pi) / sp.sqrt(z) * series - sp.sin(sp.pi * order) / sp.pi * macdonald
     p, q = (_enveloped([(-1) ** k * term for k, term in enumerate(terms[start::2])]) for start in (0, 1))

@@ -50,9 +50,10 @@ def build(expr: sp.Expr) -> Node:
 
 def in_analytic_terms(expr: sp.Expr) -> sp.Expr:
     """`expr` with its outermost operation in basic terms, and |z|, which sympy makes from sqrt(z²), as that root."""
+    expr = in_basic_terms(expr)
     if expr.func is sp.Abs and has_only_real_constants(expr.args[0]):
         return sp.Pow(sp.Pow(expr.args[0], 2, evaluate=False), sp.S.Half, evaluate=False)
-    return in_basic_terms(expr)
+    return expr
 
 
 def power(base: Node, exponent: sp.Expr) -> Node:

@@ -4,6 +4,7 @@ An angle is a symbol for a real formula that grows without bound. Whatever is pr
 """
 
 from functools import lru_cache, reduce
+from itertools import islice
 
 import sympy as sp
 from flint import acb
@@ -17,11 +18,18 @@ from spps_mp.balls.monomials import NoGerm
 
 _TURN = span(0, 7)  # more than a period
 _ARCS = 64
+_MAX_NODES = 400
 
 
 @lru_cache(maxsize=1024)
 def angle(formula: object) -> sp.Dummy:
     return sp.Dummy("angle", real=True)
+
+
+def is_unwieldy(summands: list[sp.Expr]) -> bool:
+    """Whether exact algebra on this coefficient would cost more than one more term is worth."""
+    nodes = (node for summand in summands for node in sp.preorder_traversal(summand))
+    return any(True for _ in islice(nodes, _MAX_NODES, None))
 
 
 @lru_cache(maxsize=2**12)

@@ -11,7 +11,7 @@ from spps_mp.balls.build import build, function_of, in_analytic_terms
 from spps_mp.balls.coefficients import angle, range_of
 from spps_mp.balls.constants import has_only_real_constants
 from spps_mp.balls.exact import sign_of, span, square
-from spps_mp.balls.expansions import Expansion, Z, add, compose, multiply, provided, single
+from spps_mp.balls.expansions import Cancelled, Expansion, Z, add, compose, multiply, provided, single
 from spps_mp.balls.functions import BESSEL, NOT_ANALYTIC
 from spps_mp.balls.intervals import image
 from spps_mp.balls.monomials import ONE, NoGerm, compare, exponential, logarithm, power_of_s, times
@@ -29,22 +29,27 @@ def expansions(expr: sp.Expr) -> Iterator[Expansion]:
     for length in _LENGTHS:
         with precision(BOUND_BITS):
             found = _attempt(expr, length)
-        if found:
+        if isinstance(found, Expansion):
             yield found
+        elif found is not Cancelled:
+            return
 
 
 @lru_cache(maxsize=2**13)
-def _attempt(expr: sp.Expr, length: int) -> Expansion | None:
+def _attempt(expr: sp.Expr, length: int) -> Expansion | type[NoGerm]:
     try:
         return _by_operation(expr, length)
+    except Cancelled:
+        return Cancelled
     except (NoGerm, ProofError):  # the second, if two exponents cannot be told apart
-        return None
+        return NoGerm
 
 
 def _expand(expr: sp.Expr, length: int) -> Expansion:
-    if found := _attempt(expr, length):
+    found = _attempt(expr, length)
+    if isinstance(found, Expansion):
         return found
-    raise NoGerm
+    raise found
 
 
 def _by_operation(expr: sp.Expr, length: int) -> Expansion:
@@ -96,13 +101,15 @@ def _exponential(argument: Expansion, length: int) -> Expansion:
     """The unbounded terms of the argument become a monomial and a phase, if they are exact and constant."""
     large = [(monomial, factor) for monomial, factor in argument.terms if compare(monomial) > 0]
     bounded, size, phase = argument.after(len(large)), ONE, sp.S.One
-    if any(factor.free_symbols for _, factor in large) or (bounded.trend >= 0 and not bounded.terms):
-        return _decaying_exponential(argument)
+    if any(factor.free_symbols for _, factor in large):
+        return _decaying_exponential(argument, NoGerm)
+    if bounded.trend >= 0 and not bounded.terms:
+        return _decaying_exponential(argument, Cancelled)
     for monomial, factor in large:
         real = factor.xreplace({sp.I: sp.S.Zero})
         imaginary = sp.expand((factor - real) / sp.I)
         if not (has_only_real_constants(real) and has_only_real_constants(imaginary)):
-            return _decaying_exponential(argument)
+            return _decaying_exponential(argument, NoGerm)
         size = times(size, exponential(monomial, real))
         if imaginary != 0:
             turn = angle((monomial, imaginary))
@@ -110,11 +117,11 @@ def _exponential(argument: Expansion, length: int) -> Expansion:
     return multiply(single(phase, size), compose(sp.exp(Z), bounded, length), length)
 
 
-def _decaying_exponential(argument: Expansion) -> Expansion:
+def _decaying_exponential(argument: Expansion, failure: type[NoGerm]) -> Expansion:
     """|e^w| ≤ 4!/(Re w)^4 where Re w < 0."""
     monomial, factor = argument.leading()
     if not range_of(factor).real < 0:
-        raise NoGerm
+        raise failure
 
     def ball(depth: int) -> acb:
         w = argument.tails(depth)[0]

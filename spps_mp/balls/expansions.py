@@ -13,7 +13,7 @@ import sympy as sp
 from flint import acb
 
 from spps_mp.balls.build import build
-from spps_mp.balls.coefficients import range_of, simplified
+from spps_mp.balls.coefficients import is_unwieldy, range_of, simplified
 from spps_mp.balls.functions import NOT_ANALYTIC
 from spps_mp.balls.intervals import image, product
 from spps_mp.balls.monomials import ONE, Monomial, NoGerm, by_growth, compare, greatest, ratio_range, times
@@ -27,6 +27,10 @@ Z = sp.Dummy("z")
 """The variable of a function that is applied to an expansion."""
 
 
+class Cancelled(NoGerm):
+    """No exact term is left where one is needed. A longer expansion may have one."""
+
+
 class Expansion:
     """The sum of `terms` and `bounds`, with at most `length` exact terms. It is valid where all `sources` are."""
 
@@ -38,6 +42,8 @@ class Expansion:
         self.terms: list[Term] = []
         floor = greatest(monomial for monomial, _ in self._bounds) if self._bounds else None
         for monomial, coefficients in _grouped(terms):
+            if self.terms and is_unwieldy(coefficients):
+                length = len(self.terms)
             if len(self.terms) == length or (floor is not None and compare(monomial, floor) <= 0):
                 self._bounds += [(monomial, partial(_fixed, coefficient)) for coefficient in coefficients]
             elif (coefficient := simplified(sp.Add(*coefficients))) != 0:
@@ -80,7 +86,7 @@ class Expansion:
         return Expansion(self.terms[k:], self.tail(len(self.terms)), [self])
 
     def values(self, depth: int) -> acb:
-        """One ball for f. Raises NoGerm unless f is bounded."""
+        """One ball for f and its limit. Raises NoGerm unless f is bounded."""
         return sum((product(ball(depth), ratio_range(m, ONE, depth)) for m, ball in self.tail(0)), acb(0))
 
     @property
@@ -89,9 +95,8 @@ class Expansion:
         return compare(self.monomials[0]) if self.monomials else -1
 
     def leading(self) -> Term:
-        """Raises NoGerm if all exact terms have cancelled."""
         if not self.terms:
-            raise NoGerm
+            raise Cancelled
         return self.terms[0]
 
     def limit(self) -> sp.Expr:
@@ -154,7 +159,7 @@ def compose(function: sp.Expr, argument: Expansion, length: int) -> Expansion:
         return node.taylor(z, acb(1), len(coefficients) + 1)[-1] if node.value(z).is_finite() else NOT_ANALYTIC
 
     def mean(depth: int) -> acb:
-        return image(last_coefficient, argument.values(depth).union(range_of(center)))
+        return image(last_coefficient, argument.values(depth))
 
     total = Expansion([], [(ONE, mean)], [argument])
     for coefficient in reversed(coefficients):

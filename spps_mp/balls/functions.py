@@ -198,11 +198,14 @@ def reduced_bessel(sign: sp.Expr, order: sp.Expr, order_ball: Callable[[], acb])
 
 
 class Bracket(sp.Function):
-    """A sum that sympy does not look into. Its search for the sign of nested sums takes exponential time."""
+    """A formula that sympy does not look into.
+
+    It would take sqrt(-s) off its cut as I·sqrt(s), and its search for the sign of nested sums takes exponential time.
+    """
 
     @classmethod
     def eval(cls, inside: sp.Expr) -> sp.Expr | None:
-        return None if inside.is_Add and inside.free_symbols else inside
+        return None if inside.free_symbols else inside
 
     def fdiff(self, argindex: int = 1) -> sp.Expr:
         return sp.S.One
@@ -211,7 +214,7 @@ class Bracket(sp.Function):
 
 
 _SYNONYMS: dict[Any, Callable[[sp.Expr], sp.Expr]] = {
-    Bracket: lambda z: z,
+    Bracket: lambda z: in_basic_terms(z),
     sp.cot: lambda z: sp.cos(z) / sp.sin(z),
     sp.sec: lambda z: 1 / sp.cos(z),
     sp.csc: lambda z: 1 / sp.sin(z),

@@ -96,13 +96,15 @@ def ratio_range(monomial: Monomial, greater: Monomial, depth: int) -> acb:
 def _supremum(monomial: Monomial, depth: int) -> arb:
     if _decreases(monomial, depth):
         start = _log_at(monomial, depth)
-        if start.rad() < 1 or start < _NEGLIGIBLE:
-            return start.upper().max(arb(_NEGLIGIBLE)).exp().upper()
+        if start < _NEGLIGIBLE:
+            return arb(_NEGLIGIBLE).exp()
+        if start.rad() < 1:
+            return start.exp()
         if depth >= 4:  # exp(exp Y) outgrows the precision
             return _supremum(monomial, depth // 2)
     elif monomial.keys() == {LOG, LOG_LOG} and compare(monomial) < 0 < exact_sign(monomial[LOG_LOG]):
         a, b = -real_ball(monomial[LOG]), real_ball(monomial[LOG_LOG])
-        return ((b / a / arb.const_e()) ** b).upper()  # Y^-a log^b Y peaks at log Y = b/a
+        return (b / a / arb.const_e()) ** b  # Y^-a log^b Y peaks at log Y = b/a
     raise NoGerm
 
 

@@ -68,7 +68,7 @@ def test_inverse_square_terms_fold_into_l(fields, l, q):
         ({"interval": (0, "L")}, "'L' in interval"),
         ({"right": (0, 0)}, "beta = gamma = 0"),
         ({"right": "nuemann"}, "did you mean 'neumann'"),
-        ({"left": "periodic"}, "periodic conditions are not supported"),
+        ({"left": "periodic"}, "give that as conditions"),
         ({"right": "neumann", "interval": (0, "oo")}, "infinite end"),
         ({"r0": 0}, "r0 = r1 = 0"),
         ({"p": 0}, "p must be positive"),

@@ -33,6 +33,8 @@ def add_problem_arguments(parser: argparse.ArgumentParser) -> None:
     for end in ("left", "right"):
         meaning = "dirichlet (default), neumann, or BETA,GAMMA for BETA u + GAMMA u' = 0"
         group.add_argument(f"--{end}", metavar="CONDITION", help=meaning)
+    meaning = """periodic, antiperiodic, or such as "u'(1) = lambda*u(0)" (repeatable), for --left and --right"""
+    group.add_argument("--condition", action="append", dest="conditions", metavar="EQUATION", help=meaning)
     group.add_argument(
         "--parameter", action="append", default=[], metavar="NAME=VALUE", help="the value of a symbol; may be repeated"
     )
@@ -44,7 +46,7 @@ def problem_from(args: argparse.Namespace, parameters: Mapping[str, Any] | None 
     from spps_mp.problem import Problem
     from spps_mp.problem.editing import check_used, with_fields, with_values
 
-    flags = {key: getattr(args, key) for key in (*_FORMULAS, "interval", "left", "right", "variable")}
+    flags = {key: getattr(args, key) for key in (*_FORMULAS, "interval", "left", "right", "conditions", "variable")}
     flags = {key: value for key, value in flags.items() if value is not None}
     if args.problem is None and not flags:
         raise ProblemError("give a problem: a file, a name from `spps list`, or flags such as --q -1/x --interval 0 1")

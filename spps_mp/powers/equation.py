@@ -45,6 +45,13 @@ def paper_form(problem: Problem, *, symbolic: bool = False) -> Equation:
             f"{', '.join(problem.symbolic)} is left symbolic, which only formal_powers(method='exact') takes; "
             "give it a value with problem.with_parameters(...)"
         )
+    if problem.conditions or 1 in problem.unconditioned:
+        raise ProblemError(
+            "the formal powers take one condition at each end, free of the eigenvalue, and not these `conditions`; "
+            "use the proved solver (`eigenvalues`)"
+        )
+    if problem.deltas:
+        raise ProblemError("the formal powers take no DiracDelta; use the proved solver (`eigenvalues`)")
     start, end = problem.interval
     if start.is_infinite or end.is_infinite:
         raise ProblemError(f"the formal powers need a finite interval, not ({start}, {end}); cut it, {_OTHERWISE}")
@@ -56,7 +63,7 @@ def paper_form(problem: Problem, *, symbolic: bool = False) -> Equation:
         raise ProblemError(
             f"the formal powers need p = 1, not p = {problem.p}; apply a Liouville transformation, {_OTHERWISE}"
         )
-    if problem.left[1] != 0:
+    if problem.left[1] != 0 or (problem.unconditioned and problem.l == 0):
         raise ProblemError(
             "the formal powers give only the solution u ~ x^(l+1), so the left condition must be 'dirichlet'; "
             "at a regular end the proved solver (`eigenvalues`) takes the others"

@@ -121,6 +121,8 @@ class _Builder:
             if any(part.kind != "tuple" or len(part.parts) != 2 for part in parts):
                 raise ProblemError("write each piece as (value, condition): Piecewise((-1, x < 1), (0, True))")
             return piecewise([(self.quantity(part.parts[0]), self.condition(part.parts[1])) for part in parts])
+        if name == "diracdelta":
+            raise ProblemError("DiracDelta may stand only in q and r0")
         if name in ("and", "or", "not"):
             return FUNCTIONS[name].build(*map(self.condition, parts))
         arguments = [self.quantity(part) for part in parts]

@@ -31,7 +31,7 @@ def decided(switch: Callable[..., sp.Basic], arguments: list[sp.Expr]) -> sp.Bas
         first = arguments[0]
         if first.is_number and (switch is sp.Heaviside or _is_real(first)):
             try:
-                sign = _sign(first)
+                sign = real_sign(first)
             except ProblemError:
                 if switch is not sp.Abs:
                     raise
@@ -39,7 +39,7 @@ def decided(switch: Callable[..., sp.Basic], arguments: list[sp.Expr]) -> sp.Bas
             return sign * first if switch is sp.Abs else switch(sp.Integer(sign), *arguments[1:])
     elif (gap := _constant_gap(*arguments)) is not None:
         is_apart = switch in (sp.Eq, sp.Ne) and not ball_of(gap).contains(0)
-        return switch(sp.Integer(1 if is_apart else _sign(gap)), 0)
+        return switch(sp.Integer(1 if is_apart else real_sign(gap)), 0)
     # sympy may still decide by a constant factor or term. That stands only if it decides the same from proved digits.
     hidden = {call: sealed(call) for argument in arguments for call in calls_in(argument)}
     if not hidden:
@@ -98,7 +98,7 @@ def _contenders(arguments: list[sp.Expr], winning_sign: int) -> list[sp.Expr]:
     for argument in arguments:
         for k, rival in enumerate(kept):
             if (gap := _constant_gap(argument, rival)) is not None:
-                kept[k] = argument if _sign(gap) == winning_sign else rival
+                kept[k] = argument if real_sign(gap) == winning_sign else rival
                 break
         else:
             kept.append(argument)
@@ -110,7 +110,8 @@ def _is_real(number: sp.Expr) -> bool:
     return imaginary.is_zero() or (imaginary.is_finite() and imaginary.contains(0) and is_zero(sp.im(number)))
 
 
-def _sign(number: sp.Expr) -> int:
+def real_sign(number: sp.Expr) -> int:
+    """-1, 0 or 1. Raises ProblemError unless the constant is proved real, and its sign is proved."""
     if not _is_real(number):
         raise ProblemError(f"the formula has no value: {number} is compared with 0, but is not proved to be real")
     sign = sign_of(ball_of(number).real)

@@ -23,6 +23,7 @@ _LATEX = {
     "principal": r"u \text{{ principal at }} {}",
     "power": r"u \sim {} \text{{ at }} 0",
 }
+_LAMBDA = sp.Symbol("lambda")
 _DEPTH = 1000  # the coefficients are looked at 2^-this and 2^-(twice this) from an end
 
 
@@ -71,21 +72,35 @@ def _parts(problem: "Problem", show: Callable[[Any], str], forms: dict[str, str]
     left_side = combination((sp.S.One, derivative), (sp.expand(problem.l * (problem.l + 1)) / X**2 + q, "u"))
     weight = combination((r1, "u'"), (r0, "u"))
     right_side = weight if r1 == 0 and not weight.startswith("-") or weight == "u'" else brackets.format(weight)
+
+    def slope(end: sp.Expr, side: int, is_flux: bool = False) -> str:
+        is_plain = not problem.p.has(X) if is_flux else has_positive_limit(problem, end, side)
+        return f"u'({show(end)})" if is_plain else f"(p u')({show(end)})"
+
     conditions = []
+    for condition in problem.conditions:
+        unknowns = [f"u({show(a)})", slope(a, 1, condition.is_flux), f"u({show(b)})", slope(b, -1, condition.is_flux)]
+        factors = [sp.Add(*(c * _LAMBDA**k for k, c in enumerate(part))) for part in condition.polynomials]
+        conditions.append(combination(*zip(factors, unknowns, strict=True)) + " = 0")
     for end, side, (beta, gamma) in ((a, 1, problem.left), (b, -1, problem.right)):
         at = show(end)
+        if len(problem.conditions) == 2 or any(any(condition.at(-side)) for condition in problem.conditions):
+            continue
         if side == 1 and end == 0 and problem.l != 0:
             power = show(X ** (problem.l + 1)) if _is_bessel_like(problem) else None
             conditions.append(forms["principal"].format(at) if power is None else forms["power"].format(power))
         elif end.is_infinite and gamma == 0:
             continue
-        elif _has_positive_limit(problem, end, side):  # then the principal solution vanishes there
+        elif problem.conditions or -side in problem.unconditioned:
+            conditions.append(forms["principal"].format(at))
+        elif has_positive_limit(problem, end, side):  # then the principal solution vanishes there
             conditions.append(combination((beta, f"u({at})"), (gamma, f"u'({at})")) + " = 0")
         elif gamma == 0:
             conditions.append(forms["principal"].format(at))
         else:
             conditions.append(combination((beta, f"u({at})"), (gamma, f"(p u')({at})")) + " = 0")
-    return f"{left_side} = {lam} {right_side}", brackets.format(f"{show(a)}, {show(b)}"), conditions
+    equation = f"{left_side} = {lam} {right_side}" if weight else f"{left_side} = 0"
+    return equation, brackets.format(f"{show(a)}, {show(b)}"), conditions
 
 
 def _toward(problem: "Problem", expr: sp.Expr, end: sp.Expr, side: int) -> list[acb]:
@@ -96,7 +111,7 @@ def _toward(problem: "Problem", expr: sp.Expr, end: sp.Expr, side: int) -> list[
     return [written.at(tree, x) for x in points]
 
 
-def _has_positive_limit(problem: "Problem", end: sp.Expr, side: int) -> bool:
+def has_positive_limit(problem: "Problem", end: sp.Expr, side: int) -> bool:
     """Whether p looks as if it had a finite limit above 0 at this end."""
     if not problem.p.has(X):
         return True
@@ -107,7 +122,8 @@ def _has_positive_limit(problem: "Problem", end: sp.Expr, side: int) -> bool:
 
 def _is_bessel_like(problem: "Problem") -> bool:
     """Whether p = 1, and the other coefficients look too mild at 0 to change the power x^(l+1)."""
-    scaled = [X**power * c for c, power in ((problem.q, 2), (problem.r0, 2), (problem.r1, 1)) if not is_function(c)]
+    powers = [(problem.smooth_part(key), power) for key, power in (("q", 2), ("r0", 2), ("r1", 1))]
+    scaled = [X**power * c for c, power in powers if not is_function(c)]
     with precision(10 * _DEPTH):
         sizes = [_toward(problem, expr, sp.S.Zero, 1) for expr in scaled]
         is_mild = all(abs(nearer) <= abs(near) / 3 or abs(nearer) < power_of_two(-100) for near, nearer in sizes)

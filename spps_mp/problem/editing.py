@@ -11,7 +11,7 @@ from spps_mp.problem.numbers import symbol_names
 from spps_mp.problem.source import COEFFICIENTS, listed_names, named_values
 from spps_mp.problem.tokens import plain_name, plain_text, renamed, words_in
 
-_FORMULA_KEYS = (*COEFFICIENTS, "l", "interval", "left", "right")
+_FORMULA_KEYS = (*COEFFICIENTS, "l", "interval", "left", "right", "conditions")
 
 
 def with_fields(fields: Mapping[str, Any], changes: Mapping[str, Any], valued: Iterable[str] = ()) -> dict[str, Any]:
@@ -20,6 +20,10 @@ def with_fields(fields: Mapping[str, Any], changes: Mapping[str, Any], valued: I
     `valued` are names that are about to get values, so that none of them is taken for the variable.
     """
     kept = {key: value for key, value in fields.items() if key not in changes and key != "name"}
+    if changes.get("conditions"):
+        kept = {key: value for key, value in kept.items() if key not in ("left", "right")}
+    elif changes.get("left") is not None and changes.get("right") is not None:
+        kept.pop("conditions", None)
     parameters = named_values((kept | dict(changes)).get("parameters"))
     before, after = _declared(fields), _declared(kept | dict(changes))
     for unit in sorted({"i", "I"} & (before ^ after) & _mentioned(kept)):

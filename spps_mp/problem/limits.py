@@ -1,7 +1,9 @@
 """Limits on formulas, checked before sympy is asked for anything that could take long."""
 
 import math
+from collections.abc import Iterable
 from functools import lru_cache
+from itertools import islice
 from typing import NamedTuple
 
 import sympy as sp
@@ -17,6 +19,8 @@ MAX_DIGITS = 4000  # of a numerator or denominator; Python refuses to print inte
 MAX_DEGREE = 1000
 MAX_SPECIAL_ARGUMENT = 1000
 MAX_PARAMETERS = 200
+MAX_CONDITION_DEGREE = 8  # in the eigenvalue
+MAX_DELTAS = 2000
 MAX_SECONDS = 20  # of processor time spent on one formula
 
 _MAX_DEPTH = 2 * MAX_NESTING + 10  # a bracket can hold a sum of products
@@ -58,6 +62,12 @@ def check_tree(expression: sp.Basic) -> None:
         if node.is_Rational and _digits(node) > MAX_DIGITS:
             raise too_large()
         stack.extend((argument, depth + 1) for argument in node.args)
+
+
+def check_written(nodes: Iterable[object]) -> None:
+    """Refuse a tree that has grown too large by multiplying out."""
+    if next(islice(nodes, MAX_CONSTANT_NODES, None), None) is not None:
+        raise _too_many_nodes(MAX_CONSTANT_NODES)
 
 
 def checked(expression: sp.Basic) -> sp.Basic:

@@ -12,6 +12,8 @@ from spps_mp.balls.precision import BOUND_BITS, precision
 from spps_mp.errors import ProblemError
 from spps_mp.problem import display, structure
 from spps_mp.problem.catalog import catalog_fields
+from spps_mp.problem.conditions import Condition, read_conditions, separated
+from spps_mp.problem.deltas import Delta, delta_sum, read_deltas
 from spps_mp.problem.editing import check_used, no_such_parameter, with_fields, with_values
 from spps_mp.problem.files import file_fields
 from spps_mp.problem.messages import quoted, warn
@@ -26,8 +28,10 @@ class Problem:
 
     `q`, `r0`, `r1` and `p` are sympy expressions, numbers or formula strings in one variable; `variable` names it
     if that is in doubt. `interval` is two exact ends, which may be infinite. `left` and `right` are "dirichlet",
-    "neumann" or (β, γ) for β u + γ u' = 0. `parameters` gives the values of all other symbols, except those listed
-    in `symbolic`, which only exact formal powers accept.
+    "neumann" or (β, γ) for β u + γ u' = 0; the default is "dirichlet". `conditions` replaces both: "periodic",
+    "antiperiodic", or equations such as "u'(1) = lambda*u(0)". `q` and `r0` may hold terms f(x)*DiracDelta(x - c).
+    `parameters` gives the values of all other symbols, except those listed in `symbolic`, which only exact formal
+    powers accept.
 
     >>> Problem(q="-Z/x + 2/x^2", interval=(0, "pi"), parameters={"Z": 2}).l
     1
@@ -44,9 +48,15 @@ class Problem:
     interval: structure.Pair
     left: structure.Pair
     right: structure.Pair
+    conditions: tuple[Condition, ...]
+    """All the conditions, if `left` and `right` cannot express them; those are then unused."""
+    unconditioned: tuple[int, ...]
+    """If `conditions` became `left` or `right`: the side (-1 or 1) of which it said nothing."""
+    deltas: tuple[Delta, ...]
     name: str | None
     symbolic: tuple[str, ...]
     written: Written
+    _smooth: dict[str, Any]
     _source: Source
     _variable: str | None
     _parameters: dict[str, sp.Expr]
@@ -60,8 +70,9 @@ class Problem:
         r0: Any = 1,
         r1: Any = 0,
         p: Any = 1,
-        left: Any = "dirichlet",
-        right: Any = "dirichlet",
+        left: Any = None,
+        right: Any = None,
+        conditions: Any = None,
         parameters: Mapping[Any, Any] | None = None,
         variable: Any = None,
         symbolic: Iterable[Any] = (),
@@ -72,10 +83,11 @@ class Problem:
         if not isinstance(name, str | None):
             raise ProblemError(f"name must be a string, not {quoted(name)}")
         given = {"q": q, "r0": r0, "r1": r1, "p": p, "l": l, "interval": interval, "left": left, "right": right}
-        source = read_source(given | {"parameters": parameters, "variable": variable, "symbolic": symbolic})
-        scope = self._read(source, name)
+        given |= {"conditions": conditions, "parameters": parameters, "variable": variable, "symbolic": symbolic}
+        scope = self._read(read_source(given), name)
         _check_bound_variables({key: given[key] for key in COEFFICIENTS}, scope)
         _warn_of_assumptions([q, r0, r1, p], self)
+        _warn_of_flux(self)
         for doubt in scope.doubts:
             warn(doubt)
         if scope.unused:
@@ -108,6 +120,10 @@ class Problem:
     def has_callables(self) -> bool:
         """Whether a coefficient is a Python function, which only the unproved methods take."""
         return any(is_function(getattr(self, key)) for key in COEFFICIENTS)
+
+    def smooth_part(self, name: str) -> Any:
+        """The coefficient "q", "r0", "r1" or "p" without its deltas."""
+        return self._smooth[name]
 
     @classmethod
     def named(cls, name: str, /, **parameters: Any) -> "Problem":
@@ -160,7 +176,8 @@ class Problem:
         return ({} if self.name is None else {"name": self.name}) | self._source.fields()
 
     def _key(self) -> tuple[Any, ...]:
-        return self.q, self.r0, self.r1, self.p, self.l, self.interval, self.left, self.right
+        unsaid = tuple(side for side in self.unconditioned if not self.interval[side > 0].is_infinite)
+        return self.q, self.r0, self.r1, self.p, self.l, self.interval, self.left, self.right, self.conditions, unsaid
 
     def __eq__(self, other: object) -> bool:
         return self._key() == other._key() if isinstance(other, Problem) else NotImplemented
@@ -192,9 +209,15 @@ def _evaluated(source: Source, scope: Scope) -> dict[str, Any]:
         fields[key] = tuple(scope.confirm(key, t, scope.value(key, t, may_be_infinite=key == "interval")) for t in pair)
     structure.check_interval(fields["interval"])
     structure.check_l(fields["l"])
+    conditions = read_conditions(scope, fields["interval"])
+    fields |= {"conditions": conditions, "unconditioned": (), "deltas": read_deltas(scope, fields["interval"])}
+    if pairs := separated(conditions):
+        fields |= {"left" if side < 0 else "right": pair for side, pair in pairs.items()}
+        fields |= {"conditions": (), "unconditioned": tuple(side for side in (-1, 1) if side not in pairs)}
     for side, end in zip(("left", "right"), fields["interval"], strict=True):
         structure.check_condition(side, fields[side], end, fields["p"])
-    if fields["r0"] == 0 and fields["r1"] == 0:
+    is_elsewhere = any(delta.r0 != 0 for delta in fields["deltas"]) or any(each.degree for each in conditions)
+    if fields["r0"] == 0 and fields["r1"] == 0 and not is_elsewhere:
         raise ProblemError("r0 = r1 = 0 leaves no eigenvalue in the equation; make one of them nonzero")
     if is_function(fields["p"]):
         raise ProblemError("p must be a formula, not a Python function; write it as a string or a sympy expression")
@@ -205,7 +228,21 @@ def _evaluated(source: Source, scope: Scope) -> dict[str, Any]:
     for key in COEFFICIENTS:
         if not is_function(fields[key]):
             confirm_coefficient(scope.written, key, fields[key], fields["l"], fields["interval"])
+    fields["_smooth"] = {key: fields[key] for key in COEFFICIENTS}
+    for key in ("q", "r0"):
+        if not is_function(fields[key]):
+            fields[key] += delta_sum(fields["deltas"], key)
     return fields
+
+
+def _warn_of_flux(problem: Problem) -> None:
+    """An equation says u', but where p has no finite positive limit, only p u' has one."""
+    if isinstance(problem._source.conditions, str) or not problem._source.conditions:
+        return
+    for side, end, (beta, gamma) in zip((-1, 1), problem.interval, (problem.left, problem.right), strict=True):
+        has_slope = (beta != 0 and gamma != 0) or any(condition.at(side)[1] for condition in problem.conditions)
+        if has_slope and not display.has_positive_limit(problem, end, -side):
+            warn(f"p has no finite positive limit at {end}, so u'({end}) in the conditions is read as (p u')({end})")
 
 
 def _check_bound_variables(coefficients: dict[str, Any], scope: Scope) -> None:

@@ -8,10 +8,11 @@ import sympy as sp
 
 from spps_mp.errors import ProblemError
 from spps_mp.problem.builder import build, reading
+from spps_mp.problem.deltas import Term, split_deltas
 from spps_mp.problem.messages import quoted, suggestion
-from spps_mp.problem.parser import Node, parse
+from spps_mp.problem.parser import Node, parse, parse_condition
 from spps_mp.problem.source import KEYS, Source
-from spps_mp.problem.vocabulary import CONSTANTS, X
+from spps_mp.problem.vocabulary import CONSTANTS, EIGENVALUE_NAMES, X
 from spps_mp.problem.written import Written, confirm_number
 
 # In order of preference, for naming the culprit when several symbols have no value.
@@ -32,6 +33,15 @@ class Scope:
         for what, text in coefficients + constants:
             with reading(what, text):
                 self.trees[text] = parse(text, source.declared)
+        equations = [] if isinstance(source.conditions, str) else [("condition", text) for text in source.conditions]
+        for what, text in equations:
+            with reading(what, text):
+                eigenvalue_names = EIGENVALUE_NAMES - {*source.parameters, *source.symbolic, source.variable}
+                self.trees[text] = parse_condition(text, source.declared, eigenvalue_names)
+        nodes = (node for _, text in equations for node in self.trees[text].walk())
+        if len(unknowns := sorted({node.text.rstrip("'") for node in nodes if node.kind == "unknown"})) > 1:
+            raise ProblemError(f"the conditions call the unknown both {unknowns[0]} and {unknowns[1]}; use one name")
+        constants += equations
         self.unused = set(source.parameters).difference(*(tree.names() for tree in self.trees.values()))
         # l = "l" uses the parameter l, but l = "0" beside a parameter l is a key in the wrong place.
         if misplaced := sorted(self.unused.intersection(KEYS)):
@@ -42,7 +52,13 @@ class Scope:
         if both := sorted(source.parameters.keys() & {*source.symbolic, source.variable}):
             raise ProblemError(f"{both[0]} has a value, so it cannot also be the variable or symbolic; remove one")
         for what, text in constants:
-            if free := self.free_names(text):
+            free = self.free_names(text)
+            if free & set(_EIGENVALUE_NAMES) and what in ("left", "right", "condition"):
+                raise ProblemError(
+                    f"{what}: the eigenvalue may stand in conditions, under the name lambda, as in "
+                    f'conditions = ["u(0) = 0", "u\'(1) = lambda*u(1)"]; any other symbol needs a value in parameters'
+                )
+            if free:
                 raise self.no_value(free, f" in {what}")
         self.variable = self.find_variable([text for _, text in coefficients])
         for what, text in coefficients + constants:
@@ -51,8 +67,13 @@ class Scope:
         self.values: dict[str, sp.Expr] = {name: sp.Symbol(name) for name in source.symbolic}
         if self.variable:
             self.values[self.variable] = X
+        self.smooth: dict[str, Node] = {"l": self.trees[source.l]}
+        self.delta_terms: dict[str, list[Term]] = {}
+        for key, text in coefficients:
+            with reading(key, text):
+                self.smooth[key], self.delta_terms[key] = split_deltas(key, self.trees[text])
         self.written = Written(
-            {key: self.trees[text].with_variable(self.variable) for key, text in [*coefficients, ("l", source.l)]},
+            {key: tree.with_variable(self.variable) for key, tree in self.smooth.items()},
             {name: self.trees[source.parameters[name]] for name in self.parameters_in_order()},
             source.symbolic,
         )
@@ -67,8 +88,15 @@ class Scope:
                 )
 
     def value(self, what: str, text: str, *, may_be_infinite: bool = False) -> sp.Expr:
+        """A field, without its deltas."""
         with reading(what, text):
-            return build(self.trees[text], self.values, may_be_infinite=may_be_infinite)
+            return build(self.smooth.get(what, self.trees[text]), self.values, may_be_infinite=may_be_infinite)
+
+    def number(self, tree: Node, *, may_be_infinite: bool = False) -> sp.Expr:
+        """The value of a constant tree, confirmed."""
+        number = build(tree, self.values, may_be_infinite=may_be_infinite)
+        confirm_number(self.written, tree, number)
+        return number
 
     def confirm(self, what: str, text: str, number: sp.Expr) -> sp.Expr:
         """The number, unless it is not the value of the text."""
@@ -124,7 +152,7 @@ class Scope:
         listed = ", ".join(map(quoted, [first, *others[:9]]))
         subject = f"the free symbols {listed}{place} have" if others else f"the free symbol {listed}{place} has"
         if first in _EIGENVALUE_NAMES:
-            remedy += "; the eigenvalue itself is never written: its coefficient is r0"
+            remedy += "; the eigenvalue itself is not written in the equation: its coefficient is r0"
         elif len(first) > 1 and first.endswith("x"):
             remedy += "; a product needs *, and a function needs brackets"
         return ProblemError(

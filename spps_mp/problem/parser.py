@@ -2,13 +2,14 @@
 
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
+from itertools import pairwise
 from typing import NamedTuple
 
 from spps_mp.errors import ProblemError
 from spps_mp.problem.limits import MAX_NESTING, too_deep
 from spps_mp.problem.messages import quoted, suggestion
 from spps_mp.problem.tokens import Token, tokenize
-from spps_mp.problem.vocabulary import CONSTANTS, FUNCTIONS, RELATIONS
+from spps_mp.problem.vocabulary import CONSTANTS, FUNCTIONS, RELATIONS, RESERVED
 
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
 _ROOTS = {"√": "sqrt", "∛": "cbrt"}
@@ -19,6 +20,7 @@ class Node(NamedTuple):
     """`kind` is number, name, call or relation (named by `text`), or sum, product, reciprocal, power or tuple.
 
     Once it is known which name is the variable, `with_variable` gives that the kind variable.
+    A condition is a tuple of its sides, with the further kinds eigenvalue and unknown (`text` is such as u').
     """
 
     kind: str
@@ -40,7 +42,7 @@ class Node(NamedTuple):
 
 
 VARIABLE = Node("variable")
-_MINUS_ONE = Node("number", "-1")
+ONE, MINUS_ONE = Node("number", "1"), Node("number", "-1")
 
 
 def parse(text: str, symbols: Collection[str] = ()) -> Node:
@@ -48,6 +50,22 @@ def parse(text: str, symbols: Collection[str] = ()) -> Node:
     if not text:
         raise ProblemError("the formula is empty; write 0 for nothing")
     return _Parser(tokenize(text), symbols).formula()
+
+
+def parse_condition(text: str, symbols: Collection[str], eigenvalue_names: Collection[str]) -> Node:
+    """The sides of an equation such as u'(1) = lambda*u(1), in which the unknown has any name."""
+    tokens = tokenize(text, is_equation=True)
+    pairs = [(name.text, after.text) for name, after in pairwise(tokens) if name.kind == "name"]
+    primed = {name for name, after in pairs if after == "'"}
+    called = {name for name, after in pairs if after in _CLOSING and name.lower() not in FUNCTIONS}
+    called -= {*symbols, *eigenvalue_names}
+    unknowns = sorted(primed | called - CONSTANTS.keys() or called - RESERVED)
+    if len(unknowns) != 1:
+        found = f"{' and '.join(unknowns[:2])} both stand as the unknown" if unknowns else "it has no unknown"
+        raise ProblemError(f"{found}; write it like u'(1) = 2*h*u(1), with * after a parameter")
+    if unknowns[0] in {*symbols, *eigenvalue_names}:
+        raise ProblemError(f"{unknowns[0]} is both the unknown and a symbol; call the unknown otherwise")
+    return _ConditionParser(tokens, symbols, unknowns[0], eigenvalue_names).equation()
 
 
 class _Parser:
@@ -104,7 +122,7 @@ class _Parser:
             if sign == "|" and not self.next.spaced:
                 self.take("|")
             alternatives[-1].append(self.comparison())
-        return _joined("call", "or", [_joined("call", "and", parts) for parts in alternatives])
+        return joined("call", "or", [joined("call", "and", parts) for parts in alternatives])
 
     def comparison(self) -> Node:
         if self.take("~"):
@@ -116,13 +134,13 @@ class _Parser:
             right = self.sum()
             links.append(Node("relation", sign, (left, right)))
             left = right
-        return _joined("call", "and", links) if links else left
+        return joined("call", "and", links) if links else left
 
     def sum(self) -> Node:
         terms = [self.product()]
         while self.next.text in ("+", "-"):
             terms.append(self.product())
-        return _joined("sum", "", terms)
+        return joined("sum", "", terms)
 
     def product(self) -> Node:
         factors, sign = [self.signed()], "*"
@@ -134,7 +152,7 @@ class _Parser:
                     self.refuse_imaginary("after /")
                 factors.append(Node("reciprocal", "", (factor,)) if sign == "/" else factor)
             elif not self.factor_follows():
-                return _joined("product", "", factors)
+                return joined("product", "", factors)
             elif sign == "/":
                 raise ProblemError("a product after / without * is ambiguous; write 1/(2*x) or (1/2)*x")
             else:
@@ -193,7 +211,7 @@ class _Parser:
         while sign := self.take("+", "-"):
             negative ^= sign == "-"
         node = self.power()
-        return Node("product", "", (_MINUS_ONE, node)) if negative else node
+        return Node("product", "", (MINUS_ONE, node)) if negative else node
 
     def power(self) -> Node:
         base = self.atom()
@@ -218,7 +236,7 @@ class _Parser:
         if self.next.kind == "name":
             return self.named(self.take())
         if self.next.text in _CLOSING:
-            return _joined("tuple", "", self.bracketed())
+            return joined("tuple", "", self.bracketed())
         if self.take("|"):
             with self.nested(True):
                 inner = self.sum()
@@ -292,15 +310,45 @@ class _Parser:
             runs_on = self.next.kind != "name" and self.factor_follows()
             if not factors or runs_on or self.next.text in ("*", "**", "/", *_CLOSING):
                 raise unclear
-            call = _call(name, [_joined("product", "", factors)])
+            call = _call(name, [joined("product", "", factors)])
         return call if exponent == "1" else Node("power", "", (call, Node("number", exponent)))
+
+
+class _ConditionParser(_Parser):
+    def __init__(
+        self, tokens: list[Token], symbols: Collection[str], unknown: str, eigenvalue_names: Collection[str]
+    ) -> None:
+        super().__init__(tokens, symbols)
+        self.unknown, self.eigenvalue_names = unknown, eigenvalue_names
+
+    def equation(self) -> Node:
+        sides = [self.sum()]
+        while self.take("=", "=="):
+            sides.append(self.sum())
+        if self.next.kind != "end" or len(sides) == 1:
+            raise self.unexpected("= or an operator")
+        return Node("tuple", "", tuple(sides))
+
+    def is_factor(self, name: str) -> bool:
+        return name != self.unknown and name not in self.eigenvalue_names and super().is_factor(name)
+
+    def named(self, name: str) -> Node:
+        if name in self.eigenvalue_names:
+            return Node("eigenvalue")
+        if name != self.unknown:
+            return super().named(name)
+        while prime := self.take("'"):
+            name += prime
+        if self.next.text not in _CLOSING or len(point := self.bracketed()) != 1:
+            raise ProblemError(f"{name} needs one end of the interval as its argument, as in {name}(0)")
+        return Node("unknown", name, tuple(point))
 
 
 def _unclear_bars() -> ProblemError:
     return ProblemError("it is ambiguous which bars | belong together; write Abs(...), and `or` between conditions")
 
 
-def _joined(kind: str, text: str, parts: list[Node]) -> Node:
+def joined(kind: str, text: str, parts: list[Node]) -> Node:
     return parts[0] if len(parts) == 1 else Node(kind, text, tuple(parts))
 
 

@@ -9,22 +9,23 @@ import sympy as sp
 
 from spps_mp.errors import ProblemError
 from spps_mp.problem.builder import reading
-from spps_mp.problem.limits import MAX_PARAMETERS
+from spps_mp.problem.limits import MAX_PARAMETERS, check_tree
 from spps_mp.problem.messages import quoted, suggestion
 from spps_mp.problem.numbers import symbol_names
-from spps_mp.problem.spelling import checked_name, spell
+from spps_mp.problem.spelling import checked_name, spell, spell_condition
 from spps_mp.problem.tokens import JOINT, plain_name, plain_text
-from spps_mp.problem.vocabulary import X
+from spps_mp.problem.vocabulary import EIGENVALUE_NAMES, X
 
 COEFFICIENTS = {"q": "0", "r0": "1", "r1": "0", "p": "1"}
 CONDITIONS = {"dirichlet": ("1", "0"), "neumann": ("0", "1")}
-KEYS = ("name", "l", *COEFFICIENTS, "interval", "left", "right", "parameters", "variable", "symbolic")
+KEYS = ("name", "l", *COEFFICIENTS, "interval", "left", "right", "conditions", "parameters", "variable", "symbolic")
+_RING_WORDS = ("periodic", "antiperiodic")
 
 _OTHER_WORDS = {
     **dict.fromkeys(["v", "potential"], "q"),
     **dict.fromkeys(["w", "r", "weight", "rho", "ro"], "r0"),
     **dict.fromkeys(["domain", "range", "bounds", "a", "b"], "interval"),
-    **dict.fromkeys(["bc", "boundary"], "right"),
+    **dict.fromkeys(["bc", "bcs", "boundary"], "conditions"),
     **{"ell": "l", "params": "parameters", "title": "name"},
 }
 _REQUEST_WORDS = ("digits", "count", "indices", "between", "radius", "center")
@@ -37,6 +38,7 @@ class Source:
     coefficients: dict[str, str | Callable[..., Any]]
     l: str
     pairs: dict[str, tuple[str, str]]
+    conditions: str | tuple[str, ...]  # one of the two words, or equations
     parameters: dict[str, str]
     symbolic: tuple[str, ...]
     variable: str | None
@@ -55,6 +57,8 @@ class Source:
         for end in ("left", "right"):
             if self.pairs[end] != CONDITIONS["dirichlet"]:
                 fields[end] = "neumann" if self.pairs[end] == CONDITIONS["neumann"] else list(self.pairs[end])
+        if self.conditions:
+            fields["conditions"] = self.conditions if isinstance(self.conditions, str) else list(self.conditions)
         rest = {"variable": self.variable, "symbolic": list(self.symbolic), "parameters": dict(self.parameters)}
         return fields | {key: value for key, value in rest.items() if value}
 
@@ -79,6 +83,9 @@ def read_source(fields: Mapping[str, Any]) -> Source:
         raise ProblemError('the interval is missing; give its two ends, as in interval = ["0", "pi"]')
     coefficients = {key: _applied(key, fields[key]) for key in COEFFICIENTS}
     pairs = {"interval": _ends(fields["interval"]), **{end: _condition(end, fields[end]) for end in ("left", "right")}}
+    conditions = _listed_conditions(fields["conditions"])
+    if conditions and (ends := [end for end in ("left", "right") if fields[end] is not None]):
+        raise ProblemError(f"conditions replaces left and right, so {ends[0]} cannot be given with it; remove one")
     parameters = named_values(fields["parameters"])
     symbolic = listed_names(fields["symbolic"])
     variable = None if fields["variable"] is None else checked_name(fields["variable"])
@@ -87,16 +94,26 @@ def read_source(fields: Mapping[str, Any]) -> Source:
     for key, value in values + [(key, value) for key, pair in pairs.items() for value in pair]:
         with reading(key):
             sympy_names |= set(map(plain_name, symbol_names(value)))
+    for condition in conditions:
+        if isinstance(condition, sp.Basic):
+            with reading("conditions"):
+                check_tree(condition)
+            sympy_names |= set(map(plain_name, condition.free_symbols)) - EIGENVALUE_NAMES
     declared = {*parameters, *symbolic, *sympy_names, *filter(None, [variable])}
 
     def text(what: str, value: Any) -> str:
         with reading(what):
             return spell(value, what, declared)
 
+    def equation(value: Any) -> str:
+        with reading("conditions"):
+            return spell_condition(value, declared - EIGENVALUE_NAMES)
+
     return Source(
         {key: value if is_function(value) else text(key, value) for key, value in coefficients.items()},
         text("l", fields["l"]),
         {key: (text(key, first), text(key, second)) for key, (first, second) in pairs.items()},
+        conditions if isinstance(conditions, str) else tuple(map(equation, conditions)),
         {name: text(f"parameter {name}", value) for name, value in parameters.items()},
         symbolic,
         variable,
@@ -149,19 +166,39 @@ def _ends(value: Any) -> tuple[Any, Any]:
     raise ProblemError(f'the interval must be two ends, as in ["0", "pi"], not {quoted(value)}')
 
 
+def _listed_conditions(value: Any) -> str | tuple[Any, ...]:
+    """One of the two words, or the equations one by one."""
+    given = value if isinstance(value, list | tuple | sp.Tuple) else () if value is None else (value,)
+    listed: list[Any] = []
+    for part in given:
+        listed += split_list(part.replace(";", ",")) if isinstance(part, str) else [part]
+    words = [part.lower().replace("anti-", "anti") if isinstance(part, str) else "=" for part in listed]
+    if len(set(words)) == 1 and words[0] in _RING_WORDS:
+        return words[0]
+    for word in words:
+        if word in _RING_WORDS:
+            raise ProblemError(f"{word} is two conditions already, and cannot be given with another")
+        if "=" not in word:
+            hint = "; give that as left or right" if word in CONDITIONS else suggestion(word, _RING_WORDS)
+            raise ProblemError(
+                'conditions must be "periodic", "antiperiodic" or equations such as "u(1) = 2*u(0)", '
+                f"not {quoted(word)}{hint}"
+            )
+    if len(listed) > 2:
+        raise ProblemError(f"an equation of second order takes at most two conditions, not {len(listed)}")
+    return tuple(listed)
+
+
 def _condition(end: str, value: Any) -> tuple[Any, Any]:
-    word = value.strip().lower() if isinstance(value, str) else ""
+    word = value.strip().lower() if isinstance(value, str) else "dirichlet" if value is None else ""
     if word in CONDITIONS:
         return CONDITIONS[word]
     if isinstance(value, Mapping) and set(map(plain_name, value)) == {"beta", "gamma"}:
         return named_values(value)["beta"], named_values(value)["gamma"]
     if pair := _pair(value):
         return pair
-    if "periodic" in word:
-        raise ProblemError(
-            "periodic conditions are not supported; for an even potential, solve half a period with "
-            "Dirichlet and with Neumann ends"
-        )
+    if "periodic" in word or "=" in word:
+        raise ProblemError(f"{end} cannot be {quoted(value)}; give that as conditions, or with --condition")
     raise ProblemError(
         f'{end} must be "dirichlet", "neumann" or a pair (beta, gamma) for beta u + gamma u\' = 0, '
         f"not {quoted(value)}{suggestion(word, CONDITIONS)}"

@@ -10,14 +10,15 @@ from typing import Any
 
 import sympy as sp
 from mpmath import libmp
+from sympy.core.function import AppliedUndef
 
 from spps_mp.balls.sealed import Sealed
 from spps_mp.errors import ProblemError
 from spps_mp.problem import limits
 from spps_mp.problem.messages import quoted, warn
-from spps_mp.problem.parser import parse
+from spps_mp.problem.parser import parse, parse_condition
 from spps_mp.problem.tokens import JOINT, is_name, plain_name, plain_text
-from spps_mp.problem.vocabulary import FUNCTIONS, RESERVED
+from spps_mp.problem.vocabulary import EIGENVALUE_NAMES, FUNCTIONS, RESERVED
 
 _DIGITS_MEANT_EXACTLY = 12
 _CONDITION, _SUM, _PRODUCT, _POWER, _ATOM = range(5)  # how tightly a piece of text holds together
@@ -25,7 +26,6 @@ _REMEDIES = {
     **dict.fromkeys(["Derivative", "Integral", "Sum", "Product", "UnevaluatedExpr"], "call .doit() first"),
     **dict.fromkeys(["floor", "ceiling", "Mod", "frac"], "write the steps with Piecewise"),
     "Order": "call .removeO() first",
-    "DiracDelta": "at a point of symmetry, solve half the problem with a Robin condition there",
 }
 _CONSTANTS = {
     **{constant: str(constant) for constant in (sp.pi, sp.EulerGamma, sp.oo, sp.true, sp.false)},
@@ -45,6 +45,18 @@ def spell(value: Any, what: str, symbols: Collection[str] = (), *, quiet: bool =
             parse(text, symbols)  # e^-αx is refused as e^-2x is, which its plain form e^-alpha x no longer shows
         return text.replace(JOINT, " ")
     return _Speller(None if quiet else what, symbols).spell(value)
+
+
+def spell_condition(value: Any, symbols: Collection[str]) -> str:
+    """Plain text for an equation in an unknown at the ends. A sympy expression is set equal to 0."""
+    if isinstance(value, str):
+        if JOINT in (text := plain_text(value, joint=JOINT)):
+            parse_condition(text, symbols, EIGENVALUE_NAMES)
+        return text.replace(JOINT, " ")
+    if not isinstance(value, sp.Eq | sp.Expr):
+        raise ProblemError(f"expected an equation, as text or a sympy Eq, not {quoted(value)}")
+    sides = value.args if isinstance(value, sp.Eq) else (value, 0)
+    return " = ".join(map(_ConditionSpeller("conditions", symbols).spell, sides))
 
 
 def checked_name(name: object) -> str:
@@ -188,6 +200,16 @@ class _Speller:
             remedy = _REMEDIES.get(name, "write it with elementary, error, gamma, Airy or Bessel functions")
             raise ProblemError(f"{name} is not supported; {remedy}")
         return self.call(name, expr.pargs if isinstance(expr, sp.Heaviside) else expr.args)
+
+
+class _ConditionSpeller(_Speller):
+    def atom(self, expr: sp.Basic) -> str:
+        inner, at = (expr.expr, dict(zip(*expr.args[1:], strict=True))) if isinstance(expr, sp.Subs) else (expr, {})
+        call, variables = (inner.expr, inner.variables) if isinstance(inner, sp.Derivative) else (inner, ())
+        if not isinstance(call, AppliedUndef) or len(call.args) != 1 or not {*variables, *at} <= set(call.args):
+            return super().atom(expr)
+        primes = "'" * len(variables)
+        return f"{checked_name(call.func)}{primes}({self.text(at.get(call.args[0], call.args[0]))})"
 
 
 def _exact_spelling(number: Decimal) -> str:

@@ -14,6 +14,7 @@ _SIGNS = str.maketrans(
         **dict.fromkeys("−–—‐‑‒﹣", "-"),
         **dict.fromkeys("×·⋅∙•∗", "*"),
         **dict.fromkeys("÷∕⁄", "/"),
+        **dict.fromkeys("′’ʹ", "'"),
         **dict.fromkeys("≤⩽", "<="),
         **dict.fromkeys("≥⩾", ">="),
         **dict.fromkeys("\u200b\u200c\u200d\u200e\u200f\u2060\ufeff", ""),
@@ -27,7 +28,7 @@ _TOKEN = re.compile(
     r"""(?P<space>\s*)\u2062?(?:
         (?P<number>(?:[0-9]+(?:_[0-9]{3})*\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?(?:[ij](?!\w))?)
       | (?P<name>[^\W\d_]\w*)
-      | (?P<sign>\*\*|\.?[*/^]|[<>=!]=|&&|[-+<>&|~,()\[\]{}√∛])
+      | (?P<sign>\*\*|\.?[*/^]|[<>=!]=|&&|[-+<>&|~,()\[\]{}√∛='])
     )""",
     re.VERBOSE,
 )
@@ -98,12 +99,12 @@ def renamed(text: str, old: str, new: str) -> str:
     return _TOKEN.sub(replaced, plain_text(text, joint=JOINT))
 
 
-def tokenize(text: str) -> list[Token]:
-    """The tokens of a formula in plain text, closed by an end token."""
+def tokenize(text: str, is_equation: bool = False) -> list[Token]:
+    """The tokens of a formula in plain text, closed by an end token. Only an equation holds = and '."""
     tokens, position = [], 0
     while position < len(text):
         match = _TOKEN.match(text, position)
-        if not match:
+        if not match or (match["sign"] in ("=", "'") and not is_equation):
             character = text[position:].lstrip()[0]
             hint = _HINTS.get(character, "a formula holds numbers, names, arithmetic and functions, never Python code")
             raise ProblemError(f"unexpected {character!r}; {hint}")

@@ -20,6 +20,7 @@ CONSTANTS = {
 }
 # A parameter may take the name of any other constant.
 RESERVED = frozenset(CONSTANTS) - {"I", "i", "E", "e"} | {"and", "or", "not"}
+EIGENVALUE_NAMES = frozenset({"lambda", "lamda"})  # the second is sympy's spelling
 
 
 class Function(NamedTuple):
@@ -53,6 +54,7 @@ FUNCTIONS = {
     "fabs": Function(sp.Abs),
     "factorial": Function(lambda z: sp.gamma(z + 1)),
     "heaviside": Function(sp.Heaviside, 1, 2),
+    "diracdelta": Function(sp.DiracDelta, 1, 2),
     "rational": Function(lambda top, bottom: top / bottom, 2, 2),
     "eq": Function(sp.Eq, 2, 2),
     "ne": Function(sp.Ne, 2, 2),

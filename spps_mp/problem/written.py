@@ -36,7 +36,7 @@ _ATOMS = {sp.pi: "pi", sp.oo: "oo", sp.true: "True", sp.false: "False", sp.Euler
 
 @dataclass(frozen=True, eq=False)
 class Written:
-    """The parser's trees: of l and the coefficients, and of the parameters, each after those that it uses."""
+    """The parser's trees: of l, the coefficients without deltas, and the parameters, each after those it uses."""
 
     trees: Mapping[str, Node] = field(default_factory=dict)
     parameters: Mapping[str, Node] = field(default_factory=dict)
@@ -113,6 +113,12 @@ def confirm_number(written: Written, tree: Node, number: sp.Expr) -> None:
         raise _rewritten("it", number, "")
 
 
+def confirm_at(written: Written, tree: Node, point: sp.Expr, number: sp.Expr) -> None:
+    """Raise ProblemError if `number` is proved not to be the value of the tree where the variable is `point`."""
+    if differ(lambda: (written.at(tree, written.at(tree_of(point))), written.at(tree_of(number)))):
+        raise _rewritten("a part of it", number, f" at x = {point}")
+
+
 def confirm_coefficient(written: Written, name: str, expr: sp.Expr, l: sp.Expr, interval: tuple[Any, Any]) -> None:
     """Raise ProblemError if `expr`, with its switches, is proved not to be the coefficient at one of a few points.
 
@@ -140,8 +146,8 @@ def confirm_formula(problem: "Problem", name: str, expr: sp.Expr, start: sp.Expr
     """Raise ProblemError if `expr` is proved not to be the coefficient `name`, as written, on the piece (start, end).
 
     `expr` is free of switches, and is evaluated as the proofs evaluate it, at two points of the piece. If the
-    formula has switches, it is also compared next to each end, so that a misplaced breakpoint shows. For "q" it stands
-    for `problem.q`, without the term c/x² that went into `problem.l`. The ends are exact numbers, or infinite.
+    formula has switches, it is also compared next to each end, so that a misplaced breakpoint shows. It stands for
+    `problem.smooth_part(name)`: without deltas, or a term c/x² that went into `problem.l`. The ends may be infinite.
     """
     written, solved = problem.written, build(expr)
     for bits in (BOUND_BITS, *_BITS):

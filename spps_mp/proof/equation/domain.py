@@ -93,6 +93,8 @@ def _domain_of(problem: Problem, spelling: str) -> Domain:
             "a Python function cannot be proved about. Write the coefficient as a formula, "
             "or use approximate_eigenvalues."
         )
+    if problem.conditions or problem.deltas or problem.unconditioned:
+        raise ProblemError("general conditions and deltas cannot be solved yet.")
     if problem.symbolic:
         raise ProblemError(f"{', '.join(problem.symbolic)} must have a value to compute eigenvalues.")
     with precision(BOUND_BITS):

@@ -107,7 +107,6 @@ def test_a_logistic_function_is_enclosed_on_large_disks():
 def test_laurent_forms(expr, d, valuation, coefficients):
     found_d, (form,) = laurent_forms(expr)
     assert (found_d, form.valuation) == (d, valuation)
-    assert sp.expand(form.leading_coefficient() - coefficients[0]) == 0
     for term, value in zip(form.unit.taylor(acb(0), acb(1), len(coefficients)), coefficients, strict=True):
         assert term.rad() < 1e-35 and term.overlaps(number(value))
     for t in (0.001, 0.3):  # by Taylor's theorem around 0, and by division away from it
@@ -156,10 +155,8 @@ def test_wide_balls_of_k_hold_its_values():
     assert real.real > 0 and all(real.contains(acb(z).bessel_k(2)) for z in (2.001, 3.999))
 
 
-def test_a_leading_coefficient_that_balls_cannot_evaluate_is_refused():
-    slope = (sp.gamma(sp.pi + S) - sp.gamma(sp.pi)) / S
-    with pytest.raises(ProofError, match="exact limit"):
-        laurent_forms(slope)[1][0].leading_coefficient()
+def test_a_pole_at_an_unknown_limit_has_no_form():
+    slope = (sp.gamma(sp.pi + S) - sp.gamma(sp.pi)) / S  # balls cannot evaluate its limit
     assert laurent_forms(sp.gamma(slope - slope.subs(S, 2 * S))) is None
 
 

@@ -389,6 +389,7 @@ def test_an_unknown_function_is_named():
 def test_limits():
     assert exact_limit(Y) is None and exact_limit(sp.log(S)) is None and exact_limit(1 / sp.log(S)) == 0
     assert exact_limit(Y**2 * (sp.sin(S) ** 2 + sp.cos(S) ** 2 - 1) + 3) == 3
+    assert is_about(limit_at_end(2 + sp.sin(Y)), 1, 3) and not limit_at_end(Y).is_finite()
     with precision(500):
         assert abs(limit_at_end(sp.sin(sp.pi * S) / S) - arb.pi()) < 1e-140
 

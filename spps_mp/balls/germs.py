@@ -116,6 +116,8 @@ def exact_limit(expr: sp.Expr) -> sp.Expr | None:
 
 
 def limit_at_end(expr: sp.Expr) -> acb:
-    """The limit as S tends to 0, at the current precision; not finite if none is proved."""
-    limit = exact_limit(expr)
-    return NOT_ANALYTIC if limit is None else constant_ball(limit)
+    """A ball for all limit points as S tends to 0; not finite if the expression is not proved bounded."""
+    if (limit := exact_limit(expr)) is not None:
+        return constant_ball(limit)
+    germ = germ_at(expr, DEEPEST)
+    return germ.ball if germ and germ.trend == 0 else NOT_ANALYTIC

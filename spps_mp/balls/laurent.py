@@ -4,7 +4,7 @@ Zeros are only ever divided out once they are proved exact, so the result equals
 at which it has a finite value.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import lru_cache
 
 import sympy as sp
@@ -19,7 +19,6 @@ from spps_mp.balls.germs import DEEPEST, exact_limit, germ_at
 from spps_mp.balls.monomials import LOG
 from spps_mp.balls.nodes import Call, Constant, Guarded, Node, Product, Quotient, Sum, Variable
 from spps_mp.balls.precision import BOUND_BITS, precision
-from spps_mp.errors import ProofError
 
 _MAX_RAMIFICATION = 1000
 _ORDER_OF_ZERO = 16  # what is divided out of a formula that is 0 throughout, in powers of s
@@ -32,14 +31,6 @@ class Laurent:
 
     valuation: int
     unit: Node
-    formula: sp.Expr = sp.nan
-    """The unit as an expression in S, if this form comes from `laurent_forms`."""
-
-    def leading_coefficient(self) -> sp.Expr:
-        """The unit at 0, exactly."""
-        if (limit := exact_limit(self.formula)) is None:
-            raise ProofError(f"cannot find the exact limit of {self.formula} as s tends to 0. Write it more simply.")
-        return limit
 
     def node(self) -> Node:
         return Product([power(Variable(), sp.Integer(self.valuation)), self.unit]) if self.valuation else self.unit
@@ -54,7 +45,12 @@ class _NoSeries(Exception):
 
 def near(expr: sp.Expr, end: sp.Expr, scale: sp.Expr) -> sp.Expr:
     """`expr` at end + scale·S; at an infinite end, at ±1/S."""
-    return _substituted(expr, sp.sign(end) / S if end.is_infinite else end + scale * S)[0]
+    return substituted(expr, sp.sign(end) / S if end.is_infinite else end + scale * S)
+
+
+def substituted(expr: sp.Expr, position: sp.Expr) -> sp.Expr:
+    """`expr` at a `position` in S. With xreplace, a continued fraction would take sympy exponential time."""
+    return _substituted(expr, position)[0]
 
 
 def _substituted(expr: sp.Expr, position: sp.Expr) -> tuple[sp.Expr, int]:
@@ -73,8 +69,7 @@ def laurent_forms(*exprs: sp.Expr) -> tuple[int, tuple[Laurent, ...]] | None:
     with precision(BOUND_BITS):
         while d <= _MAX_RAMIFICATION:
             try:
-                forms = [(_expand(expr, d), expr) for expr in exprs]
-                return d, tuple(replace(f, formula=expr / S ** sp.Rational(f.valuation, d)) for f, expr in forms)
+                return d, tuple(_expand(expr, d) for expr in exprs)
             except _NoSeries as failure:
                 if failure.factor == 1:
                     break

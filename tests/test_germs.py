@@ -329,8 +329,8 @@ def test_a_bounded_factor_keeps_its_sign():
 
 NO_GERM = [1 / sp.sin(Y), sp.tan(Y), sp.log(S - 1), sp.sqrt(-S, evaluate=False), sp.gamma(-Y), sp.exp(Y * sp.sin(Y))]
 NO_GERM += [
-    sp.sin(sp.I * Y + Y),
-    sp.erf(Y + sp.I * Y),
+    sp.erfi(Y + sp.I * Y),
+    sp.erf(sp.I * Y + 1),
     sp.acosh(-Y),
     sp.besselk(0, -Y),
     sp.besselk(0, -S),
@@ -357,7 +357,8 @@ def test_a_branch_point_is_only_rewritten_where_it_lies():
 
 
 def test_a_complex_rate_is_not_taken_for_a_real_one():
-    assert germ_at(sp.exp(sp.Pow(-1, R(1, 3)) * Y), 9) is None
+    germ = germ_at(sp.exp(sp.Pow(-1, R(1, 3)) * Y), 9)
+    assert germ.monomial == germ_at(sp.exp(Y / 2), 9).monomial and germ.ball.contains(-1) and germ.ball.contains(1j)
 
 
 @pytest.mark.parametrize(

@@ -3,6 +3,7 @@
 Each form is an identity. Where a series is cut, a `Share` stands for an unknown number between 0 and 1.
 """
 
+from collections.abc import Callable
 from typing import Any
 
 import sympy as sp
@@ -14,6 +15,14 @@ from spps_mp.balls.monomials import NoGerm
 _MAX_ORDER = 200  # of a Bessel function
 _MAX_POLE = 16  # of gamma
 _THIRD = sp.Rational(1, 3)
+BY_EXPONENTIALS: dict[object, Callable[[sp.Expr], sp.Expr]] = {
+    sp.cosh: lambda z: (sp.exp(z) + sp.exp(-z)) / 2,
+    sp.sinh: lambda z: (sp.exp(z) - sp.exp(-z)) / 2,
+    sp.cos: lambda z: (sp.exp(sp.I * z) + sp.exp(-sp.I * z)) / 2,
+    sp.sin: lambda z: (sp.exp(sp.I * z) - sp.exp(-sp.I * z)) / (2 * sp.I),
+    sp.tanh: lambda z: 1 - 2 / (sp.exp(2 * z) + 1),
+    sp.sech: lambda z: 2 / (sp.exp(z) + sp.exp(-z)),
+}
 
 
 class Share(sp.Dummy):
@@ -76,7 +85,10 @@ def at_infinity(call: sp.Expr, side: int, count: int) -> sp.Expr:
     if kind is sp.atan:
         return side * (sp.pi / 2 - sp.atan(1 / z))
     if not has_only_real_constants(call):
-        raise NoGerm
+        if kind not in (sp.erf, sp.erfc):
+            raise NoGerm
+        rest = sp.exp(-(z**2)) * (_either_way() + sp.I * _either_way())  # |exp(z²) erfc z| ≤ 1 where Re z ≥ 0
+        return side + rest if kind is sp.erf else 1 - side + rest
     if kind is sp.asinh or (kind is sp.acosh and side > 0):
         return side * (sp.log(z) + sp.log(1 + sp.sqrt(1 + (1 if kind is sp.asinh else -1) / z**2)))
     if kind in (sp.erf, sp.erfc):  # DLMF 7.12(i)

@@ -1,4 +1,4 @@
-"""The exact coefficients of an expansion: constants, or bounded expressions in the sines and cosines of angles.
+"""The exact coefficients of an expansion: constants, or bounded expressions in sin, cos and exp(i·) of angles.
 
 An angle is a symbol for a real formula that grows without bound. Whatever is proved holds for all its values.
 """
@@ -10,7 +10,7 @@ import sympy as sp
 from flint import acb
 
 from spps_mp.balls.build import function_of, in_analytic_terms
-from spps_mp.balls.constants import constant_ball, is_zero
+from spps_mp.balls.constants import constant_ball, has_only_real_constants, is_zero
 from spps_mp.balls.exact import span
 from spps_mp.balls.functions import FUNCTIONS
 from spps_mp.balls.intervals import image, product, whole_power
@@ -55,6 +55,17 @@ def range_of(coefficient: sp.Expr) -> acb:
     if not ball.is_finite():
         raise NoGerm
     return ball
+
+
+@lru_cache(maxsize=1024)
+def real_and_imaginary(number: sp.Expr) -> tuple[sp.Expr, sp.Expr] | None:
+    """The two parts of a constant, each proved real. None if sympy finds none with which the balls agree."""
+    if has_only_real_constants(number):
+        return number, sp.S.Zero
+    real, imaginary = map(sp.expand, number.as_real_imag())
+    if not (has_only_real_constants(real) and has_only_real_constants(imaginary)):
+        return None
+    return (real, imaginary) if range_of(number).overlaps(range_of(real + sp.I * imaginary)) else None
 
 
 def _value(expr: sp.Expr, arcs: dict[sp.Expr, acb]) -> acb:

@@ -6,9 +6,9 @@ from functools import lru_cache, partial, reduce
 import sympy as sp
 from flint import acb, arb
 
-from spps_mp.balls.asymptotics import Share, at_infinity, bessel_at_zero, through_singularity
+from spps_mp.balls.asymptotics import BY_EXPONENTIALS, Share, at_infinity, bessel_at_zero, through_singularity
 from spps_mp.balls.build import build, function_of, in_analytic_terms
-from spps_mp.balls.coefficients import angle, range_of
+from spps_mp.balls.coefficients import angle, range_of, real_and_imaginary
 from spps_mp.balls.constants import has_only_real_constants
 from spps_mp.balls.exact import sign_of, span, square
 from spps_mp.balls.expansions import Cancelled, Expansion, Z, add, compose, multiply, provided, single
@@ -86,6 +86,11 @@ def _power(base: Expansion, exponent: sp.Expr, length: int) -> Expansion:
             return base
         half = _power(base, exponent // 2, length)
         return reduce(partial(multiply, length=length), [half, half, base][: 2 + exponent % 2])
+    if exponent.is_Integer and (lead := base.leading()[1]).free_symbols and lead.has(sp.I):
+        # One ball around a phase holds 0, so the phase is divided out first.
+        level = multiply(single(1 / lead), base, length)
+        if not level.leading()[1].free_symbols:
+            return multiply(single(lead**exponent), _power(level, exponent, length), length)
     if not has_only_real_constants(exponent):
         return _exponential(multiply(single(exponent), _logarithm(base, length), length), length)
     size = single(monomial=times(ONE, base.leading()[0], exponent))
@@ -106,14 +111,13 @@ def _exponential(argument: Expansion, length: int) -> Expansion:
     if bounded.trend >= 0 and not bounded.terms:
         return _decaying_exponential(argument, Cancelled)
     for monomial, factor in large:
-        real = factor.xreplace({sp.I: sp.S.Zero})
-        imaginary = sp.expand((factor - real) / sp.I)
-        if not (has_only_real_constants(real) and has_only_real_constants(imaginary)):
+        if (parts := real_and_imaginary(factor)) is None:
             return _decaying_exponential(argument, NoGerm)
+        real, imaginary = parts
         size = times(size, exponential(monomial, real))
         if imaginary != 0:
-            turn = angle((monomial, imaginary))
-            phase *= sp.cos(turn) + sp.I * sp.sin(turn)
+            turns = imaginary.as_content_primitive()[0].p * (-1 if imaginary.could_extract_minus_sign() else 1)
+            phase *= sp.exp(sp.I * turns * angle((monomial, imaginary / turns)))  # whole turns, so that phases cancel
     return multiply(single(phase, size), compose(sp.exp(Z), bounded, length), length)
 
 
@@ -146,8 +150,8 @@ def _unbounded_call(call: sp.Expr, argument: Expansion, length: int) -> Expansio
     z = call.args[-1]
     if call.func in (sp.sin, sp.cos) and has_only_real_constants(z):
         return Expansion([(ONE, call.func(angle(z)))], sources=[argument])
-    if call.func in (sp.sinh, sp.cosh):
-        return _expand((sp.exp(z) + (1 if call.func is sp.cosh else -1) * sp.exp(-z)) / 2, length)
+    if call.func in (sp.sin, sp.cos, sp.sinh, sp.cosh):
+        return _expand(BY_EXPONENTIALS[call.func](z), length)
     side = sign_of(range_of(argument.leading()[1]).real)
     if not side:
         raise NoGerm

@@ -1,4 +1,4 @@
-"""Cut an interval where Piecewise, Abs, sign, Heaviside, Min or Max switch, and resolve them on each part.
+"""Cut an interval where Piecewise, Abs, sign, Heaviside, Min, Max or floor switch, and resolve them on each part.
 
 The interval is halved at the median of the known cuts. Each half keeps only the switches that still change in it,
 so n switches cost about n log n steps.
@@ -6,6 +6,7 @@ so n switches cost about n log n steps.
 
 from collections.abc import Iterator
 from functools import lru_cache
+from itertools import pairwise
 
 import sympy as sp
 from sympy.core.relational import Relational
@@ -13,10 +14,11 @@ from sympy.core.relational import Relational
 from spps_mp.balls.constants import has_only_real_constants, real_ball
 from spps_mp.balls.exact import sign_of
 from spps_mp.balls.precision import BOUND_BITS, precision
-from spps_mp.balls.real_line import Stretch, Undecided, linear_parts, signs
+from spps_mp.balls.real_line import MAX_SPECIAL_POINTS, Stretch, Undecided, linear_parts, signs
+from spps_mp.balls.steps import level_and_cuts
 from spps_mp.errors import ProblemError
 
-_SWITCHES = (Relational, sp.Abs, sp.sign, sp.Heaviside, sp.Min, sp.Max)
+_SWITCHES = (Relational, sp.Abs, sp.sign, sp.Heaviside, sp.Min, sp.Max, sp.floor)
 _WITH_BALLS = (sp.Abs, sp.Min, sp.Max)  # as constants, these need no decision
 _TRUE_FOR_SIGN = {-1: ("<", "<=", "!="), 0: ("<=", "==", ">="), 1: (">", ">=", "!=")}
 
@@ -40,13 +42,22 @@ def smooth_parts(formulas: Formulas, start: sp.Expr, end: sp.Expr) -> Iterator[P
 
 def _parts(formulas: Formulas, start: sp.Expr, end: sp.Expr) -> Iterator[Part]:
     pending: list[tuple[Part, _Signs]] = [((start, end, formulas), {})]
+    first_levels: dict[sp.Basic, sp.Integer] = {}
     while pending:
         (start, end, formulas), known = pending.pop()
         switches = dict.fromkeys(switch for formula in formulas for switch in _ready_switches(formula))
         if not switches:
             yield start, end, formulas
             continue
-        tests = {switch: _test_of(switch) for switch in switches}
+        tests = {switch: _test_of(switch) for switch in switches if not isinstance(switch, sp.floor)}
+        if not tests:  # floor comes last, since it may drop out
+            step = next(iter(switches))
+            level, cuts = level_and_cuts(step.args[0], start, end)
+            if abs(level - first_levels.setdefault(step, level)) > MAX_SPECIAL_POINTS:
+                raise Undecided(start)
+            formulas = formulas if cuts else tuple(_replaced(formula, {step: level}) for formula in formulas)
+            pending += [((low, high, formulas), {}) for low, high in pairwise([start, *cuts, end])][::-1]
+            continue
         known = _signs_of(list(dict.fromkeys(test for test, _ in tests.values())), known, start, end)
         outcomes = {
             switch: _outcome(switch, side * known[test][0].sign)

@@ -35,6 +35,7 @@ def add_problem_arguments(parser: argparse.ArgumentParser) -> None:
         group.add_argument(f"--{end}", metavar="CONDITION", help=meaning)
     meaning = """periodic, antiperiodic, or such as "u'(1) = lambda*u(0)" (repeatable), for --left and --right"""
     group.add_argument("--condition", action="append", dest="conditions", metavar="EQUATION", help=meaning)
+    group.add_argument("--rotate", metavar="ANGLE", help="solve along x*exp(i*ANGLE), which uncovers resonances")
     group.add_argument(
         "--parameter", action="append", default=[], metavar="NAME=VALUE", help="the value of a symbol; may be repeated"
     )
@@ -46,7 +47,8 @@ def problem_from(args: argparse.Namespace, parameters: Mapping[str, Any] | None 
     from spps_mp.problem import Problem
     from spps_mp.problem.editing import check_used, with_fields, with_values
 
-    flags = {key: getattr(args, key) for key in (*_FORMULAS, "interval", "left", "right", "conditions", "variable")}
+    keys = (*_FORMULAS, "interval", "left", "right", "conditions", "rotate", "variable")
+    flags = {key: getattr(args, key) for key in keys}
     flags = {key: value for key, value in flags.items() if value is not None}
     if args.problem is None and not flags:
         raise ProblemError("give a problem: a file, a name from `spps list`, or flags such as --q -1/x --interval 0 1")
@@ -68,7 +70,7 @@ def problem_from(args: argparse.Namespace, parameters: Mapping[str, Any] | None 
 
 
 def _fields_of(name: str) -> dict[str, Any]:
-    from spps_mp.problem.catalog import CATALOG, catalog_fields, catalog_name
+    from spps_mp.problem.catalog import CATALOG, TEST_SETS, catalog_fields, catalog_name
     from spps_mp.problem.files import file_fields
     from spps_mp.problem.messages import quoted, suggestion
 
@@ -77,6 +79,8 @@ def _fields_of(name: str) -> dict[str, Any]:
         return catalog_fields(name)
     if os.path.exists(os.path.expanduser(name)):
         return file_fields(name)
+    if name.lower().startswith(tuple(TEST_SETS)) and "." not in name:
+        return catalog_fields(name)  # says which numbers there are
     hint = suggestion(name, [*CATALOG, *filter(os.path.isfile, [f"{name}.toml"])]) or "; see `spps list`"
     raise ProblemError(f"{quoted(name, 200)} is neither a file nor a name in the catalog{hint}")
 

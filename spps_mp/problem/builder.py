@@ -12,7 +12,7 @@ from sympy.logic.boolalg import Boolean
 from spps_mp.balls.sealed import sealed, with_delicate_calls_sealed, with_settled_sum
 from spps_mp.errors import ProblemError
 from spps_mp.problem import limits
-from spps_mp.problem.decisions import SWITCHES, decided, indicator, piecewise
+from spps_mp.problem.decisions import SWITCHES, decided, floor, indicator, piecewise
 from spps_mp.problem.messages import quoted
 from spps_mp.problem.parser import Node
 from spps_mp.problem.vocabulary import CONSTANTS, FUNCTIONS, RELATIONS
@@ -130,6 +130,10 @@ class _Builder:
             return _applied(node, lambda base: _power(base, _ROOTS[name]), arguments)
         limits.check_call(name, arguments)
         function = FUNCTIONS[name].build
+        if function is sp.Mod:  # sympy's own rules for it are not safe
+            return arguments[0] - arguments[1] * floor(arguments[0] / arguments[1])
+        if function in (sp.floor, sp.ceiling):
+            return floor(arguments[0]) if function is sp.floor else -floor(-arguments[0])
         if function in (sp.sinh, sp.cosh, sp.sech, sp.csch):  # of acoth(z), sympy gives these the wrong sign for z < -1
             arguments = [arguments[0].replace(sp.acoth, lambda z: sp.atanh(1 / z))]
         return decided(function, arguments) if function in SWITCHES else _applied(node, function, arguments)

@@ -1,6 +1,10 @@
 """Named problems and where they come from."""
 
+import re
+import tomllib
 from copy import deepcopy
+from functools import cache
+from importlib.resources import files
 from typing import Any, NamedTuple
 
 from spps_mp.errors import ProblemError
@@ -13,10 +17,13 @@ class Entry(NamedTuple):
     description: str
     source: str
     fields: dict[str, Any]
+    unstated: str | None = None
+    """A published condition that is not among the fields, because it cannot be stated."""
 
 
 _PAPER = "Castillo-Pérez, Kravchenko and Torba, Spectral parameter power series for perturbed Bessel equations"
 _PRYCE = "Pryce, SLTSTPAK (ACM TOMS algorithm 789)"
+TEST_SETS = {"pryce": _PRYCE, "sleign2": "Bailey, Everitt and Zettl, SLEIGN2 (ACM TOMS algorithm 810)"}
 
 CATALOG = {
     "bessel": Entry("Bessel equation of order 3/4", f"{_PAPER}, Example 7.1", {"l": "1/4", "interval": ["0", "1"]}),
@@ -93,16 +100,52 @@ CATALOG = {
 }
 
 
+@cache
+def set_entries(name: str) -> dict[str, Entry]:
+    """The problems of one of the TEST_SETS."""
+    entries = {}
+    for key, fields in tomllib.loads(files(__package__).joinpath("test_sets.toml").read_text("utf-8")).items():
+        family, number = key.split("-")
+        if family == name:
+            title, unstated = fields.pop("title"), fields.pop("unstated", None)
+            entries[key] = Entry(title, f"{TEST_SETS[name]}, problem {number}", fields, unstated)
+    return entries
+
+
+def _spelled(name: object) -> str:
+    key = "-".join(str(name).lower().replace("_", " ").replace("–", " ").split())
+    return re.sub(r"^pryce(?=[0-9])", "pryce-", key)
+
+
+def _entries_like(key: str) -> dict[str, Entry]:
+    family = key.partition("-")[0]
+    return set_entries(family) if family in TEST_SETS else CATALOG
+
+
 def catalog_name(name: object) -> str | None:
     """The catalog's spelling of a name such as Coffey_Evans, or None if it has no such problem."""
-    key = "-".join(str(name).lower().replace("_", " ").replace("–", " ").split())
-    return key if key in CATALOG else None
+    key = _spelled(name)
+    return key if key in _entries_like(key) else None
+
+
+def catalog_entry(name: str) -> tuple[str, Entry]:
+    """The catalog's spelling of a name, and its entry. Raises ProblemError if it has none that can be stated."""
+    key = _spelled(name)
+    entries = _entries_like(key)
+    if key not in entries:
+        first, *_, last = entries
+        hint = suggestion(str(name), CATALOG) or f"; it has {', '.join(CATALOG)}"
+        hint = hint if entries is CATALOG else f"; that test set has {first} to {last}"
+        raise ProblemError(f"the catalog has no problem {quoted(name)}{hint}")
+    if condition := entries[key].unstated:
+        raise ProblemError(
+            f"{key} ({entries[key].description}) is published with the non-Friedrichs condition {condition} at a "
+            "singular end, which cannot be stated here; without it, it would be another problem"
+        )
+    return key, entries[key]
 
 
 def catalog_fields(name: str) -> dict[str, Any]:
     """The keyword arguments of `Problem` for a name of the catalog."""
-    key = catalog_name(name)
-    if key is None:
-        hint = suggestion(str(name), CATALOG) or f"; it has {', '.join(CATALOG)}"
-        raise ProblemError(f"the catalog has no problem {quoted(name)}{hint}")
-    return {"name": key, **deepcopy(CATALOG[key].fields)}
+    key, entry = catalog_entry(name)
+    return {"name": key, **deepcopy(entry.fields)}

@@ -1,4 +1,4 @@
-"""Comparisons, Abs, sign, Heaviside, Min and Max, built so that every decision on constants comes from balls."""
+"""Comparisons, Abs, sign, Heaviside, Min, Max and floor, built so that every decision on constants comes from balls."""
 
 from collections.abc import Callable
 from itertools import pairwise
@@ -9,7 +9,8 @@ from sympy.logic.boolalg import Boolean
 from spps_mp.balls.constants import is_zero
 from spps_mp.balls.exact import sign_of
 from spps_mp.balls.sealed import calls_in, sealed
-from spps_mp.errors import ProblemError
+from spps_mp.balls.steps import exact_floor
+from spps_mp.errors import ProblemError, ProofError
 from spps_mp.problem.vocabulary import X
 from spps_mp.problem.written import ball_of
 
@@ -76,6 +77,19 @@ def piecewise(pieces: list[tuple[sp.Expr, Boolean]]) -> sp.Expr:
     joined = sum(isinstance(condition, sp.And) for (a, _), (b, condition) in pairwise(pieces) if a == b)
     is_costly = len(pieces) > _MOST_TIDIED or joined > _MOST_JOINED
     return sp.Piecewise(*pieces, evaluate=not is_costly or all(condition is sp.false for _, condition in pieces))
+
+
+def floor(argument: sp.Expr) -> sp.Expr:
+    if argument.has(*_NOT_FINITE):
+        return sp.nan
+    if not argument.is_number or argument.is_Rational:
+        return sp.floor(argument, evaluate=argument.is_Rational)
+    if not _is_real(argument):
+        raise ProblemError(f"floor, ceiling and Mod need real arguments, and {argument} is not proved to be real")
+    try:
+        return exact_floor(argument)
+    except ProofError as error:
+        raise ProblemError(str(error)) from None
 
 
 def indicator(condition: Boolean) -> sp.Expr:

@@ -37,13 +37,16 @@ def as_text(problem: "Problem") -> str:
     label = "".join(c if c.isprintable() else " " for c in problem.name or "")
     values = ", ".join(f"{name} = {value}" for name, value in problem.parameters.items())
     title = f"{label} ({values})" if label and values else label or values
+    if problem.rotate != 0:
+        title = f"{title}{', ' * bool(title)}rotated by {problem.rotate}"
     return f"{title}{': ' * bool(title)}{equation} on {', '.join([interval, *conditions])}"
 
 
 def as_latex(problem: "Problem") -> str:
     """The equation, the interval and the conditions, for math mode."""
     equation, interval, conditions = _parts(problem, _latex, _LATEX)
-    return r", \quad ".join([equation, rf"x \in {interval}", *conditions])
+    turned = [rf"\text{{rotated by }} {_latex(problem.rotate)}"] if problem.rotate != 0 else []
+    return r", \quad ".join([equation, rf"x \in {interval}", *conditions, *turned])
 
 
 def _latex(expression: sp.Expr) -> str:

@@ -8,10 +8,8 @@ from spps_mp.errors import ProblemError
 from spps_mp.problem.messages import quoted, suggestion, warn
 from spps_mp.problem.names import USUAL_VARIABLES
 from spps_mp.problem.numbers import symbol_names
-from spps_mp.problem.source import COEFFICIENTS, listed_names, named_values
+from spps_mp.problem.source import COEFFICIENTS, FORMULA_KEYS, listed_names, named_values
 from spps_mp.problem.tokens import plain_name, plain_text, renamed, words_in
-
-_FORMULA_KEYS = (*COEFFICIENTS, "l", "interval", "left", "right", "conditions")
 
 
 def with_fields(fields: Mapping[str, Any], changes: Mapping[str, Any], valued: Iterable[str] = ()) -> dict[str, Any]:
@@ -83,7 +81,7 @@ def _first_mentioned(names: list[str], fields: Mapping[str, Any]) -> str | None:
 
 
 def _mentioned(fields: Mapping[str, Any]) -> set[str]:
-    values = [fields.get(key) for key in _FORMULA_KEYS]
+    values = [fields.get(key) for key in FORMULA_KEYS]
     for value in list(values):
         values += value.values() if isinstance(value, Mapping) else value if isinstance(value, list | tuple) else []
     return _words(values)

@@ -25,8 +25,8 @@ _EITHER = acb(arb(0.5, 0.5))
 _MAX_FOLDED_DEGREE = 16
 _RELATIONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 _RELATIONS |= {"==": operator.eq, "!=": operator.ne, "eq": operator.eq, "ne": operator.ne}
-_STEPS = {*_RELATIONS, "heaviside", "sign", "sgn", "and", "or", "not"}
-SWITCHES = _STEPS | {"abs", "fabs", "min", "max"}
+_STEPS = {*_RELATIONS, "heaviside", "sign", "sgn", "and", "or", "not", "floor", "ceiling", "ceil"}
+SWITCHES = _STEPS | {"abs", "fabs", "min", "max", "mod"}
 
 _CONSTANTS: dict[str, Callable[[], Any]] = {
     **dict.fromkeys(["pi", "Pi", "PI"], acb.pi),
@@ -123,12 +123,24 @@ def _applied(kind: str, text: str, values: list[Any]) -> Any:
         return NAN if values[0] == 0 else 1 / values[0]
     if text in _RELATIONS:
         return _truth(_RELATIONS[text], *values)
+    if text == "floor":
+        return _floor(values[0])
+    if text in ("ceiling", "ceil"):
+        return -_floor(-values[0])
+    if text == "mod":
+        return NAN if values[1] == 0 else values[0] - values[1] * _floor(values[0] / values[1])
     balls = [acb(part) for part in values]
     if not all(ball.is_finite() for ball in balls):
         return NAN
     if kind == "call" and text not in _FUNCTIONS:
         raise ProblemError(f"sympy rewrites the formula with {text}, which is not supported; write it in another form")
     return balls[0] ** balls[1] if kind == "power" else acb(_FUNCTIONS[text](*balls))
+
+
+def _floor(z: Value) -> Value:
+    if isinstance(z, fmpq):
+        return fmpq(z.floor())
+    return acb(z.real.floor()) if z.is_finite() and z.imag.contains(0) else NAN
 
 
 def _truth(relation: Callable[[Any, Any], bool], left: Value, right: Value) -> Value:

@@ -10,7 +10,8 @@ import sympy as sp
 
 from spps_mp.balls.precision import BOUND_BITS, precision
 from spps_mp.errors import ProblemError
-from spps_mp.problem import display, structure
+from spps_mp.problem import display, rotation, structure
+from spps_mp.problem.builder import reading
 from spps_mp.problem.catalog import catalog_fields
 from spps_mp.problem.conditions import Condition, read_conditions, separated
 from spps_mp.problem.deltas import Delta, delta_sum, read_deltas
@@ -19,6 +20,7 @@ from spps_mp.problem.files import file_fields
 from spps_mp.problem.messages import quoted, warn
 from spps_mp.problem.names import USUAL_VARIABLES, Scope
 from spps_mp.problem.source import COEFFICIENTS, Source, check_keys, is_function, named_values, read_source
+from spps_mp.problem.spelling import spell
 from spps_mp.problem.tokens import plain_name
 from spps_mp.problem.written import Written, confirm_coefficient
 
@@ -31,7 +33,7 @@ class Problem:
     "neumann" or (β, γ) for β u + γ u' = 0; the default is "dirichlet". `conditions` replaces both: "periodic",
     "antiperiodic", or equations such as "u'(1) = lambda*u(0)". `q` and `r0` may hold terms f(x)*DiracDelta(x - c).
     `parameters` gives the values of all other symbols, except those listed in `symbolic`, which only exact formal
-    powers accept.
+    powers accept. `rotate` is an angle, as for `rotated`.
 
     >>> Problem(q="-Z/x + 2/x^2", interval=(0, "pi"), parameters={"Z": 2}).l
     1
@@ -53,6 +55,8 @@ class Problem:
     unconditioned: tuple[int, ...]
     """If `conditions` became `left` or `right`: the side (-1 or 1) of which it said nothing."""
     deltas: tuple[Delta, ...]
+    rotate: sp.Expr
+    """The angle. The other attributes are those of the problem after the rotation."""
     name: str | None
     symbolic: tuple[str, ...]
     written: Written
@@ -73,6 +77,7 @@ class Problem:
         left: Any = None,
         right: Any = None,
         conditions: Any = None,
+        rotate: Any = 0,
         parameters: Mapping[Any, Any] | None = None,
         variable: Any = None,
         symbolic: Iterable[Any] = (),
@@ -84,7 +89,7 @@ class Problem:
             raise ProblemError(f"name must be a string, not {quoted(name)}")
         given = {"q": q, "r0": r0, "r1": r1, "p": p, "l": l, "interval": interval, "left": left, "right": right}
         given |= {"conditions": conditions, "parameters": parameters, "variable": variable, "symbolic": symbolic}
-        scope = self._read(read_source(given), name)
+        scope = self._read(read_source(given | {"rotate": 0 if rotate is None else rotate}), name)
         _check_bound_variables({key: given[key] for key in COEFFICIENTS}, scope)
         _warn_of_assumptions([q, r0, r1, p], self)
         _warn_of_flux(self)
@@ -99,7 +104,6 @@ class Problem:
             vars(self).update(_evaluated(source, scope), name=name, symbolic=source.symbolic, _variable=scope.variable)
         vars(self).update(
             _source=source if scope.variable in USUAL_VARIABLES else replace(source, variable=scope.variable),
-            written=scope.written,
             _parameters={key: scope.values[key] for key in source.parameters},
         )
         return scope
@@ -167,6 +171,20 @@ class Problem:
             self.check_parameter(name)
         return Problem(**with_values(self._fields(), values))
 
+    def rotated(self, angle: Any) -> "Problem":
+        """The complex problem along x·exp(i·angle), whose eigenvalues are bound states and resonances of this one.
+
+        A half-line turns about its end, and angles add up. Raises ProblemError unless the coefficients are proved
+        analytic, with good tails, in the whole sector swept.
+
+        >>> Problem(q="x^2", interval=("-oo", "oo")).rotated("1/2").q
+        x**2*exp(2*I)
+        """
+        if self._source.rotate != "0":
+            with reading("rotate"):
+                angle = f"({self._source.rotate}) + ({spell(angle, 'rotate', self._source.declared)})"
+        return self.replace(rotate=angle)
+
     def check_parameter(self, name: str) -> None:
         """Raise ProblemError unless `with_parameters` can set this name."""
         if name not in (*self._parameters, *self.symbolic, "l"):
@@ -228,6 +246,12 @@ def _evaluated(source: Source, scope: Scope) -> dict[str, Any]:
     for key in COEFFICIENTS:
         if not is_function(fields[key]):
             confirm_coefficient(scope.written, key, fields[key], fields["l"], fields["interval"])
+    fields["rotate"] = scope.confirm("rotate", source.rotate, scope.value("rotate", source.rotate))
+    fields["written"] = scope.written
+    if fields["rotate"] != 0:
+        with reading("rotate", source.rotate):
+            changes, fields["written"] = rotation.rotate(fields, scope.written)
+        fields |= changes
     fields["_smooth"] = {key: fields[key] for key in COEFFICIENTS}
     for key in ("q", "r0"):
         if not is_function(fields[key]):
@@ -239,8 +263,8 @@ def _warn_of_flux(problem: Problem) -> None:
     """An equation says u', but where p has no finite positive limit, only p u' has one."""
     if isinstance(problem._source.conditions, str) or not problem._source.conditions:
         return
-    for side, end, (beta, gamma) in zip((-1, 1), problem.interval, (problem.left, problem.right), strict=True):
-        has_slope = (beta != 0 and gamma != 0) or any(condition.at(side)[1] for condition in problem.conditions)
+    for side, end, (_, gamma) in zip((-1, 1), problem.interval, (problem.left, problem.right), strict=True):
+        has_slope = gamma != 0 or any(condition.at(side)[1] for condition in problem.conditions)
         if has_slope and not display.has_positive_limit(problem, end, -side):
             warn(f"p has no finite positive limit at {end}, so u'({end}) in the conditions is read as (p u')({end})")
 

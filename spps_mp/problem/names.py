@@ -27,7 +27,8 @@ class Scope:
         self.source = source
         self.doubts: list[str] = []  # readings that the user is to be warned of
         coefficients = [(key, text) for key, text in source.coefficients.items() if isinstance(text, str)]
-        constants = [("l", source.l), *((key, text) for key, pair in source.pairs.items() for text in pair)]
+        constants = [("l", source.l), ("rotate", source.rotate)]
+        constants += [(key, text) for key, pair in source.pairs.items() for text in pair]
         constants += [(f"parameter {name}", text) for name, text in source.parameters.items()]
         self.trees: dict[str, Node] = {}
         for what, text in coefficients + constants:

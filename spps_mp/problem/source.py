@@ -18,7 +18,8 @@ from spps_mp.problem.vocabulary import EIGENVALUE_NAMES, X
 
 COEFFICIENTS = {"q": "0", "r0": "1", "r1": "0", "p": "1"}
 CONDITIONS = {"dirichlet": ("1", "0"), "neumann": ("0", "1")}
-KEYS = ("name", "l", *COEFFICIENTS, "interval", "left", "right", "conditions", "parameters", "variable", "symbolic")
+FORMULA_KEYS = ("l", *COEFFICIENTS, "interval", "left", "right", "conditions", "rotate")
+KEYS = ("name", *FORMULA_KEYS, "parameters", "variable", "symbolic")
 _RING_WORDS = ("periodic", "antiperiodic")
 
 _OTHER_WORDS = {
@@ -26,7 +27,7 @@ _OTHER_WORDS = {
     **dict.fromkeys(["w", "r", "weight", "rho", "ro"], "r0"),
     **dict.fromkeys(["domain", "range", "bounds", "a", "b"], "interval"),
     **dict.fromkeys(["bc", "bcs", "boundary"], "conditions"),
-    **{"ell": "l", "params": "parameters", "title": "name"},
+    **{"ell": "l", "params": "parameters", "title": "name", "angle": "rotate"},
 }
 _REQUEST_WORDS = ("digits", "count", "indices", "between", "radius", "center")
 
@@ -39,6 +40,7 @@ class Source:
     l: str
     pairs: dict[str, tuple[str, str]]
     conditions: str | tuple[str, ...]  # one of the two words, or equations
+    rotate: str
     parameters: dict[str, str]
     symbolic: tuple[str, ...]
     variable: str | None
@@ -59,6 +61,8 @@ class Source:
                 fields[end] = "neumann" if self.pairs[end] == CONDITIONS["neumann"] else list(self.pairs[end])
         if self.conditions:
             fields["conditions"] = self.conditions if isinstance(self.conditions, str) else list(self.conditions)
+        if self.rotate != "0":
+            fields["rotate"] = self.rotate
         rest = {"variable": self.variable, "symbolic": list(self.symbolic), "parameters": dict(self.parameters)}
         return fields | {key: value for key, value in rest.items() if value}
 
@@ -89,7 +93,7 @@ def read_source(fields: Mapping[str, Any]) -> Source:
     parameters = named_values(fields["parameters"])
     symbolic = listed_names(fields["symbolic"])
     variable = None if fields["variable"] is None else checked_name(fields["variable"])
-    values = [*coefficients.items(), ("l", fields["l"]), *parameters.items()]
+    values = [*coefficients.items(), ("l", fields["l"]), ("rotate", fields["rotate"]), *parameters.items()]
     sympy_names: set[str] = set()
     for key, value in values + [(key, value) for key, pair in pairs.items() for value in pair]:
         with reading(key):
@@ -114,6 +118,7 @@ def read_source(fields: Mapping[str, Any]) -> Source:
         text("l", fields["l"]),
         {key: (text(key, first), text(key, second)) for key, (first, second) in pairs.items()},
         conditions if isinstance(conditions, str) else tuple(map(equation, conditions)),
+        text("rotate", fields["rotate"]),
         {name: text(f"parameter {name}", value) for name, value in parameters.items()},
         symbolic,
         variable,

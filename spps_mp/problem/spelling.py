@@ -24,7 +24,7 @@ _DIGITS_MEANT_EXACTLY = 12
 _CONDITION, _SUM, _PRODUCT, _POWER, _ATOM = range(5)  # how tightly a piece of text holds together
 _REMEDIES = {
     **dict.fromkeys(["Derivative", "Integral", "Sum", "Product", "UnevaluatedExpr"], "call .doit() first"),
-    **dict.fromkeys(["floor", "ceiling", "Mod", "frac"], "write the steps with Piecewise"),
+    "frac": "write Mod(x, 1)",
     "Order": "call .removeO() first",
 }
 _CONSTANTS = {

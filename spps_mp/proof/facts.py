@@ -1,10 +1,9 @@
 """What the kernel has proved. Searches hand these back to it as evidence, and cannot make or alter one."""
 
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from dataclasses import InitVar, dataclass
 
 from spps_mp.errors import ProofError
-from spps_mp.problem import Problem
 
 SEAL = object()
 """Only the kernel imports this."""
@@ -13,14 +12,15 @@ SEAL = object()
 @dataclass(frozen=True, eq=False)
 class Fact:
     seal: InitVar[object]
-    problem: Problem
+    subject: Hashable
+    """The problem; see `Domain.subject`."""
 
     def __post_init__(self, seal: object) -> None:
         if seal is not SEAL:
             raise ProofError("only the kernel makes proved facts")
 
 
-def require_about(problem: Problem, kind: type[Fact], facts: Iterable[Fact]) -> None:
-    """Raises ProofError unless all are facts of that kind about this problem."""
-    if not all(isinstance(fact, kind) and (fact.problem is problem or fact.problem == problem) for fact in facts):
+def require_about(subject: Hashable, kind: type[Fact], facts: Iterable[Fact]) -> None:
+    """Raises ProofError unless all are facts of that kind about this subject."""
+    if not all(isinstance(fact, kind) and (fact.subject is subject or fact.subject == subject) for fact in facts):
         raise ProofError("the search offered evidence that is not about this problem")

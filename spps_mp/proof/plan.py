@@ -73,6 +73,8 @@ class WeylCut(NamedTuple):
     """The real and the imaginary part of a number, of which only the direction counts."""
     headroom: fmpq
     steps: tuple[Segment, ...] = ()
+    lead: int = 1
+    """How many of the outermost steps it takes to tell the slope roughly."""
 
 
 Start = Series | Gap | Cut | WeylCut | None

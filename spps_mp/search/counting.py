@@ -6,11 +6,11 @@ from functools import cached_property
 from flint import arb
 
 from spps_mp.balls.exact import log2_size, shortened
-from spps_mp.errors import ProblemError, ProofError
+from spps_mp.errors import ProblemError, ProofError, SppsError
 from spps_mp.proof.counting.sturm import Count, sturm_count
 from spps_mp.proof.equation.domain import Domain
 from spps_mp.proof.transfer.models import Disk
-from spps_mp.search.cuts import cuts_for
+from spps_mp.search.cuts import cuts_for, shorter_interval
 from spps_mp.search.gauges import continuum_threshold, tail_threshold
 from spps_mp.search.landscape import HUGE, landscape_of
 from spps_mp.search.mesh import MAX_SEGMENTS, Mesher
@@ -18,6 +18,7 @@ from spps_mp.search.plans import make_plan
 
 _FIRST_BITS = 24
 _NUDGES = (0, 0.31, -0.43, 0.67, -0.79, 0.19, -0.13, 0.53, -0.59)
+_EDGE_BITS = (32, 160)
 _MAX_PROBES = 400
 _SEGMENTS_NEAR_CONTINUUM = 400
 _CLOSEST_TO_CONTINUUM = 2**-44
@@ -44,13 +45,13 @@ class Counter:
             if limit.is_nan():
                 raise refusal(
                     f"the potential, over r0, is not proved to be bounded below toward {end.point}, so no eigenvalue "
-                    f"can be proved. If it is bounded, write it in a simpler form; or end the interval before that."
+                    f"can be proved. If it is bounded, write it in a simpler form. {shorter_interval(end)}"
                 )
             if limit == arb("-inf"):
                 raise refusal(
                     f"the end at {end.point} is oscillatory: the potential is not bounded below, and falls so fast "
                     "that every solution has infinitely many zeros there. No solution is principal, and there is no "
-                    f"lowest eigenvalue. End the interval short of {end.point}."
+                    f"lowest eigenvalue. {shorter_interval(end)}"
                 )
         start = continuum_threshold(self.domain)
         return None if start.confines else start.ball
@@ -64,6 +65,22 @@ class Counter:
             depth = float(self.limit.lower()) - self.landscape.cells[self.landscape.well].level
             spacing = max(spacing, min(depth, 1.0) / 4) if depth > 0 else 1.0
         return spacing if 0 < spacing < HUGE / 2 else 1.0
+
+    @cached_property
+    def edge_count(self) -> Count | None:
+        """Of all eigenvalues below the continuous spectrum, if they are proved finitely many."""
+        edge = continuum_threshold(self.domain).exact
+        try:
+            frozen = None if edge is None else self.domain.frozen(edge)
+            for bits in _EDGE_BITS if frozen else ():
+                mesher = Mesher(Disk(arb(0), arb(0)), bits, _SEGMENTS_NEAR_CONTINUUM + 10 * len(self.domain.pieces))
+                if frozen and (
+                    count := sturm_count(frozen, arb(0), make_plan(frozen, mesher, cuts_for(frozen, arb(0), bits)))
+                ):
+                    return count
+        except SppsError:  # as when they are infinitely many
+            pass
+        return None
 
     def count_at(self, value: arb, bits: int, most_segments: int = MAX_SEGMENTS) -> Count | None:
         mesher = Mesher(Disk(value, arb(0)), bits, most_segments)
@@ -99,7 +116,7 @@ class Counter:
             over = next((known for known in ordered if known.count > most), None)
             if under and over and probes > 4 and over.count - under.count < most - least + 30:
                 return over if safe_side > 0 else under  # a cluster
-            if under and not over and self._is_at_continuum(under):
+            if under and not over and self._is_at_continuum(under, probes):
                 return under
             value, slack = self._next_probe(under, over, turns, probes)
             if over or not under or self.limit is None:
@@ -117,9 +134,11 @@ class Counter:
                 self._setbacks += 1
         raise ProofError(f"found no value with about {most} eigenvalues below it. Try rescaling the problem.")
 
-    def _is_at_continuum(self, known: Count) -> bool:
+    def _is_at_continuum(self, known: Count, probes: int) -> bool:
         if self.limit is None:
             return False
+        if probes > 1 and self.edge_count:
+            return self._setbacks > 1 or known.count >= self.edge_count.count
         return self._setbacks > 1 or self.limit.lower() - known.value < self.spacing * _CLOSEST_TO_CONTINUUM
 
     def _between(self, under: Count, over: Count, turns: float) -> arb:
@@ -144,7 +163,7 @@ class Counter:
                 guess < ceiling - (ceiling - start) / 2**20 and (low is None or (guess > low and probes < 6))
             ):
                 guess = ceiling - (ceiling - start) / (
-                    1 if low is None else 8 if self._setbacks else 2 ** min(4 + 3 * probes**2, 20)
+                    1 if low is None else 8 if self._setbacks else 2 ** min(3 + probes**2, 20)
                 )
             return guess, min(ceiling - guess, guess - low if low else ceiling - guess, gap + self.spacing / 2**60) / 8
         trusted = probes < 4 and abs(level) < HUGE / 2

@@ -10,7 +10,7 @@ from spps_mp.balls.precision import BOUND_BITS, precision
 from spps_mp.errors import ProofError
 from spps_mp.proof.equation.charts import Chart
 from spps_mp.proof.equation.domain import Domain
-from spps_mp.proof.equation.ends import Tail
+from spps_mp.proof.equation.ends import End, Tail
 from spps_mp.proof.plan import LEFT, RIGHT, ChartName, Cut
 from spps_mp.proof.transfer.barriers import foot_of_barrier
 from spps_mp.search.gauges import cut_chart_name
@@ -25,6 +25,10 @@ _DEEPEST = 2**40
 
 class NoBarrier(ProofError):
     """The solutions at this λ are not proved to decay toward a tail."""
+
+
+def shorter_interval(end: End) -> str:
+    return "Take a finite interval." if end.point.is_infinite else f"End the interval short of {end.point}."
 
 
 def cuts_for(domain: Domain, lam: arb, bits: int) -> Cuts:
@@ -56,7 +60,7 @@ def _cut(domain: Domain, ceiling: fmpq, side: int, decay: float, kept: Point | N
     if cut is None and isinstance(end, Tail):
         raise NoBarrier(
             f"the solutions for λ = {arb(ceiling).str(8, radius=False)} are not proved to be free of zeros toward "
-            f"{end.point}, or none is proved to outgrow another there. End the interval short of {end.point}."
+            f"{end.point}, or none is proved to outgrow another there. {shorter_interval(end)}"
         )
     return cut
 

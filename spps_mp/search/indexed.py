@@ -87,11 +87,14 @@ class IndexedSearch:
         landscape, (bottom, top) = self.counter.landscape, (float(known.value) for known in bracket)
         if bracket[1].count - bracket[0].count > _LARGEST_WINDOW:
             return arb(landscape.level_of((landscape.phase(bottom) + landscape.phase(top)) / 2))
+        if (limit := self.counter.limit) is not None and limit - bracket[1].value < abs(limit) * 1e-10:
+            far, near = (limit.lower() - known.value for known in bracket)  # floats cannot tell these apart
+            return (limit - (far * near).sqrt()).mid() if far > 16 * near else None
         depth, allowed = top - bottom, 2 * landscape.effort(top, top) + 150
         if not math.isfinite(depth) or landscape.effort(bottom, top) <= 1.3 * allowed:
             return None
-        while landscape.effort(top - depth, top) > allowed:
-            depth /= 2
+        for _ in range(4):  # no further, since a count near the top is dear, and what is wanted is mostly lower
+            depth /= 2 if landscape.effort(top - depth, top) > allowed else 1
         return arb(top - depth)
 
     def _first_stage(self, window: Bracket) -> int:

@@ -70,7 +70,9 @@ def _cells(domain: Domain, number: int, points: list[fmpq]) -> list[Cell]:
         # Langer's correction 1/(4s²), without which l < 0 would look bottomless.
         distances = [1 + abs(middle) if bound is None else abs(middle - bound) for bound in bounds]
         langer = float(width / (2 * min(distances))) ** 2 if bounds else 0.0
-        potential, weight = _bounded(a * b0 * width**2) + langer, _bounded(-a * b1 * width**2)
+        scale = a * width**2
+        excess = (abs(scale) * (abs(b0) + abs(b1)) / HUGE**1.9).mid().max(1)  # both shrink alike, to keep their ratio
+        potential, weight = _bounded(scale * b0 / excess) + langer, _bounded(-scale * b1 / excess)
         cells.append(Cell(number, low, high, potential, weight, _bounded(c1 * width)))
     return cells
 
@@ -84,6 +86,7 @@ def _grid(domain: Domain, number: int, cells: int) -> list[fmpq]:
     if not piece.is_finite:
         distances |= {fmpq(j * 2**k, 8) for k in range(12) for j in range(9, 17)}
         distances |= {fmpq(j * 2**k, 2) for k in range(12, 44) for j in (3, 4)}
+        distances |= {fmpq(1, 2**k) for k in range(5, 50)}
     elif (octaves := round(log2_size(real_ball(piece.scale)))) > 16:
         distances |= {fmpq(j, 2**k) for k in range(6, min(octaves, 1000) + 4) for j in (2, 3)}
     return sorted(distance * -piece.origin_side for distance in distances)

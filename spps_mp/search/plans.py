@@ -19,6 +19,7 @@ from spps_mp.search.gauges import linear_chart_name
 from spps_mp.search.mesh import Mesher
 
 MAX_DEPTH = 2**17
+_SHALLOW = 16
 _MAX_RAMIFICATION = 8  # beyond it the logarithmic variable is cheaper
 
 
@@ -108,6 +109,7 @@ def _from_end(domain: Domain, mesher: Mesher, number: int, side: int, room: fmpq
         halvings += 1
     chart = domain.chart(ChartName(number, "logarithmic", side, isinstance(end, FrobeniusEnd)))
     depth = _gap_depth(chart, _gap_error(chart, end, mesher), power_of_two(-max(mesher.bits, 4)), halvings + 1)
+    halvings = depth if depth <= _SHALLOW else halvings  # as beside exp(-1/x), which the linear chart takes better
     gap, sigma = Gap(number, side, depth, mesher.bits + BOUND_BITS), _sigma(chart, fmpq(-halvings))
     steps: list[Segment | Gap] = list(mesher.cover(chart, fmpq(-depth), fmpq(-halvings)))
     if isinstance(end, FrobeniusEnd):

@@ -2,6 +2,7 @@
 
 import cmath
 import math
+from collections.abc import Callable
 
 from flint import acb, arb, fmpq
 
@@ -10,7 +11,7 @@ from spps_mp.balls.precision import BOUND_BITS, precision
 from spps_mp.errors import ProblemError
 from spps_mp.proof.equation.charts import Chart
 from spps_mp.proof.equation.domain import Domain
-from spps_mp.proof.plan import LEFT, RIGHT, WeylCut
+from spps_mp.proof.plan import LEFT, RIGHT, Segment, WeylCut
 from spps_mp.proof.transfer.models import Disk
 from spps_mp.proof.transfer.weyl import turned_height, weyl_foot
 from spps_mp.search.cuts import NoBarrier, walk_outward
@@ -20,7 +21,9 @@ from spps_mp.search.mesh import Mesher
 from spps_mp.search.plans import Cuts
 
 _ANGLES = [math.pi * k / 512 for k in range(-255, 256)]
-_ROOM = 1.03  # the disk that is searched is a little larger than the one asked for
+_SPARE_BITS = 16
+_MOST_GROWTH = 8
+_ROOM = 1.08  # the disk that is searched is a little larger than the one asked for, and must not touch either
 
 
 def weyl_cuts(domain: Domain, disk: Disk, bits: int, depths: tuple[int, int] | None = None) -> Cuts:
@@ -40,36 +43,41 @@ def weyl_point(domain: Domain, side: int, disk: Disk, depth: int) -> WeylCut:
 
 
 def _weyl_cut(domain: Domain, side: int, disk: Disk, bits: int, depth: int) -> WeylCut:
+    """The barrier damps an error on its way in, so the steps are ever coarser outward."""
     cut = weyl_point(domain, side, disk, depth)
-    chart, outer = domain.chart(cut.chart), _walk(domain, side, cut, disk, bits + 8)
-    low, high = sorted([cut.t, outer])
-    # The solution is far larger for some λ of the disk than for others, and levelling that costs twice the range.
-    extra = 0 if disk.is_point else 2.5 * math.log2(math.e) * _range(domain, cut, disk, low, high)
-    return cut._replace(steps=tuple(Mesher(disk, bits + math.ceil(min(extra, 1e6))).cover(chart, low, high)))
+    steps: list[Segment] = []
+    chart, inner, height = domain.chart(cut.chart), cut.t, turned_height(domain, cut, disk)
+    cosine = acb(*cut.turn).sgn().real
+
+    def proved_rate(chart: Chart, t: fmpq) -> arb:
+        return cosine * abs(chart.nodes[0].value(acb(t))) * height.on(acb(t)).lower().max(0)
+
+    def cover(outer: fmpq, wanted: int) -> list[Segment]:
+        mesher = Mesher(disk, wanted + _SPARE_BITS, most_growth=math.inf if disk.is_point else _MOST_GROWTH)
+        return list(mesher.cover(chart, *sorted([inner, outer])))[::side]
+
+    for wanted in range(bits, 0, -(stride := max(16, bits // 6))):
+        outer = _walk(domain, side, cut._replace(t=inner), disk, min(stride, wanted))
+        steps, inner = steps + cover(outer, wanted), outer
+    lead = cover(_walk(domain, side, cut._replace(t=inner), disk, 24, proved_rate), 24)
+    return cut._replace(steps=tuple((steps + lead)[::side]), lead=len(lead))
 
 
-def _walk(domain: Domain, side: int, cut: WeylCut, disk: Disk, bits: int) -> fmpq:
-    height, cosine = turned_height(domain, cut, disk), acb(*cut.turn).sgn().real
+def _walk(
+    domain: Domain, side: int, cut: WeylCut, disk: Disk, bits: int, rate: Callable[[Chart, fmpq], arb] | None = None
+) -> fmpq:
+    """To where |y|² has fallen by that many bits, for the λ at which it falls most slowly."""
+    rim = [disk.center + disk.radius * acb(fmpq(k, 6)).exp_pi_i() for k in range(1 if disk.is_point else 12)]
 
-    def squared_rate(chart: Chart, t: fmpq) -> arb:
-        return 0.9 * cosine * abs(chart.nodes[0].value(acb(t))) * height.on(acb(t)).lower().max(0)
+    def slowest_rate(chart: Chart, t: fmpq) -> arb:
+        a, b0, b1, c1 = (node.value(acb(t)) for node in chart.nodes)
+        least = min(abs((a * (b0 + lam * b1) + (lam * c1) ** 2 / 4).mid().sqrt().real).mid() for lam in rim)
+        return 0.8 * least**2
 
-    found = walk_outward(domain, cut.chart, cut.t, side, bits * math.log(2) / 2 + 2, squared_rate)
+    found = walk_outward(domain, cut.chart, cut.t, side, bits * math.log(2) / 2, rate or slowest_rate)
     if found is None:
         raise NoBarrier(f"the solutions decay too slowly toward {domain.end(side).point}. Take a smaller disk.")
     return found[1]
-
-
-def _range(domain: Domain, cut: WeylCut, disk: Disk, low: fmpq, high: fmpq) -> float:
-    """Roughly by how much log y varies over the disk."""
-    chart, width, total = domain.chart(cut.chart), (high - low) / 64, arb(0)
-    for k in range(64):
-        a, b0, b1, c1 = (node.value(acb(low + width * k + width / 2)) for node in chart.nodes)
-        height, spread = abs(a * (b0 + disk.center * b1)), abs(a * b1) * disk.radius
-        total += (
-            (height + spread).sqrt() - (height - spread).lower().max(0).sqrt() + 2 * abs(c1) * disk.radius
-        ) * width
-    return float(total) if total.is_finite() else 0.0
 
 
 def _at_foot(domain: Domain, side: int, disk: Disk, has_headroom: bool = False) -> WeylCut | None:
@@ -115,20 +123,27 @@ def _is_clear(domain: Domain, center: acb, radius: float) -> bool:
         return all(_at_foot(domain, end.side, disk) for end in domain.tails)
 
 
+def clear_radius(domain: Domain, center: acb, radius: float) -> float:
+    """At most this one, and so small that the disk keeps well away from the continuous spectrum; 0 if none is."""
+    sizes = (float(f"{radius * 0.8**k:.3g}") for k in range(60))
+    return next((size for size in sizes if _is_clear(domain, center, size / 0.8)), 0.0)
+
+
 def require_clear_of_continuum(domain: Domain, center: acb, radius: arb) -> None:
     """Raises ProblemError, which names a disk that would do, unless each tail has a barrier for all of this one."""
     if _is_clear(domain, center, float(radius) * _ROOM):
         return
     where = " and ".join(str(end.point) for end in domain.tails)
-    shifts = [complex(center) + float(radius) * step for step in (-1, 1, -1j, 1j, -4, 4, -4j, 4j)]
+    reach = float(radius) if radius > 1e-6 else 1.0
+    shifts = [complex(center) + reach * step for step in (-1, 1, -1j, 1j, -4, 4, -4j, 4j)]
     for point in (None, *(f"{z.real:.3g}{z.imag:+.3g}j".replace("+0j", "") for z in shifts)):
         middle = center if point is None else acb(complex(point))
-        for size in (float(f"{float(radius) * 0.6**k:.2g}") for k in range(1, 12 if point is None else 4)):
+        for size in (float(f"{reach * 0.6**k:.2g}") for k in range(1, 12 if point is None else 4)):
             if _is_clear(domain, middle, size / 0.6):
                 disk = f"radius {size:g} about " + ("the same center" if point is None else f"center {point}")
                 raise ProblemError(
-                    f"the disk meets the continuous spectrum, or is not proved to miss it: for some of its λ no "
-                    f"solution is proved to decay toward {where}. A disk that misses it has {disk}."
+                    f"the disk meets the continuous spectrum, or comes too near it: for some λ in or next to it, no "
+                    f"solution is proved to decay toward {where}. A disk that would work has {disk}."
                 )
     raise ProblemError(
         f"no solution is proved to decay toward {where} for any λ near this disk: it may lie in the continuous "

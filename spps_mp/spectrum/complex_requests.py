@@ -16,7 +16,7 @@ from spps_mp.proof.equation.domain import Domain
 from spps_mp.results import Eigenvalue
 from spps_mp.search.landscape import landscape_of
 from spps_mp.search.unindexed import radius_for_spread, zeros_around
-from spps_mp.search.weyl_cuts import require_clear_of_continuum
+from spps_mp.search.weyl_cuts import clear_radius, require_clear_of_continuum
 from spps_mp.spectrum.request import Request
 
 MAX_UNINDEXED_COUNT = 1000
@@ -66,7 +66,12 @@ class UnindexedSolver:
         spread, searched, inside = (count + 1.5) * math.pi, None, []
         reason = "a larger disk would take too long"
         while True:
-            decimal = f"{radius_for_spread(self.domain, complex(center), spread):.3g}"
+            wanted = float(f"{radius_for_spread(self.domain, complex(center), spread):.3g}")
+            size = clear_radius(self.domain, center, wanted)
+            if searched and size < wanted and size <= 1.1 * float(searched):
+                reason = "a larger disk would come too near the continuous spectrum"
+                break
+            decimal = f"{size or wanted:g}"
             radius = arb(decimal)
             sizes = landscape_of(self.domain).spread(complex(center), float(radius))
             if any(size > max(most, 2 * math.pi * count) for size, most in zip(sizes, _WIDEST_SEARCH, strict=True)):

@@ -5,6 +5,7 @@ from fractions import Fraction
 import sympy as sp
 
 from spps_mp.proof.answers.indexed import IndexedEvidence
+from spps_mp.proof.counting.sturm import Count
 from spps_mp.proof.equation.domain import Domain
 from spps_mp.results.decimals import Interval, decimal_below
 from spps_mp.search.gauges import continuum_threshold
@@ -24,12 +25,18 @@ def continuum_clause(domain: Domain) -> str:
     return clause
 
 
-def bound_states_ran_out(domain: Domain, evidence: IndexedEvidence) -> str:
-    start = continuum_threshold(domain).ball
-    count, value = evidence.highest_count(Interval.of(start.lower()).middle if start.is_finite() else Fraction(0))
+def bound_states_ran_out(domain: Domain, evidence: IndexedEvidence, below_edge: Count | None) -> str:
+    start = continuum_threshold(domain)
+    count, value = evidence.highest_count(Interval.of(start.ball).middle if start.ball.is_finite() else Fraction(0))
     states = "1 bound state lies" if count == 1 else f"{count} bound states lie"
-    advice = f"Ask for at most {count}." if count else "The spectrum may be purely continuous."
-    return f"exactly {states} below {value:g}, and no higher one could be proved: {continuum_clause(domain)}. {advice}"
+    advice = f" Ask for at most {count}." if count else ""
+    if below_edge and below_edge.count == count and start.exact is not None:
+        advice = (
+            advice or " There is no bound state: the spectrum is purely continuous, but for any eigenvalue inside it."
+        )
+        return f"exactly {states} below {_exactly(start.exact)}, and that is all: {continuum_clause(domain)}.{advice}"
+    advice = advice or (" The spectrum may be purely continuous." if start.exact is not None and not below_edge else "")
+    return f"exactly {states} below {value:g}, and no higher one could be proved: {continuum_clause(domain)}.{advice}"
 
 
 def _exactly(number: sp.Expr) -> str:

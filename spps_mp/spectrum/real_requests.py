@@ -76,7 +76,7 @@ class IndexedSolver:
             search = IndexedSearch(self.counter, indices, self.digits, advance)
             self._brackets = search.brackets
             if indices and search.run():
-                raise ProofError(bound_states_ran_out(self.domain, self._evidence()))
+                raise ProofError(bound_states_ran_out(self.domain, self._evidence(), self.counter.edge_count))
 
     def _find_range(self, low: arb | None, high: arb | None) -> None:
         limit = self.counter.limit

@@ -36,7 +36,8 @@ class Threshold:
 def threshold(domain: Domain, side: int, name: ChartName) -> Threshold:
     """By the system of any chart that reaches the end on that side. Assumes a Sturmian problem."""
     chart = domain.chart(name)
-    a, b0, b1 = (chart.system.direction * toward_end(chart, side, f) for f in chart.system.coefficients[:3])
+    pivot, rest = chart.pivoted
+    a, b0, b1 = (chart.system.direction * toward_end(chart, side, f) for f in (chart.system.a, rest, chart.system.b1))
     with precision(2 * BOUND_BITS):
         potential, weight = deep_germ(b0), deep_germ(-b1)
         if potential and weight and potential.sign > 0 and outgrows(potential, weight):
@@ -47,12 +48,14 @@ def threshold(domain: Domain, side: int, name: ChartName) -> Threshold:
         is_supple = stiffness is not None and stiffness.sign > 0 and stiffness.trend >= 0
         if germ is None or germ.trend > 0:
             sign = germ.sign if germ else 0
-            is_oscillatory = sign < 0 and is_supple and is_far_reaching(chart, side, deep_germ(-b0))
+            is_oscillatory = (sign < 0 or b1 == 0) and is_supple and is_far_reaching(chart, side, deep_germ(-b0))
             return Threshold(arb("inf" if sign > 0 else "-inf" if is_oscillatory else "nan"))
         limit = sp.S.Zero if germ.trend < 0 else exact_limit(ratio)
         if limit is None:
-            return Threshold(germ.ball.real)
-        return Threshold(real_ball(limit), limit if is_supple and is_far_reaching(chart, side, weight) else None)
+            return Threshold(germ.ball.real + real_ball(pivot))
+        return Threshold(
+            real_ball(limit + pivot), limit + pivot if is_supple and is_far_reaching(chart, side, weight) else None
+        )
 
 
 def least(thresholds: list[Threshold]) -> Threshold:

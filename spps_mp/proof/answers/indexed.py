@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from fractions import Fraction
 
+import sympy as sp
 from flint import acb, arb
 
 from spps_mp.errors import ProofError
@@ -68,6 +69,11 @@ class IndexedEvidence:
             if len(chosen) < count or not is_clear:
                 raise ProofError("the eigenvalues that were found are not proved to be the nearest", chosen)
         return self._answer(chosen)
+
+    def all_below(self, edge: sp.Expr, count: Count) -> Answer:
+        """From a count for the equation that is frozen at `edge`."""
+        require_about((self._problem, edge), Count, [count])
+        return self.by_index(range(count.count))
 
     def count_below(self, value: arb) -> int:
         doubtful = self._indices_between(value, value)

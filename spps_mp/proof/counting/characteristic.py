@@ -87,7 +87,7 @@ class Characteristic:
         with precision(self.bits):
             hull = reduce(arb.union, values)
         signs = {sign_of(value) for value in values}
-        return Sign(SEAL, self.domain.problem, lam, signs.pop() if len(signs) == 1 else 0, hull)
+        return Sign(SEAL, self.domain.subject, lam, signs.pop() if len(signs) == 1 else 0, hull)
 
     @cached_property
     def approximant(self) -> Approximant:
@@ -102,4 +102,4 @@ class Characteristic:
     def count_within(self, fraction: fmpq) -> DiskCount | None:
         """Of the eigenvalues within that fraction of the disk's radius; None if one is too near that circle."""
         zeros = ZeroCount.within(self.approximant, self.disk, fraction, self.domain.is_real)
-        return DiskCount(SEAL, self.domain.problem, zeros) if zeros else None
+        return DiskCount(SEAL, self.domain.subject, zeros) if zeros else None

@@ -53,7 +53,7 @@ def sturm_count(domain: Domain, lam: arb, plan: Plan) -> Count | None:
             # The count is the number of zeros or one more, and Φ has the sign (-1)^count.
             zeros = left_zeros + right_zeros
             counts.add(zeros if sign == (-1) ** zeros else zeros + 1)
-    return Count(SEAL, domain.problem, lam, counts.pop()) if len(counts) == 1 else None
+    return Count(SEAL, domain.subject, lam, counts.pop()) if len(counts) == 1 else None
 
 
 def _zeros(arcs: list[Arc]) -> int | None:
@@ -83,10 +83,10 @@ def counts_between(low: Count, high: Count, signs: list[Sign]) -> list[Count] | 
     A change of sign takes at least one eigenvalue, so if there are as many changes as eigenvalues, each takes exactly
     one and there are no others.
     """
-    require_about(low.problem, Count, (low, high))
-    require_about(low.problem, Sign, signs)
+    require_about(low.subject, Count, (low, high))
+    require_about(low.subject, Sign, signs)
     counts = [low]
     for value, sign in [*((each.value, each.sign) for each in signs), (high.value, (-1) ** high.count)]:
-        counts.append(Count(SEAL, low.problem, value, counts[-1].count + (sign != (-1) ** counts[-1].count)))
+        counts.append(Count(SEAL, low.subject, value, counts[-1].count + (sign != (-1) ** counts[-1].count)))
     in_order = all(first.value < second.value for first, second in pairwise(counts))
     return counts if in_order and counts[-1].count == high.count and all(each.sign for each in signs) else None

@@ -41,7 +41,7 @@ def matched(passage: Propagator, answer: Answer, row: int) -> Shot | None:
     It starts as the left end's solution, or is positive at a real left cut. Raises ProofError unless the passage is
     for a ball that holds the eigenvalue, and its cuts are valid there.
     """
-    require_about(passage.domain.problem, Answer, [answer])
+    require_about(passage.domain.subject, Answer, [answer])
     lam, left, right = passage.disk.center, passage.left, passage.right
     if not (passage.disk.is_point and acb(lam).contains(acb(answer.eigenvalues[row].ball))):
         raise ProofError("the solutions were not computed for this eigenvalue")

@@ -7,7 +7,7 @@ import sympy as sp
 from flint import acb, arb, fmpq
 
 from spps_mp.balls.build import build_along
-from spps_mp.balls.constants import real_ball
+from spps_mp.balls.constants import has_only_real_constants, real_ball
 from spps_mp.balls.covering import Range, cover_disk
 from spps_mp.balls.laurent import Laurent, S, laurent_forms
 from spps_mp.balls.logarithmic import build_logarithmic
@@ -96,6 +96,21 @@ class Chart:
         if self.name.side:
             return build_logarithmic(formula)
         return build_along(formula, piece.origin, piece.scale, far_points(piece.start, piece.end))
+
+    @cached_property
+    def pivoted(self) -> tuple[sp.Expr, sp.Expr]:
+        """A real number L, and b0 + L b1. Any L will do; where the weight oscillates, one that cancels it is sharper."""
+        b0, b1 = self.system.b0, self.system.b1
+        if b1.has(sp.sin, sp.cos) and sp.count_ops(b0) < 200:
+            potential, weight = sp.expand(b0), sp.expand(b1)
+            terms = [term.as_independent(X, S, as_Add=False) for term in sp.Add.make_args(potential)]
+            size, shape = max(
+                (t.as_independent(X, S, as_Add=False) for t in sp.Add.make_args(weight)), key=lambda t: t[1].count_ops()
+            )
+            pivot = -sp.Add(*(factor for factor, rest in terms if rest == shape)) / size
+            if pivot != 0 and has_only_real_constants(pivot):
+                return pivot, sp.expand(potential + pivot * weight)
+        return sp.S.Zero, b0
 
     def derivative(self, formula: sp.Expr) -> sp.Expr:
         """The prime of the system."""

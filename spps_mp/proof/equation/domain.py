@@ -1,5 +1,6 @@
 """A problem with its hypotheses checked."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 
@@ -22,7 +23,14 @@ class Domain:
     left: End
     right: End
     pieces: tuple[Piece, ...] = field(compare=False)
+    frozen_at: sp.Expr | None = None
+    """If given, λ is this exact number and has gone into q."""
     _charts: dict[ChartName, Chart] = field(default_factory=dict, compare=False, repr=False)
+
+    @property
+    def subject(self) -> Hashable:
+        """What facts that are proved from this domain are about."""
+        return self.problem if self.frozen_at is None else (self.problem, self.frozen_at)
 
     def end(self, side: int) -> End:
         return self.left if side == LEFT else self.right
@@ -40,6 +48,22 @@ class Domain:
             if principal is None or principal.exponent != 1 or end.point.is_infinite:
                 return self
         return replace(self, left=principal) if side == LEFT else replace(self, right=principal)
+
+    def frozen(self, lam: sp.Expr) -> "Domain":
+        """The equation at one real λ, at which a tail may be regular singular. Assumes a Sturmian problem.
+
+        Raises ProblemError if that end is oscillatory there.
+        """
+        pieces = tuple(replace(piece, q=piece.q - lam * piece.r0, r0=sp.S.Zero) for piece in self.pieces)
+
+        def end_at(end: End) -> End:
+            if isinstance(end, RegularEnd):
+                return replace(end, piece=pieces[end.number])
+            piece = pieces[end.number]
+            return frobenius_end(end.number, piece, end.side) or Tail(end.number, piece, end.side)
+
+        with precision(BOUND_BITS):
+            return Domain(self.problem, end_at(self.left), end_at(self.right), pieces, lam)
 
     def chart(self, name: ChartName) -> Chart:
         """Raises ProofError if there is no such chart."""
@@ -66,7 +90,8 @@ class Domain:
     @cached_property
     def is_sturmian(self) -> bool:
         """Real, with r1 = 0 and r0 ≥ 0, so that Sturm's oscillation theorem counts the eigenvalues."""
-        return self.is_real and all(piece.r1 == 0 for piece in self.pieces) and self.has_weight
+        has_weight = self.frozen_at is not None or self.has_weight
+        return self.is_real and all(piece.r1 == 0 for piece in self.pieces) and has_weight
 
     @cached_property
     def is_definite(self) -> bool:

@@ -69,7 +69,8 @@ class Piece:
         return self.origin + side / S if end.is_infinite else end + (-side * self.scale) * S
 
     def near(self, expr: sp.Expr, side: int) -> sp.Expr:
-        return expr.xreplace({X: self.position(side)})
+        moved = expr.xreplace({X: self.position(side)})
+        return moved if self.point(side) in (0, sp.oo, -sp.oo) else moved.replace(_is_short_polynomial, _zero_taken_out)
 
     @cached_property
     def analytic_sides(self) -> tuple[int, ...]:
@@ -78,6 +79,18 @@ class Piece:
         with precision(BOUND_BITS):
             ends = {side: constant_ball(self.point(side)) for side in (LEFT, RIGHT) if self.bound(side) is not None}
             return tuple(side for side, x in ends.items() if all(node.value(x).is_finite() for node in nodes))
+
+
+def _is_short_polynomial(expr: sp.Expr) -> bool:
+    powers = expr.atoms(sp.Pow) if expr.is_Add and expr.has(S) and sp.count_ops(expr) < 20 else None
+    return (
+        powers is not None and bool(expr.is_polynomial(S)) and all(abs(each.exp) <= 8 for each in powers if each.has(S))
+    )
+
+
+def _zero_taken_out(polynomial: sp.Expr) -> sp.Expr:
+    """4 S (1 - S) for 1 - (2 S - 1)², in which nothing cancels next to the end."""
+    return sp.factor_terms(sp.expand(polynomial)) if polynomial.xreplace({S: 0}) == 0 else polynomial
 
 
 def cut_into_pieces(problem: Problem) -> tuple[Piece, ...]:

@@ -21,7 +21,7 @@ from spps_mp.proof.equation.ends import End, RegularEnd, deep_germ
 from spps_mp.proof.plan import ChartName, Cut
 
 _DEPTHS = (3, 6, 10, 16, 24, 40, 64, 100)
-_MAX_BOXES = 3000
+_MAX_BOXES = 20_000
 _FAR = 2**30
 
 
@@ -99,8 +99,9 @@ def foot_of_barrier(domain: Domain, side: int, name: ChartName, ceiling: fmpq) -
 
 def _height(domain: Domain, name: ChartName, ceiling: fmpq) -> Height:
     chart = domain.chart(name)
-    factors = acb(chart.system.direction), acb(chart.system.direction * ceiling)
-    return Height(chart, [Term(f, w, arb(0)) for f, w in zip((chart.system.b0, chart.system.b1), factors, strict=True)])
+    (pivot, rest), direction = chart.pivoted, acb(chart.system.direction)
+    terms = [Term(rest, direction, arb(0)), Term(chart.system.b1, direction * (ceiling - real_ball(pivot)), arb(0))]
+    return Height(chart, terms)
 
 
 def _adds_energy(end: End, name: ChartName) -> bool:

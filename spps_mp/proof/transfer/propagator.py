@@ -19,7 +19,7 @@ from spps_mp.proof.transfer.matrices import Matrix, Transfer, Vector, adjugate, 
 from spps_mp.proof.transfer.models import Disk
 from spps_mp.proof.transfer.taylor import cross_segment
 from spps_mp.proof.transfer.tiling import check_tiling, gap_chart
-from spps_mp.proof.transfer.weyl import principal_vector
+from spps_mp.proof.transfer.weyl import principal_slope
 
 _LEAST_BITS = 16
 
@@ -103,10 +103,11 @@ def _boundary(domain: Domain, disk: Disk, end: End, start: Start) -> Boundary:
     if isinstance(start, Cut | WeylCut):
         change = [Transfer(None, gauge_matrix(domain.chart(start.chart), start.t, disk))] * start.chart.is_normal
         if isinstance(start, WeylCut):
-            y, z = principal_vector(domain, end.side, start, disk, [_cross(domain, disk, step) for step in start.steps])
+            slope = principal_slope(domain, end.side, start, disk, [_cross(domain, disk, step) for step in start.steps])
             if disk.is_point:
-                return Boundary(change, start, [(y, z)])
-            return Boundary([Transfer(None, (y, disk.constant(0), z, disk.constant(0))), *change], start, [(one, zero)])
+                return Boundary(change, start, [(one, slope)])
+            shear = Transfer(None, (disk.constant(1), disk.constant(0), slope, disk.constant(1)))
+            return Boundary([shear, *change], start, [(one, zero)])
         if start.ceiling is not None:
             check_cut(domain, end.side, start)
         return Boundary(change, start, [(zero, -end.side * one), (one, zero)])

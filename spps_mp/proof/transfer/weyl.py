@@ -10,10 +10,11 @@ from spps_mp.proof.equation.domain import Domain
 from spps_mp.proof.equation.ends import Tail, deep_germ
 from spps_mp.proof.plan import LEFT, WeylCut
 from spps_mp.proof.transfer.barriers import Height, Term, is_far_reaching, positive_from_end, toward_end
-from spps_mp.proof.transfer.matrices import Transfer, Vector, adjugate, apply, factors, model_product
+from spps_mp.proof.transfer.matrices import Matrix, Transfer, adjugate, factors, model_product
 from spps_mp.proof.transfer.models import Disk, Model
 
 _BOXES_PER_STEP = 16
+_MAX_TERMS = 20_000
 
 
 def turned_height(domain: Domain, cut: WeylCut, disk: Disk) -> Height:
@@ -47,54 +48,82 @@ def weyl_foot(domain: Domain, side: int, cut: WeylCut, disk: Disk) -> fmpq | Non
         return positive_from_end(height, side) if a and b and is_far_reaching(chart, side, a * b) else None
 
 
-def principal_vector(domain: Domain, side: int, cut: WeylCut, disk: Disk, steps: list[Transfer]) -> Vector:
-    """Holds (y, z) of the principal solution at the cut's t, up to a factor that is analytic in λ and has no zero.
+def principal_slope(domain: Domain, side: int, cut: WeylCut, disk: Disk, steps: list[Transfer]) -> Model:
+    """Holds z/y of the principal solution at the cut's t, which is analytic in λ.
 
     Assumes that `steps` are the transfers of the cut's steps, which tile a stretch outward from t. Raises ProofError
-    unless a barrier is proved from there to the end for the whole disk.
+    unless a barrier is proved from there to the end for the whole disk, and the steps narrow the slope down.
     """
     foot, heading = weyl_foot(domain, side, cut, disk), side * domain.chart(cut.chart).system.direction
-    if foot is None or heading * cut.t < heading * foot or disk.is_real or not steps:
+    if foot is None or heading * cut.t < heading * foot or disk.is_real or not 0 < cut.lead < len(steps):
         raise ProofError("the plan cuts the interval at a point that is not proved to lie behind a barrier")
-    matrix = model_product(disk, factors(steps))
-    y, z = apply(matrix if side == LEFT else adjugate(matrix), (disk.constant(0), disk.constant(-side)))
-    if not disk.is_point:
-        y, z = _levelled(disk, y, z)
+    planned, matrices = cut.steps[::-side], [model_product(disk, factors([step])) for step in steps[::-side]]
+    outermost, *later = matrices if side == LEFT else map(adjugate, matrices)  # inward, up to a factor
+    slope, error, _ = _quotient(disk, outermost[3], outermost[1], planned[0].bits)  # of the solution from y = 0
     with precision(BOUND_BITS):
-        diameter = weyl_diameter(turned_height(domain, cut, disk), _turn(cut).real, cut, heading)
-    return y, disk.widened(z, diameter * disk.size(y))
+        knots = sorted({t for step in planned[: cut.lead] for t in (step.low, step.high)})[::heading]
+        diameter = weyl_diameter(turned_height(domain, cut, disk), _turn(cut).real, knots)
+    for done, (step, matrix) in enumerate(zip(planned[1:], later, strict=True), 1):
+        slope, error = _carried(disk, matrix, slope, error + diameter if done == cut.lead else error, step.bits)
+    return disk.widened(slope, error)
 
 
-def weyl_diameter(height: Height, cosine: arb, cut: WeylCut, heading: int) -> arb:
-    """A bound on how far z/y at t can differ between solutions that are bounded by the barrier behind the steps.
+def _carried(disk: Disk, matrix: Matrix, slope: Model, error: arb, bits: int) -> tuple[Model, arb]:
+    """The image of every slope within `error` of the exact `slope`, as another such pair.
 
-    It is 1/R, where R = Re(e z ȳ) is taken after the steps for the solution that starts outward from (0, 1).
+    Slopes that differ by δ have images that differ by δ·det/(y (y + b δ)), so the barrier damps the error.
+    """
+    a, b, c, d = matrix
+    image, rounding, inverse = _quotient(disk, c + d * slope, a + b * slope, bits)
+    share = error * disk.size(b * inverse)
+    if not share < 1:
+        raise ProofError("the slope of the principal solution is too uncertain to be carried through the barrier")
+    return image, (rounding + error * disk.size((a * d - b * c) * inverse * inverse) / (1 - share)).upper()
+
+
+def _quotient(disk: Disk, z: Model, y: Model, bits: int) -> tuple[Model, arb, Model]:
+    """An exact model near z/y; its distance from that; and a model of 1/y. Else raises ProofError."""
+    if disk.is_point:
+        slope = z / y
+        return slope.mid(), slope.rad(), 1 / y
+    terms = 2 * max(y.length(), z.length())
+    while True:  # the series converge slowly if the continuous spectrum is near
+        with precision(ctx.prec, terms):
+            series = acb_series([term.mid() for term in y.coeffs()] if not y[0].contains(0) else [1]).inv()
+            guess, slope = (_midpoints(each) for each in (series, series * acb_series(z.coeffs())))
+        if terms > _MAX_TERMS or not abs(slope[terms - 1]) + abs(slope[terms - 2]) > abs(slope[0]) / 2**bits:
+            break
+        terms *= 2
+    slope = _midpoints(disk.trimmed(slope, abs(slope[0]) / 2**bits, arb(0)))
+    defect = disk.size(y * guess - 1)
+    if not defect < 1:
+        raise ProofError("the principal solution is not proved free of zeros in the barrier")
+    inverse = disk.trimmed(guess, abs(guess[0]) / 2**32, disk.size(guess) * defect / (1 - defect))
+    return slope, disk.size((z - slope * y) * inverse), inverse
+
+
+def _midpoints(model: Model) -> Model:
+    return acb_poly([term.mid() for term in model.coeffs()])
+
+
+def weyl_diameter(height: Height, cosine: arb, knots: list[fmpq]) -> arb:
+    """A bound on how far z/y at the first knot can differ between solutions that a barrier bounds at the last.
+
+    It is 1/R, where R = Re(e z ȳ) is taken at the last knot for the solution that starts outward from (0, 1).
     """
     a = height.chart.nodes[0]
-    knots = sorted({t for step in cut.steps for t in (step.low, step.high)})[::heading]
     length = (knots[1] - knots[0]) / _BOXES_PER_STEP
     for _ in range(BOUND_BITS):  # so short a stretch that z stays within 1/2 of 1
-        box = span(cut.t, cut.t + length)
+        box = span(knots[0], knots[0] + length)
         if 3 * abs(a.value(box)) * height.modulus(box) * length**2 < 1:
             break
         length /= 2
     else:
         return arb("inf")
     start, exponent = cosine * a.value(box).abs_lower() * abs(length) / 4, arb(0)
-    for first, last in zip([cut.t + length, *knots[1:]], knots[1:], strict=False):
+    for first, last in zip([knots[0] + length, *knots[1:]], knots[1:], strict=False):
         width = (last - first) / _BOXES_PER_STEP
         for box in (span(first + k * width, first + (k + 1) * width) for k in range(_BOXES_PER_STEP)):
             square = (cosine * a.value(box).abs_lower() * height.on(box)).lower()
             exponent += 2 * square.sqrt() * abs(width) if square > 0 else 0
     return ((-exponent).exp() / start).upper()
-
-
-def _levelled(disk: Disk, y: Model, z: Model) -> Vector:
-    """Both times a polynomial without zeros that brings y near 1, if one is found; else as they are."""
-    for terms in (y.length(), 2 * y.length(), 4 * y.length()):
-        with precision(ctx.prec, terms):
-            middle = acb_series([term.mid() for term in y.coeffs()])
-            guess = acb_poly([] if middle[0].is_zero() else [term.mid() for term in middle.inv().coeffs()])
-        if disk.size(y * guess - 1) < 1:
-            return y * guess, z * guess
-    return y, z

@@ -4,8 +4,19 @@ from collections import Counter
 from pathlib import Path
 
 ROOT = Path(__file__).parent.parent
-TRUSTED = ("spps_mp/balls", "spps_mp/proof", "spps_mp/results/decimals.py")
+TRUSTED = (
+    "spps_mp/balls",
+    "spps_mp/proof",
+    "spps_mp/problem/tokens.py",
+    "spps_mp/problem/parser.py",
+    "spps_mp/problem/spelling.py",
+    "spps_mp/problem/evaluation.py",
+    "spps_mp/problem/written.py",
+    "spps_mp/results/decimals.py",
+)
 """Files, and folders with all that is in them."""
+GUESSERS = ("spps_mp/balls/guesses.py", "spps_mp/balls/rough.py")
+"""Files in those folders whose output is checked."""
 
 
 def files_in(part: Path) -> list[Path]:
@@ -15,7 +26,8 @@ def files_in(part: Path) -> list[Path]:
 
 
 def trusted_files() -> list[Path]:
-    return [file for part in TRUSTED for file in files_in(ROOT / part)]
+    guessers = [ROOT / name for name in GUESSERS]
+    return [file for part in TRUSTED for file in files_in(ROOT / part) if file not in guessers]
 
 
 def line_counts() -> Counter[str]:

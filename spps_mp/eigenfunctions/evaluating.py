@@ -19,6 +19,7 @@ from spps_mp.proof.plan import LEFT, RIGHT
 _GUARD_BITS = 56
 _FLOAT_BITS = 53
 _MAX_EXTRA_BITS = 12_000
+_MOST_BITS_FOR_A_GAP = 300  # between two eigenvalues, beyond which they are taken for a double one
 _NOWHERE = arb("inf"), arb("-inf")
 
 Result = TypeVar("Result")
@@ -49,7 +50,9 @@ class Evaluator:
             if attempt and not (attempt.low <= low and high <= attempt.high):
                 low, high = min(low, attempt.low), max(high, attempt.high)
                 attempt = None
-            while bits < 4 * self.wanted + _MAX_EXTRA_BITS:
+            while bits < 4 * self.wanted + (
+                _MAX_EXTRA_BITS if self._latest or not self.domain.coupling else _MOST_BITS_FOR_A_GAP
+            ):
                 missing = math.inf
                 if attempt := attempt or self.shooter.shoot(bits, low, high):
                     self._latest, bits = attempt, attempt.bits
@@ -58,6 +61,11 @@ class Evaluator:
                     if missing <= 0 or not self.shooter.is_exact:
                         return result
                 attempt, bits = None, bits + math.ceil(min(missing + 24, bits))
+        if self.domain.coupling:
+            raise ProofError(
+                "the eigenvalue cannot be told from a double one, so its eigenfunction is not determined. For a "
+                "symmetric potential, take Dirichlet or Neumann ends on half the period."
+            )
         raise ProofError("the function is too sensitive to enclose at any precision tried. Ask for fewer digits.")
 
     def at_point(self, x: sp.Expr | arb, derivative: bool) -> Ball:

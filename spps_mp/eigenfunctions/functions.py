@@ -5,7 +5,7 @@ from typing import Any
 import sympy as sp
 from flint import acb, arb
 
-from spps_mp.balls.constants import is_zero, real_ball
+from spps_mp.balls.constants import real_ball
 from spps_mp.balls.exact import Ball
 from spps_mp.balls.precision import BOUND_BITS, bits_for, precision
 from spps_mp.eigenfunctions.evaluating import Evaluator, coincide, first_bits
@@ -168,6 +168,10 @@ def solution(problem: Problem, lam: Any, *, digits: int = 30) -> Solution:
             "the interval has no left end to start from, at which u would have a fixed size. Give a regular one, or "
             "use eigenfunction for a bound state."
         )
+    if domain_of(problem).coupling:
+        raise ProblemError(
+            "the conditions join the ends, so the left one does not say how u starts. Give `left` in their place."
+        )
     is_ball = isinstance(lam, arb | acb | Eigenvalue)
     return Solution(problem, as_ball(lam, "λ") if is_ball else finite_number(lam, "λ"), digits)
 
@@ -175,7 +179,7 @@ def solution(problem: Problem, lam: Any, *, digits: int = 30) -> Solution:
 def _vanishes(end: End, derivative: bool) -> bool:
     """True only if u, or u', is exactly 0 at the end."""
     if isinstance(end, RegularEnd):
-        return is_zero(end.beta) and end.side in end.piece.analytic_sides if derivative else is_zero(end.gamma)
+        return end.is_neumann and end.side in end.piece.analytic_sides if derivative else end.is_dirichlet
     with precision(BOUND_BITS):
         return isinstance(end, FrobeniusEnd) and end.exponent is not None and real_ball(end.exponent) > derivative
 

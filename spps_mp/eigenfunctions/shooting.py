@@ -114,6 +114,7 @@ class EigenShooter:
         self._answer, self._row = refined(problem, choice, _digits_for(bits))
         self.is_real = self.domain.is_real and isinstance(self.eigenvalue.ball, arb)
         self.is_real &= self.eigenvalue.index is not None or not self.domain.tails
+        self.is_real &= not self.domain.coupling or self.domain.coupling.multiplier in (None, 1, -1)
         self._cuts: dict[int, Cuts] = {}
 
     @property
@@ -159,8 +160,16 @@ class EigenShooter:
         return self._edge(-1, left), self._edge(1, right)
 
     def bulk(self) -> tuple[arb, arb]:
-        """Where the tails begin; infinite on a side that is not cut."""
-        return self._edge(-1, _DEPTHS[0]), self._edge(1, _DEPTHS[0])
+        """Where the tails begin; infinite on a finite side that is not cut."""
+        return self._bulk_edge(LEFT), self._bulk_edge(RIGHT)
+
+    def _bulk_edge(self, side: int) -> arb:
+        edge = self._edge(side, _DEPTHS[0])
+        if edge.is_finite() or not self.domain.end(side).point.is_infinite:
+            return edge
+        number, sigma = landscape_of(self.domain).settling_point(side, abs(complex(self.eigenvalue)))
+        with precision(BOUND_BITS):
+            return self.domain.chart(ChartName(number)).position(arb(sigma)).mid()
 
     def shoot(self, bits: int, low: arb, high: arb) -> Attempt | None:
         if self.eigenvalue.digits < _digits_for(bits):

@@ -54,9 +54,12 @@ def fold_inverse_square(l: sp.Expr, q: sp.Expr) -> Pair:
     if c == 0:
         return l, q
     square = sp.expand((l + sp.S.Half) ** 2 + c)
-    if _is_complex(square) or ball_of(square).real < 0:
+    if _is_complex(square) or ball_of(square).real < 0:  # no real l; what the end is, the proof will tell
+        if _is_complex(square) or not all(rest == X**-2 or rest.is_polynomial(X) for _, _, rest in terms):
+            return l, q
         raise ProblemError(
-            f"the term c/x^2 in q, with c = {c}, makes l(l+1) = {square - sp.Rational(1, 4)}; that must be real and "
-            "at least -1/4 (l >= -1/2), so weaken the term or start the interval to the right of 0"
+            f"the term c/x^2 in q, with c = {c}, makes l(l+1) = {square - sp.Rational(1, 4)}, and the end at 0 "
+            "oscillatory; that must be at least -1/4 (l >= -1/2), so weaken the term or start the interval to the "
+            "right of 0"
         )
     return sp.sqrt(square) - sp.S.Half, sp.Add(*(term for term, _, rest in terms if rest != X**-2))

@@ -6,7 +6,7 @@ import sympy as sp
 from flint import acb
 
 from spps_mp.balls.build import build
-from spps_mp.balls.constants import exact_sign, is_zero, real_ball
+from spps_mp.balls.constants import exact_sign, real_ball
 from spps_mp.balls.precision import BOUND_BITS, precision
 from spps_mp.proof.answers.continuum import Threshold, least, threshold
 from spps_mp.proof.equation.domain import Domain
@@ -41,7 +41,7 @@ def cut_chart_name(domain: Domain, side: int) -> ChartName:
     end = domain.end(side)
     if isinstance(end, Tail):
         return _tail_chart_name(domain, side)
-    if isinstance(end, RegularEnd) and not is_zero(end.gamma):
+    if isinstance(end, RegularEnd) and not end.is_dirichlet:
         return ChartName(end.number)
     return linear_chart_name(domain, end.number)
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from flint import acb, fmpq
 
-from spps_mp.balls.constants import real_ball
+from spps_mp.balls.constants import constant_ball, real_ball
 from spps_mp.balls.exact import log2_size
 from spps_mp.balls.precision import BOUND_BITS, precision
 from spps_mp.proof.equation.domain import Domain
@@ -100,9 +100,12 @@ class Landscape:
             self.cells = [cell for k in numbers for cell in _cells(domain, k, _grid(domain, k, count))]
             if domain.is_sturmian:
                 self._zoom_on_well(domain)
+        conditions, masses = domain.problem.conditions, [each for each in domain.deltas.values() if each.r0 != 0]
+        self._degree = sum(each.degree for each in conditions) + len(masses)  # of a polynomial factor of Φ
         self._tails = [end.side for end in domain.tails]
         self._real = [(cell.potential.real, cell.weight.real) for cell in self.cells]
         self._weighted = [cell for cell in self._real if cell[1] > 0]  # the others turn alike at every λ
+        self._weighted += [(0.0, abs(complex(constant_ball(each.r0)))) for each in masses]
         self.well = min(range(len(self.cells)), key=lambda k: self.cells[k].level)
         if not domain.is_sturmian:
             self.well = self._core(domain)
@@ -159,12 +162,21 @@ class Landscape:
                 total += math.sqrt(max(abs(height), abs(potential - low * weight)))
         return total
 
+    def settling_point(self, side: int, size: float) -> Point:
+        """Toward that side, where only a tenth of a radian is left for eigenvalues of about this size."""
+        left, size = 0.0, max(size, abs(self.level_of(math.pi)) if self._weighted else 0.0)
+        for cell in self.cells[::-side]:
+            left += math.sqrt(size * abs(cell.weight))
+            if left > 0.1:
+                break
+        return cell.piece, cell.high if side == RIGHT else cell.low
+
     def spread(self, center: complex, radius: float) -> tuple[float, float]:
         """How much log Φ varies over a disk of λ, through r0 and through r1. Each π stands for about one zero."""
         cells = self._short_of_barriers(center, radius)
         heights = [(abs(cell.potential - center * cell.weight), abs(cell.weight)) for cell in cells]
         waves = sum(math.sqrt(height + radius * weight) - math.sqrt(height) for height, weight in heights)
-        return waves, radius * sum(abs(cell.drift) for cell in cells)
+        return waves + self._degree * math.log1p(radius), radius * sum(abs(cell.drift) for cell in cells)
 
     def _short_of_barriers(self, center: complex, radius: float) -> list[Cell]:
         """The cells, less those toward a tail in which solutions decay for the whole disk."""

@@ -129,8 +129,8 @@ def _gap_error(chart: Chart, end: FrobeniusEnd | RegularEnd | None, mesher: Mesh
         a, b, c = gap_integrals(chart, depth, mesher.disk)
         typical = abs(chart.nodes[0].value(acb(-2)))
         # An error in the column of the matrix that the end's condition multiplies by 0 does no harm.
-        from_flux = 0 if isinstance(end, RegularEnd) and end.beta == 0 else a / typical
-        from_value = 0 if isinstance(end, RegularEnd) and end.gamma == 0 else b * typical
+        from_flux = 0 if isinstance(end, RegularEnd) and end.is_neumann else a / typical
+        from_value = 0 if isinstance(end, RegularEnd) and end.is_dirichlet else b * typical
         return a * b + c + from_flux + from_value
 
     return from_singular_end if isinstance(end, FrobeniusEnd) else across

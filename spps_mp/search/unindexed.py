@@ -7,7 +7,7 @@ from flint import acb, arb, fmpq
 
 from spps_mp.balls.exact import log2_size, shortened
 from spps_mp.balls.precision import precision
-from spps_mp.errors import ProofError
+from spps_mp.errors import ProblemError, ProofError
 from spps_mp.proof.counting.characteristic import Characteristic, DiskCount
 from spps_mp.proof.equation.domain import Domain
 from spps_mp.proof.transfer.models import Disk
@@ -55,7 +55,7 @@ def zeros_around(domain: Domain, center: acb, radius: arb, digits: int, advance:
     for attempt in range(_MAX_ROUNDS):
         phi = characteristic_on(domain, disk, bits)
         if attempt == 3 and phi.approximant.accurate_bits() < 1:
-            raise ProofError(
+            raise (ProblemError if domain.coupling else ProofError)(
                 "the characteristic function cannot be told from 0 on this disk: every λ may be an eigenvalue. "
                 "Check the boundary conditions."
             )

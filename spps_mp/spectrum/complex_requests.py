@@ -11,7 +11,7 @@ from spps_mp.errors import ProblemError, ProofError
 from spps_mp.progress import progress_bar
 from spps_mp.proof.answers.answer import Answer
 from spps_mp.proof.answers.selection import nearest
-from spps_mp.proof.answers.unindexed import DiskEvidence
+from spps_mp.proof.answers.unindexed import DiskEvidence, empty_spectrum
 from spps_mp.proof.equation.domain import Domain
 from spps_mp.results import Eigenvalue
 from spps_mp.search.landscape import landscape_of
@@ -23,6 +23,7 @@ MAX_UNINDEXED_COUNT = 1000
 
 # A search by count gives up at disks over which log Φ varies this much, through r0 and through r1.
 _WIDEST_SEARCH = (1500, 300)
+_FARTHEST = 1e12  # times the first disk
 
 
 class UnindexedSolver:
@@ -37,6 +38,8 @@ class UnindexedSolver:
                 "this problem has no indices: they need real coefficients, r1 = 0, r0 ≥ 0 and a lowest eigenfunction "
                 "without zeros. Ask by count or by radius."
             )
+        if (answer := empty_spectrum(self.domain)) is not None:
+            return answer
         center = constant_ball(request.center or sp.S.Zero)
         if request.count is not None:
             return self._nearest(center, request.count)
@@ -64,6 +67,7 @@ class UnindexedSolver:
         if count > MAX_UNINDEXED_COUNT:
             raise ProblemError(f"without indices the limit on count is {MAX_UNINDEXED_COUNT}.")
         spread, searched, inside = (count + 1.5) * math.pi, None, []
+        first_radius = ""
         reason = "a larger disk would take too long"
         while True:
             wanted = float(f"{radius_for_spread(self.domain, complex(center), spread):.3g}")
@@ -74,6 +78,8 @@ class UnindexedSolver:
             decimal = f"{size or wanted:g}"
             radius = arb(decimal)
             sizes = landscape_of(self.domain).spread(complex(center), float(radius))
+            if searched and radius > _FARTHEST * (float(first_radius) + abs(center)):
+                break
             if any(size > max(most, 2 * math.pi * count) for size, most in zip(sizes, _WIDEST_SEARCH, strict=True)):
                 break
             try:
@@ -83,6 +89,7 @@ class UnindexedSolver:
                 break
             with suppress(ProofError):
                 return evidence.nearest(center, count)
+            first_radius = first_radius or decimal
             searched, inside = decimal, list(evidence.in_disk(center, radius).eigenvalues)
             spread *= min(2.0, max(1.2, (count + 2) / (_total(inside) + 1)))
         if searched is None:

@@ -14,7 +14,7 @@ from spps_mp.errors import ProblemError
 from spps_mp.problem import Problem
 from spps_mp.proof.counting.truncation import Truncation
 from spps_mp.proof.equation.domain import Domain, domain_of
-from spps_mp.proof.equation.ends import FrobeniusEnd, RegularEnd
+from spps_mp.proof.equation.ends import FrobeniusEnd
 from spps_mp.proof.transfer.models import Disk
 from spps_mp.results.balls import HoldsBalls
 from spps_mp.search.unindexed import characteristic_on, radius_for_spread
@@ -73,7 +73,9 @@ def characteristic(problem: Problem, lam: Any, digits: int = 30) -> acb:
 
 
 def _has_real_ends(domain: Domain) -> bool:
-    return not isinstance(domain.right, RegularEnd) or all(map(has_only_real_constants, domain.problem.right))
+    problem = domain.problem
+    numbers = [*problem.right, *(number for each in problem.conditions for row in each.polynomials for number in row)]
+    return all(map(has_only_real_constants, numbers))
 
 
 @dataclass(frozen=True, eq=False)

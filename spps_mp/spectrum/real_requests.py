@@ -1,5 +1,6 @@
 """Gathering the counts that answer a request for a problem with indices. Call within `search_precision`."""
 
+import math
 from collections.abc import Callable, Sequence
 from functools import lru_cache, partial
 from typing import TypeVar
@@ -72,11 +73,16 @@ class IndexedSolver:
         )
 
     def _find(self, indices: Sequence[int]) -> None:
+        is_massless = all(piece.r0 == 0 for piece in self.domain.pieces)
+        most = sum(delta.r0 != 0 for delta in self.domain.deltas.values()) if is_massless else math.inf
         with progress_bar("Eigenvalues", len(indices), self.progress) as advance:
-            search = IndexedSearch(self.counter, indices, self.digits, advance)
+            possible = [index for index in indices if index < most]
+            search = IndexedSearch(self.counter, possible, self.digits, advance)
             self._brackets = search.brackets
-            if indices and search.run():
+            if possible and search.run():
                 raise ProofError(bound_states_ran_out(self.domain, self._evidence(), self.counter.edge_count))
+        if len(possible) < len(indices):
+            raise ProofError(f"r0 consists of {most} point masses, so there are at most as many eigenvalues.")
 
     def _find_range(self, low: arb | None, high: arb | None) -> None:
         limit = self.counter.limit

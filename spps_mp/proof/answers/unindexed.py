@@ -1,14 +1,28 @@
 """Answers for a problem without indices, from the zeros of Φ in a disk."""
 
+import sympy as sp
 from flint import acb, arb
 
+from spps_mp.balls.constants import constant_ball
 from spps_mp.errors import ProofError
 from spps_mp.problem import Problem
 from spps_mp.proof.answers.answer import Answer, is_narrow
 from spps_mp.proof.answers.selection import by_distance, nearest, outside_disk, outside_interval, within
 from spps_mp.proof.counting.characteristic import DiskCount
+from spps_mp.proof.equation.domain import Domain
 from spps_mp.proof.facts import SEAL, require_about
+from spps_mp.proof.plan import LEFT, RIGHT
 from spps_mp.results import Eigenvalue
+
+
+def empty_spectrum(domain: Domain) -> Answer | None:
+    """The answer to every request, if two independent conditions without λ speak of one end: only u = 0 meets them."""
+    conditions = domain.coupling.conditions if domain.coupling else ()
+    for side in (LEFT, RIGHT):
+        if conditions and not any(each.degree or any(each.at(-side)) for each in conditions):
+            (a, b), (c, d) = ([constant_ball(sp.Add(*entry)) for entry in each.at(side)] for each in conditions)
+            return None if (a * d - b * c).contains(0) else Answer(SEAL, domain.subject, ())
+    return None
 
 
 class DiskEvidence:

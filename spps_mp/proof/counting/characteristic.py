@@ -16,6 +16,7 @@ from spps_mp.proof.counting.zeros import Approximant
 from spps_mp.proof.equation.domain import Domain
 from spps_mp.proof.facts import SEAL, Fact
 from spps_mp.proof.plan import Plan
+from spps_mp.proof.transfer.conditions import coupled_phi, coupling_matrices
 from spps_mp.proof.transfer.matrices import Matrix, apply, model_product, product, wronskian
 from spps_mp.proof.transfer.models import Disk, Model
 from spps_mp.proof.transfer.propagator import propagate
@@ -58,12 +59,14 @@ class Characteristic:
         self._passage = propagate(domain, disk, plan)
         self.domain, self.disk, self.bits = domain, disk, self._passage.bits
         with precision(self.bits):
-            self._factors = self._passage.factors()
+            self._factors, self._conditions = self._passage.factors(), coupling_matrices(domain, disk)
 
-    def _close(self, transfer: Matrix, lam: Ball) -> list[Model]:
+    def _close(self, transfer: Matrix, conditions: list[Matrix], lam: Ball) -> list[Model]:
         """One value for each choice of vectors at the ends."""
-        lefts = [apply(transfer, vector) for vector in self._passage.left.vectors(lam)]
-        return [wronskian(left, right) for left in lefts for right in self._passage.right.vectors(lam)]
+        lefts, rights = self._passage.left.vectors(lam), self._passage.right.vectors(lam)
+        if conditions:
+            return [coupled_phi(self.domain, transfer, conditions)]
+        return [wronskian(apply(transfer, left), right) for left in lefts for right in rights]
 
     def values(self, lam: Ball) -> list[Ball]:
         """Enclosures at `lam`. Raises ProofError unless it lies in the disk, and the cuts are valid for it."""
@@ -71,13 +74,14 @@ class Characteristic:
             if self.disk.is_point:
                 if not acb(self.disk.center).contains(acb(lam)):
                     raise ProofError("λ is not the one for which the matrices are proved")
-                return self._close(product(self._factors), lam)
+                return self._close(product(self._factors), self._conditions, lam)
             entries = iter(self._polynomials.at(self.disk.position(lam)))
-            return self._close(product(list(zip(entries, entries, entries, entries, strict=True))), lam)
+            matrices, count = list(zip(entries, entries, entries, entries, strict=True)), len(self._factors)
+            return self._close(product(matrices[:count]), matrices[count:], lam)
 
     @cached_property
     def _polynomials(self) -> _Polynomials:
-        return _Polynomials(self.disk, [entry for matrix in self._factors for entry in matrix])
+        return _Polynomials(self.disk, [entry for matrix in self._factors + self._conditions for entry in matrix])
 
     def sign(self, lam: arb) -> Sign:
         """Changing the condition at one cut changes a count by at most 1, so equal signs mean equal counts."""
@@ -96,7 +100,7 @@ class Characteristic:
         if disk.is_real or disk.is_point:
             raise ProofError("zeros are counted in a complex disk of positive radius")
         with precision(self.bits):
-            (model,) = self._close(model_product(disk, self._factors), disk.center)
+            (model,) = self._close(model_product(disk, self._factors), self._conditions, disk.center)
             return Approximant.of(model)
 
     def count_within(self, fraction: fmpq) -> DiskCount | None:

@@ -12,7 +12,8 @@ from spps_mp.proof.equation.domain import Domain
 from spps_mp.proof.facts import SEAL, Fact, require_about
 from spps_mp.proof.plan import Plan
 from spps_mp.proof.transfer.arcs import Arc, follow
-from spps_mp.proof.transfer.matrices import wronskian
+from spps_mp.proof.transfer.conditions import coupled_phi
+from spps_mp.proof.transfer.matrices import product, wronskian
 from spps_mp.proof.transfer.models import Disk
 from spps_mp.proof.transfer.propagator import propagate
 
@@ -47,7 +48,8 @@ def sturm_count(domain: Domain, lam: arb, plan: Plan) -> Count | None:
         for choice in range(max(len(lefts), len(rights))):  # the true count lies between these
             left_arcs, left = follow(passage.left.transfers + passage.steps, lefts[choice % len(lefts)])
             right_arcs, right = follow(passage.right.transfers, rights[choice % len(rights)])
-            left_zeros, right_zeros, sign = _zeros(left_arcs), _zeros(right_arcs), sign_of(wronskian(left, right))
+            phi = coupled_phi(domain, product(passage.factors()), []) if domain.coupling else wronskian(left, right)
+            left_zeros, right_zeros, sign = _zeros(domain, left_arcs), _zeros(domain, right_arcs), sign_of(phi)
             if left_zeros is None or right_zeros is None or not sign:
                 return None
             # The count is the number of zeros or one more, and Φ has the sign (-1)^count.
@@ -56,14 +58,19 @@ def sturm_count(domain: Domain, lam: arb, plan: Plan) -> Count | None:
     return Count(SEAL, domain.subject, lam, counts.pop()) if len(counts) == 1 else None
 
 
-def _zeros(arcs: list[Arc]) -> int | None:
+def _zeros(domain: Domain, arcs: list[Arc]) -> int | None:
     """The number of zeros of a real solution that is positive just after its start; None if a sign is not proved.
 
     While z keeps its meaning, at most one zero lies within two steps from station to station, so every other station
     may be passed over.
     """
+
+    def meaning_of_z(arc: Arc) -> object:
+        name = arc.interior.chart.name
+        return name if name.is_normal else name.piece if domain.deltas else None
+
     sign, zeros = 1, 0
-    for _, run in groupby(arcs, lambda arc: arc.interior.chart.name.is_normal and arc.interior.chart.name):
+    for _, run in groupby(arcs, meaning_of_z):
         stations, reached = [(arc, tau) for arc in run for tau in arc.interior.stations()], -1
         while reached < len(stations) - 1:
             for ahead in (min(reached + 2, len(stations) - 1), reached + 1):

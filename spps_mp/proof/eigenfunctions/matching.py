@@ -9,9 +9,11 @@ from spps_mp.balls.exact import Ball, sign_of
 from spps_mp.balls.precision import precision
 from spps_mp.errors import ProofError
 from spps_mp.proof.answers.answer import Answer
+from spps_mp.proof.equation.domain import Domain
 from spps_mp.proof.facts import require_about
 from spps_mp.proof.transfer.arcs import Arc, arcs_along, follow
-from spps_mp.proof.transfer.matrices import Matrix, Transfer, Vector, adjugate, factors, states
+from spps_mp.proof.transfer.conditions import coupling_matrices
+from spps_mp.proof.transfer.matrices import Matrix, Transfer, Vector, adjugate, factors, multiply, product, states
 from spps_mp.proof.transfer.propagator import Boundary, Propagator
 
 Path = list[Vector]
@@ -28,7 +30,12 @@ class Shot:
 
 def shot_from_left(passage: Propagator) -> Shot:
     """The solution that the left end allows, up to a cut or a regular right end. Else raises ProofError."""
-    if passage.left.cut or (passage.right.transfers and not passage.right.cut) or not passage.disk.is_point:
+    if (
+        passage.domain.coupling
+        or passage.left.cut
+        or (passage.right.transfers and not passage.right.cut)
+        or not passage.disk.is_point
+    ):
         raise ProofError("a solution is followed from the left end itself, at one λ, to a cut or a regular end")
     with precision(passage.bits):
         (start,) = passage.left.vectors(passage.disk.center)
@@ -43,8 +50,12 @@ def matched(passage: Propagator, answer: Answer, row: int) -> Shot | None:
     """
     require_about(passage.domain.subject, Answer, [answer])
     lam, left, right = passage.disk.center, passage.left, passage.right
+    if passage.disk.is_real and passage.domain.coupling and passage.domain.coupling.multiplier not in (None, 1, -1):
+        raise ProofError("a Bloch function is complex")
     if not (passage.disk.is_point and acb(lam).contains(acb(answer.eigenvalues[row].ball))):
         raise ProofError("the solutions were not computed for this eigenvalue")
+    if passage.domain.coupling:
+        return _coupled(passage, answer.eigenvalues[row].index)
     with precision(passage.bits):
         forward, backward = factors(passage.steps), _inverses(passage.steps)[::-1]
         lefts, rights = _paths(left, forward, lam), [path[::-1] for path in _paths(right, backward, lam)]
@@ -60,6 +71,33 @@ def matched(passage: Propagator, answer: Answer, row: int) -> Shot | None:
         path = head + _scaled(tail[1:], head[-1][entry])
     arcs = arcs_along(left.transfers + passage.steps, path) + arcs_along(right.transfers, path[::-1])
     return Shot(passage, arcs, {side: path[-(side > 0)] for side, end in ((-1, left), (1, right)) if end.cut})
+
+
+def _coupled(passage: Propagator, index: int | None) -> Shot | None:
+    """From a null vector of A + B M. It starts with u = 1; or with p u' = 1, if u is 2^20 times smaller than that."""
+    domain, disk = passage.domain, passage.disk
+    with precision(passage.bits):
+        one, zero = disk.constant(1), disk.constant(0)
+        if index is not None and _has_closed_gaps(domain):  # cosines first, and then sines
+            is_periodic = domain.coupling is not None and domain.coupling.multiplier == 1
+            start = (one, zero) if index == 0 or index % 2 == is_periodic else (zero, one)
+        else:
+            a, b = coupling_matrices(domain, disk)
+            whole = [x + y for x, y in zip(a, multiply(b, product(passage.factors())), strict=True)]
+            nulls = [(second, -first) for first, second in (whole[:2], whole[2:])]
+            starts = [(one, z / y) for y, z in nulls if abs(y) * 2**20 > abs(z)]
+            starts += [(y / z, one) for y, z in nulls if abs(y) * 2**20 < abs(z)]
+            if not starts:
+                return None
+            start = min(starts, key=lambda vector: (vector[0].rad() + vector[1].rad()).mid())
+        return Shot(passage, follow(passage.steps, start)[0], {})
+
+
+def _has_closed_gaps(domain: Domain) -> bool:
+    """Whether the coefficients are constant and the conditions periodic or antiperiodic: then every gap is closed."""
+    (piece, *others), multiplier = domain.pieces, domain.coupling and domain.coupling.multiplier
+    is_constant = not others and not any(c.free_symbols for c in (piece.q, piece.r0, piece.p))
+    return domain.is_sturmian and is_constant and multiplier in (1, -1)
 
 
 def _paths(boundary: Boundary, matrices: list[Matrix], lam: Ball) -> list[Path]:

@@ -35,6 +35,10 @@ def squared_norm(profile: Profile, bits: int) -> arb:
             total += (
                 gap_integral(placed, uses_r0) if placed.arc.interior.is_gap else _arc_integral(placed, uses_r0, bits)
             )
+    for delta in profile.domain.deltas.values() if uses_r0 else ():
+        if delta.r0 != 0:  # behind a cut it counts twice, but there both balls hold 0
+            size = abs(profile.enclose(real_ball(delta.point), derivative=False))
+            total += real_ball(delta.r0) * size * size
     for side, cut in ((LEFT, passage.left.cut), (RIGHT, passage.right.cut)):
         if isinstance(cut, Cut):  # only a Sturmian problem has these, so the weight is r0
             total += beyond_cut(profile.shot.cut_states[side], (cut.ceiling or 0) - passage.disk.center.real)

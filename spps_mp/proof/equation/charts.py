@@ -99,7 +99,7 @@ class Chart:
 
     @cached_property
     def pivoted(self) -> tuple[sp.Expr, sp.Expr]:
-        """A real number L, and b0 + L b1. Any L will do; where the weight oscillates, one that cancels it is sharper."""
+        """A real L, and b0 + L b1. Any L will do; where the weight oscillates, one that cancels it is sharper."""
         b0, b1 = self.system.b0, self.system.b1
         if b1.has(sp.sin, sp.cos) and sp.count_ops(b0) < 200:
             potential, weight = sp.expand(b0), sp.expand(b1)

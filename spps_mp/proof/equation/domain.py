@@ -1,18 +1,20 @@
 """A problem with its hypotheses checked."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 
 import sympy as sp
 from flint import acb
 
-from spps_mp.balls.constants import constant_ball, exact_sign, has_only_real_constants, is_zero
+from spps_mp.balls.constants import exact_sign, has_only_real_constants
 from spps_mp.balls.precision import BOUND_BITS, precision
 from spps_mp.errors import ProblemError, ProofError
 from spps_mp.problem import Problem
+from spps_mp.problem.deltas import Delta
 from spps_mp.proof.equation.charts import Chart, chart_of
-from spps_mp.proof.equation.ends import Condition, End, RegularEnd, Tail, end_of, frobenius_end
+from spps_mp.proof.equation.conditions import Coupling, coupling_of, is_real_up_to_a_factor, separated_conditions
+from spps_mp.proof.equation.ends import End, RegularEnd, Tail, end_of, frobenius_end
 from spps_mp.proof.equation.pieces import NAMES, Piece, cut_into_pieces, is_nonnegative
 from spps_mp.proof.plan import LEFT, RIGHT, ChartName
 
@@ -22,7 +24,10 @@ class Domain:
     problem: Problem
     left: End
     right: End
+    coupling: Coupling | None
     pieces: tuple[Piece, ...] = field(compare=False)
+    deltas: Mapping[int, Delta] = field(compare=False)
+    """By the number of the piece that starts at each."""
     frozen_at: sp.Expr | None = None
     """If given, λ is this exact number and has gone into q."""
     _charts: dict[ChartName, Chart] = field(default_factory=dict, compare=False, repr=False)
@@ -42,7 +47,7 @@ class Domain:
     def with_principal_end(self, side: int) -> "Domain":
         """The same problem, with a regular Dirichlet end taken as u = s·v if it can be, so that u is sharp near it."""
         end = self.end(side)
-        is_dirichlet = isinstance(end, RegularEnd) and is_zero(end.gamma)
+        is_dirichlet = isinstance(end, RegularEnd) and end.is_dirichlet
         with precision(BOUND_BITS):
             principal = frobenius_end(end.number, end.piece, side) if is_dirichlet else None
             if principal is None or principal.exponent != 1 or end.point.is_infinite:
@@ -63,7 +68,8 @@ class Domain:
             return frobenius_end(end.number, piece, end.side) or Tail(end.number, piece, end.side)
 
         with precision(BOUND_BITS):
-            return Domain(self.problem, end_at(self.left), end_at(self.right), pieces, lam)
+            deltas = {k: Delta(each.point, each.q - lam * each.r0, sp.S.Zero) for k, each in self.deltas.items()}
+            return Domain(self.problem, end_at(self.left), end_at(self.right), self.coupling, pieces, deltas, lam)
 
     def chart(self, name: ChartName) -> Chart:
         """Raises ProofError if there is no such chart."""
@@ -77,21 +83,35 @@ class Domain:
     @cached_property
     def is_real(self) -> bool:
         """True only if the coefficients are proved real, and the conditions multiples of real ones."""
-        ends = [end for end in (self.left, self.right) if isinstance(end, RegularEnd)]
-        coefficients = {getattr(piece, name) for piece in self.pieces for name in NAMES}
-        return all(map(has_only_real_constants, coefficients)) and all(_is_real((e.beta, e.gamma)) for e in ends)
+        numbers = {getattr(piece, name) for piece in self.pieces for name in NAMES}
+        numbers |= {strength for delta in self.deltas.values() for strength in (delta.q, delta.r0)}
+        if self.coupling:
+            rows = (entry for each in self.coupling.conditions for row in each.polynomials for entry in row)
+            has_real_ends = self.coupling.is_bloch and not self.has_drift or all(map(has_only_real_constants, rows))
+        else:
+            ends = (end for end in (self.left, self.right) if isinstance(end, RegularEnd))
+            has_real_ends = all(end.condition and is_real_up_to_a_factor(end.condition) for end in ends)
+        return has_real_ends and all(map(has_only_real_constants, numbers))
+
+    @cached_property
+    def has_drift(self) -> bool:
+        return any(piece.r1 != 0 for piece in self.pieces)
 
     @cached_property
     def has_weight(self) -> bool:
         """True only if r0 is proved real and nowhere negative, and is not written as 0 throughout."""
-        pieces = self.pieces
-        return any(piece.r0 != 0 for piece in pieces) and all(is_nonnegative(piece.r0, piece) for piece in pieces)
+        weights = [(piece.r0, piece) for piece in self.pieces] + [
+            (d.r0, self.pieces[k]) for k, d in self.deltas.items()
+        ]
+        return any(r0 != 0 for r0, _ in weights) and all(is_nonnegative(*pair) for pair in weights)
 
     @cached_property
     def is_sturmian(self) -> bool:
-        """Real, with r1 = 0 and r0 ≥ 0, so that Sturm's oscillation theorem counts the eigenvalues."""
+        """Real, with r1 = 0, r0 ≥ 0 and self-adjoint conditions free of λ, so that zeros count the eigenvalues."""
+        ends = [end for end in (self.left, self.right) if isinstance(end, RegularEnd)]
+        is_self_adjoint = self.coupling.is_bloch if self.coupling else all(end.constants for end in ends)
         has_weight = self.frozen_at is not None or self.has_weight
-        return self.is_real and all(piece.r1 == 0 for piece in self.pieces) and has_weight
+        return is_self_adjoint and not self.has_drift and self.is_real and has_weight
 
     @cached_property
     def is_definite(self) -> bool:
@@ -118,17 +138,25 @@ def _domain_of(problem: Problem, spelling: str) -> Domain:
             "a Python function cannot be proved about. Write the coefficient as a formula, "
             "or use approximate_eigenvalues."
         )
-    if problem.conditions or problem.deltas or problem.unconditioned:
-        raise ProblemError("general conditions and deltas cannot be solved yet.")
     if problem.symbolic:
         raise ProblemError(f"{', '.join(problem.symbolic)} must have a value to compute eigenvalues.")
     with precision(BOUND_BITS):
         _check_numbers(problem)
-        pieces = cut_into_pieces(problem)
-        if all(piece.r0 == 0 and piece.r1 == 0 for piece in pieces):
+        pieces, deltas = cut_into_pieces(problem)
+        has_lambda = any(each.degree for each in problem.conditions) or any(each.r0 != 0 for each in problem.deltas)
+        if not has_lambda and all(piece.r0 == 0 and piece.r1 == 0 for piece in pieces):
             raise ProblemError("r0 and r1 are both 0 on the whole interval, so λ plays no part. Give a weight r0.")
-        left = end_of(0, pieces[0], LEFT, problem.left)
-        return Domain(problem, left, end_of(len(pieces) - 1, pieces[-1], RIGHT, problem.right), pieces)
+        separated = separated_conditions(problem)
+        left, right = (
+            end_of(number, pieces[number], side, (separated or {}).get(side))
+            for number, side in ((0, LEFT), (len(pieces) - 1, RIGHT))
+        )
+        if separated is None:
+            return Domain(problem, left, right, coupling_of(problem, left, right), pieces, deltas)
+    for end in (left, right):
+        if isinstance(end, RegularEnd) and end.condition is None:
+            raise ProblemError(f"the end at {end.point} is regular, so it needs a condition. Give one for it too.")
+    return Domain(problem, left, right, None, pieces, deltas)
 
 
 def _check_numbers(problem: Problem) -> None:
@@ -137,12 +165,3 @@ def _check_numbers(problem: Problem) -> None:
         raise ProblemError(f"the ends of the interval must be real, and {start} and {end} are not proved to be.")
     if not (start.is_infinite or end.is_infinite) and exact_sign(end - start) <= 0:
         raise ProblemError(f"the interval ({start}, {end}) is reversed or empty. Give the left end first.")
-
-
-def _is_real(condition: Condition) -> bool:
-    beta, gamma = condition
-    if is_zero(gamma):
-        return True
-    with precision(4 * BOUND_BITS):  # sympy's word for it must agree with the balls
-        ratio = constant_ball(beta) / constant_ball(gamma)
-    return ratio.imag.contains(0) and has_only_real_constants(sp.expand_complex(beta / gamma))

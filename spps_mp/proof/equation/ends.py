@@ -4,21 +4,21 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import sympy as sp
-from flint import acb
 
-from spps_mp.balls.build import build
 from spps_mp.balls.constants import constant_ball, exact_sign, is_zero
-from spps_mp.balls.germs import Germ, exact_limit, germ_at, limit_at_end
+from spps_mp.balls.germs import Germ, exact_limit, germ_at
 from spps_mp.balls.laurent import Laurent, S, laurent_forms
 from spps_mp.balls.monomials import compare
 from spps_mp.balls.precision import BOUND_BITS, precision
-from spps_mp.errors import ProblemError
+from spps_mp.errors import ProblemError, ProofError
+from spps_mp.problem.conditions import Polynomial
 from spps_mp.proof.equation.charts import Chart
 from spps_mp.proof.equation.pieces import Piece, is_bounded
 from spps_mp.proof.equation.systems import System, system_of
 from spps_mp.proof.plan import LEFT, ChartName
 
-Condition = tuple[sp.Expr, sp.Expr]
+Separated = tuple[Polynomial, Polynomial]
+"""β and γ by powers of λ, and () for 0."""
 
 
 @dataclass(frozen=True)
@@ -39,17 +39,35 @@ class End:
 
 @dataclass(frozen=True)
 class RegularEnd(End):
-    """1/p, q, r0 and r1/p are integrable, so u and p u' have limits. The condition is β u + γ·(p/p0) u' = 0."""
+    """1/p, q, r0 and r1/p are integrable, so u and p u' have limits."""
 
-    beta: sp.Expr
-    gamma: sp.Expr
+    condition: Separated | None
+    """β u + γ·(p/p0) u' = 0; None if the conditions join the ends."""
 
-    def p0(self) -> acb:
+    @property
+    def constants(self) -> tuple[sp.Expr, sp.Expr] | None:
+        """β and γ, if they are free of λ."""
+        if self.condition is None or max(map(len, self.condition)) > 1:
+            return None
+        return sp.Add(*self.condition[0]), sp.Add(*self.condition[1])
+
+    @property
+    def is_dirichlet(self) -> bool:
+        return self.constants is not None and self.constants[1] == 0
+
+    @property
+    def is_neumann(self) -> bool:
+        return self.constants is not None and self.constants[0] == 0
+
+    @cached_property
+    def p0(self) -> sp.Expr:
         """The limit of p if that is finite and positive, else 1."""
-        if self.side in self.piece.analytic_sides:
-            return build(self.piece.p).value(constant_ball(self.point))
         p = self.piece.near(self.piece.p, self.side)
-        return limit_at_end(p) if is_bounded(p) and is_bounded(1 / p) else acb(1)
+        if p.free_symbols and not (is_bounded(p) and is_bounded(1 / p)):
+            return sp.S.One
+        if (limit := exact_limit(p) if p.free_symbols else p) is None:
+            raise ProofError(f"p is not proved to have a limit at {self.point}. Write it in a simpler form.")
+        return limit
 
 
 @dataclass(frozen=True)
@@ -96,16 +114,16 @@ class Tail(End):
     """Any other end. It is never reached: the interval is cut short, behind a barrier."""
 
 
-def end_of(number: int, piece: Piece, side: int, condition: Condition) -> End:
+def end_of(number: int, piece: Piece, side: int, condition: Separated | None) -> End:
     """Raises ProblemError if the end is oscillatory, or is singular and has a condition that may not hold there."""
     if side in piece.analytic_sides or all(map(decays, system_of(piece, side, False).coefficients)):
-        return RegularEnd(number, piece, side, *condition)
+        return RegularEnd(number, piece, side, condition)
     end = frobenius_end(number, piece, side) or Tail(number, piece, side)
-    if not (is_zero(condition[1]) or _meets_anyway(end, is_zero(condition[0]))):
+    if condition and (len(condition[0]) > 1 or condition[1]) and not _meets_anyway(end, condition):
         raise ProblemError(
             f"the end at {end.point} is singular, so the solution there is the principal (Friedrichs) one, and that "
             f"is not proved to meet the given condition. Non-Friedrichs conditions are not supported; leave "
-            f"`{'left' if side == LEFT else 'right'}` out."
+            f"out `{'left' if side == LEFT else 'right'}`, or that condition."
         )
     if isinstance(end, Tail) and end.point.is_infinite and piece.r1 != 0:
         potential, drift = deep_germ(end.normal_form.b0), deep_germ(end.normal_form.c1**2)
@@ -151,9 +169,11 @@ def decays(expr: sp.Expr) -> bool:
     return germ is not None and (germ.ball.is_zero() or (germ.trend < 0 and germ.power != 0))
 
 
-def _meets_anyway(end: End, is_neumann: bool) -> bool:
+def _meets_anyway(end: End, condition: Separated) -> bool:
     """True only if p u' tends to 0 for the principal solution, and u too unless the condition is Neumann's."""
-    system = end.normal_form
+    system, is_neumann = end.normal_form, not condition[0]
+    if max(map(len, condition)) > 1:
+        return False
     if isinstance(end, FrobeniusEnd) and end.exponent is not None:
         if is_zero(end.exponent):
             return is_neumann

@@ -9,15 +9,16 @@ import sympy as sp
 from flint import fmpq
 
 from spps_mp.balls.build import build
-from spps_mp.balls.constants import constant_ball, exact_sign, has_only_real_constants
+from spps_mp.balls.constants import constant_ball, exact_sign, has_only_real_constants, is_zero
 from spps_mp.balls.functions import with_reduced_bessel
 from spps_mp.balls.germs import germs
-from spps_mp.balls.laurent import S, laurent_forms
+from spps_mp.balls.laurent import S, laurent_forms, substituted
 from spps_mp.balls.precision import BOUND_BITS, precision
 from spps_mp.balls.real_line import MAX_SPECIAL_POINTS, Undecided, irregular_points, signs
 from spps_mp.balls.switches import smooth_parts
 from spps_mp.errors import ProblemError, ProofError
 from spps_mp.problem import Problem, X
+from spps_mp.problem.deltas import Delta
 from spps_mp.problem.written import confirm_formula
 from spps_mp.proof.plan import LEFT, RIGHT
 
@@ -69,7 +70,7 @@ class Piece:
         return self.origin + side / S if end.is_infinite else end + (-side * self.scale) * S
 
     def near(self, expr: sp.Expr, side: int) -> sp.Expr:
-        moved = expr.xreplace({X: self.position(side)})
+        moved = substituted(expr, self.position(side))
         return moved if self.point(side) in (0, sp.oo, -sp.oo) else moved.replace(_is_short_polynomial, _zero_taken_out)
 
     @cached_property
@@ -93,8 +94,9 @@ def _zero_taken_out(polynomial: sp.Expr) -> sp.Expr:
     return sp.factor_terms(sp.expand(polynomial)) if polynomial.xreplace({S: 0}) == 0 else polynomial
 
 
-def cut_into_pieces(problem: Problem) -> tuple[Piece, ...]:
-    """Pieces that tile the interval, with the coefficients and 1/p bounded at each breakpoint.
+def cut_into_pieces(problem: Problem) -> tuple[tuple[Piece, ...], dict[int, Delta]]:
+    """Pieces that tile the interval, with the coefficients and 1/p bounded at each breakpoint; and the deltas, each
+    under the number of the piece that starts at it.
 
     Raises ProblemError naming what stands in the way, or ProofError if the breakpoints are not found.
     """
@@ -106,7 +108,7 @@ def cut_into_pieces(problem: Problem) -> tuple[Piece, ...]:
     centrifugal = sp.expand(problem.l * (problem.l + 1)) / X**2
     if centrifugal != 0 and exact_sign(pieces[0].start) < 0 < exact_sign(pieces[-1].end):
         raise ProblemError("l(l+1)/x² has a pole inside the interval, at x = 0. End the interval there, or set l = 0.")
-    pieces = [part for piece in pieces for part in _halves_if_long(piece)]
+    pieces, deltas = _cut_at_deltas([part for piece in pieces for part in _halves_if_long(piece)], problem.deltas)
     for k, piece in enumerate(pieces):
         piece = replace(piece, r0=_zero_if_it_is(piece.r0, piece), r1=_zero_if_it_is(piece.r1, piece))
         for name in NAMES:  # sympy has rewritten them
@@ -116,11 +118,31 @@ def cut_into_pieces(problem: Problem) -> tuple[Piece, ...]:
     for before, after in pairwise(pieces):
         _check_breakpoint(before, RIGHT)
         _check_breakpoint(after, LEFT)
-    return tuple(pieces)
+    return tuple(pieces), deltas
+
+
+def _cut_at_deltas(whole: list[Piece], points: tuple[Delta, ...]) -> tuple[list[Piece], dict[int, Delta]]:
+    """Raises ProblemError unless the deltas are proved to be in order, and inside the interval."""
+    pieces: list[Piece] = []
+    pending, deltas = list(points[::-1]), {}
+    for piece in whole:
+        while pending and (piece.end.is_infinite or exact_sign(piece.end - pending[-1].point) > 0):
+            delta = pending.pop()
+            if piece.start.is_infinite or exact_sign(delta.point - piece.start) > 0:
+                pieces.append(replace(piece, end=delta.point))
+                piece = replace(piece, start=delta.point)
+            elif not pieces or len(pieces) in deltas or not is_zero(delta.point - piece.start):
+                pending.append(delta)
+                break
+            deltas[len(pieces)] = delta
+        pieces.append(piece)
+    if pending:
+        raise ProblemError(f"the delta at x = {pending[-1].point} is not proved to lie inside, apart from the others.")
+    return pieces, deltas
 
 
 def _smooth_pieces(problem: Problem) -> list[Piece]:
-    formulas = tuple(with_reduced_bessel(_real_form(getattr(problem, name))) for name in NAMES)
+    formulas = tuple(with_reduced_bessel(_real_form(problem.smooth_part(name))) for name in NAMES)
     try:
         parts = list(islice(smooth_parts(formulas, *problem.interval), MAX_SPECIAL_POINTS + 2))
     except Undecided as failure:
@@ -208,7 +230,7 @@ def _zero_if_it_is(expr: sp.Expr, piece: Piece) -> sp.Expr:
     if not expr.is_Add or sp.count_ops(expr) > 40 or expr.is_polynomial(X):
         return expr
     series = laurent_forms(piece.near(expr, piece.origin_side))
-    return sp.S.Zero if series and series[1][0].valuation > 10 and sp.simplify(expr) == 0 else expr
+    return sp.S.Zero if series and series[1][0].valuation > 4 and sp.simplify(expr) == 0 else expr
 
 
 def _real_form(expr: sp.Expr) -> sp.Expr:

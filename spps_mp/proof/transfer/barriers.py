@@ -9,7 +9,7 @@ from typing import NamedTuple
 import sympy as sp
 from flint import acb, arb, fmpq
 
-from spps_mp.balls.constants import constant_ball, is_zero, real_ball
+from spps_mp.balls.constants import constant_ball, real_ball
 from spps_mp.balls.exact import span
 from spps_mp.balls.germs import Germ, NoGerm, germ_at
 from spps_mp.balls.laurent import S, near
@@ -91,7 +91,9 @@ def foot_of_barrier(domain: Domain, side: int, name: ChartName, ceiling: fmpq) -
             found, name = Cut(name, t, ceiling), name._replace(piece=name.piece - side)
             # The gauge of a normal form may jump at a breakpoint, so only the plain barrier goes on.
             is_plain = not (name.is_normal or name.side) and 0 <= name.piece < len(domain.pieces)
-            if not (is_plain and t == domain.pieces[found.chart.piece].bound(-side)):
+            delta = domain.deltas.get(max(name.piece, found.chart.piece))
+            repels = delta is None or real_ball(delta.q) - ceiling * real_ball(delta.r0) >= 0
+            if not (is_plain and repels and t == domain.pieces[found.chart.piece].bound(-side)):
                 break
             t = _positive_until(_height(domain, name, ceiling), side, domain.pieces[name.piece].bound(side) or fmpq(0))
     return found
@@ -106,10 +108,11 @@ def _height(domain: Domain, name: ChartName, ceiling: fmpq) -> Height:
 
 def _adds_energy(end: End, name: ChartName) -> bool:
     """Whether the boundary term of the energy is proved not to be negative. For a principal solution it is 0."""
-    if not isinstance(end, RegularEnd) or is_zero(end.gamma):
+    if not isinstance(end, RegularEnd) or end.is_dirichlet:
         return True
-    ratio = constant_ball(end.beta) / constant_ball(end.gamma)
-    return not name.is_normal and (is_zero(end.beta) or end.side * ratio.real > 0)
+    if name.is_normal or end.constants is None:
+        return False
+    return end.is_neumann or end.side * (constant_ball(end.constants[0]) / constant_ball(end.constants[1])).real > 0
 
 
 def toward_end(chart: Chart, side: int, formula: sp.Expr) -> sp.Expr:

@@ -5,14 +5,14 @@ from itertools import groupby
 
 from flint import acb, arb, fmpq
 
-from spps_mp.balls.constants import constant_ball, is_zero
 from spps_mp.balls.exact import Ball, to_fmpq
 from spps_mp.balls.precision import BOUND_BITS, precision
 from spps_mp.errors import ProofError
 from spps_mp.proof.equation.domain import Domain
 from spps_mp.proof.equation.ends import End, FrobeniusEnd, RegularEnd
-from spps_mp.proof.plan import LEFT, Cut, Gap, Plan, Segment, Series, Start, WeylCut
+from spps_mp.proof.plan import ChartName, Cut, Gap, Plan, Segment, Series, Start, WeylCut
 from spps_mp.proof.transfer.barriers import check_cut
+from spps_mp.proof.transfer.conditions import allowed_vector, jump
 from spps_mp.proof.transfer.frobenius import leave_by_series
 from spps_mp.proof.transfer.gaps import cross_gap, leave_by_gap
 from spps_mp.proof.transfer.matrices import Matrix, Transfer, Vector, adjugate, factors, gauge_matrix
@@ -72,22 +72,34 @@ def propagate(domain: Domain, disk: Disk, plan: Plan) -> Propagator:
     bits = max(precisions, default=BOUND_BITS)
     if min(precisions, default=bits) < _LEAST_BITS:
         raise ProofError("the plan asks for too low a precision")
-    steps: list[Transfer] = []
-    for name, run in groupby(plan.steps, lambda step: step.chart if isinstance(step, Segment) else None):
-        planned = list(run)
-        crossed = [_cross(domain, disk, step) for step in planned]
-        if name is not None and name.is_normal:
-            chart = domain.chart(name)
-            knots = [t for step in planned if isinstance(step, Segment) for t in (step.low, step.high)]
-            with precision(bits):
-                first, last = [gauge_matrix(chart, t, disk) for t in (min(knots), max(knots))][
-                    :: chart.system.direction
-                ]
-                crossed = [Transfer(None, adjugate(first)), *crossed, Transfer(None, last)]
-        steps += crossed
+    first, last = (_piece_of(start, end) for start, end in ((plan.left, domain.left), (plan.right, domain.right)))
+    jumps, steps = sorted((k for k in domain.deltas if first < k <= last), reverse=True), []
     with precision(bits):
+        for (number, name), run in groupby(plan.steps, _run_of):
+            while jumps and jumps[-1] <= number:
+                steps.append(jump(domain.deltas[jumps.pop()], disk))
+            steps += _cross_run(domain, disk, name, list(run))
+        steps += [jump(domain.deltas[k], disk) for k in jumps[::-1]]
         left, right = _boundary(domain, disk, domain.left, plan.left), _boundary(domain, disk, domain.right, plan.right)
     return Propagator(domain, disk, left, steps, right, bits)
+
+
+def _piece_of(start: Start, end: End) -> int:
+    return start.chart.piece if isinstance(start, Cut | WeylCut) else end.number
+
+
+def _run_of(step: Segment | Gap) -> tuple[int, ChartName | None]:
+    return (step.chart.piece, step.chart) if isinstance(step, Segment) else (step.piece, None)
+
+
+def _cross_run(domain: Domain, disk: Disk, name: ChartName | None, run: list[Segment | Gap]) -> list[Transfer]:
+    """Of (u, p u'), for steps in one chart."""
+    crossed = [_cross(domain, disk, step) for step in run]
+    if name is None or not name.is_normal:
+        return crossed
+    chart, knots = domain.chart(name), [t for step in run if isinstance(step, Segment) for t in (step.low, step.high)]
+    first, last = [gauge_matrix(chart, t, disk) for t in (min(knots), max(knots))][:: chart.system.direction]
+    return [Transfer(None, adjugate(first)), *crossed, Transfer(None, last)]
 
 
 def _cross(domain: Domain, disk: Disk, step: Segment | Gap) -> Transfer:
@@ -104,16 +116,14 @@ def _boundary(domain: Domain, disk: Disk, end: End, start: Start) -> Boundary:
         change = [Transfer(None, gauge_matrix(domain.chart(start.chart), start.t, disk))] * start.chart.is_normal
         if isinstance(start, WeylCut):
             slope = principal_slope(domain, end.side, start, disk, [_cross(domain, disk, step) for step in start.steps])
-            if disk.is_point:
-                return Boundary(change, start, [(one, slope)])
-            shear = Transfer(None, (disk.constant(1), disk.constant(0), slope, disk.constant(1)))
-            return Boundary([shear, *change], start, [(one, zero)])
+            return _from_vector((disk.constant(1), slope), disk, change, start)
         if start.ceiling is not None:
             check_cut(domain, end.side, start)
         return Boundary(change, start, [(zero, -end.side * one), (one, zero)])
     if isinstance(end, RegularEnd):
-        u, flux = _allowed_by(end, disk.is_real)
-        return Boundary([], None, [(disk.scalar(u), disk.scalar(flux))])
+        if end.constants is None and end.condition:
+            return _from_vector(allowed_vector(end, disk), disk, [], None)
+        return Boundary([], None, [allowed_vector(end, Disk(disk.center, arb(0)))])
     assert isinstance(end, FrobeniusEnd) and start is not None
     with precision(start.bits):
         if isinstance(start, Series):
@@ -121,9 +131,9 @@ def _boundary(domain: Domain, disk: Disk, end: End, start: Start) -> Boundary:
         return Boundary(leave_by_gap(end, gap_chart(domain, start, True), start.depth, disk), None, [(one, zero)])
 
 
-def _allowed_by(end: RegularEnd, is_real: bool) -> tuple[acb, acb]:
-    """On the right and in complex arithmetic it is scaled so that Φ = β u + γ u'. Else u is 1, or u' is ±1."""
-    beta, gamma, p0 = constant_ball(end.beta), constant_ball(end.gamma), end.p0()
-    if end.side != LEFT and not is_real:
-        return gamma / p0, -beta
-    return (acb(0), -end.side * p0) if is_zero(end.gamma) else (acb(1), -beta / gamma * p0)
+def _from_vector(vector: Vector, disk: Disk, transfers: list[Transfer], cut: WeylCut | None) -> Boundary:
+    """For a vector that depends on λ. On a disk it becomes the first column of a matrix."""
+    if disk.is_point:
+        return Boundary(transfers, cut, [vector])
+    first = Transfer(None, (vector[0], disk.constant(0), vector[1], disk.constant(0)))
+    return Boundary([first, *transfers], cut, [(disk.scalar(acb(1)), disk.scalar(acb(0)))])

@@ -148,6 +148,6 @@ def test_what_is_not_determined_is_refused():
         conditions="periodic",
     )
     with pytest.raises(ProofError, match="double"):
-        eigenfunction(ring, 1, digits=3)(2)
+        eigenfunction(ring, 1, digits=3)(1)
     with pytest.raises(ProblemError, match="join the ends"):
         solution(ring, 1)

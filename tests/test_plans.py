@@ -26,7 +26,7 @@ EXACT = [
     ({"interval": (0, "pi")}, {"indices": [2, 39]}, [9, 1600]),
     ({"q": "x^2", "interval": LINE}, {"between": (2, 6)}, [3, 5]),
     ({"q": "-2/x", "interval": (0, "oo")}, {"count": 2}, [-1, sp.Rational(-1, 4)]),
-    ({"p": "1 - x^2", "interval": (-1, 1)}, {"count": 2, "center": 7}, [2, 6]),
+    ({"p": "1 - x^2", "interval": (-1, 1)}, {"count": 2, "center": 5}, [2, 6]),
     ({"q": "x^2 + I", "interval": LINE}, {"radius": 4}, [1 + sp.I, 3 + sp.I]),
     ({"interval": (0, "2*pi"), "conditions": "periodic"}, {"indices": [1, 2]}, [1, 1]),
 ]

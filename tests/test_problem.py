@@ -58,7 +58,7 @@ def test_inverse_square_terms_fold_into_l(fields, l, q):
         ({"l": -0.6}, "at least -1/2"),
         ({"l": "I"}, "must be real"),
         ({"q": "-0.26/x^2"}, "l >= -1/2"),
-        ({"q": "I/x^2"}, "must be real"),
+        ({"q": "x - 1/x^2"}, "oscillatory"),
         ({"interval": None}, "interval is missing"),
         ({"interval": ("pi", 3)}, "reversed"),
         ({"interval": ("oo", 0)}, "reversed"),

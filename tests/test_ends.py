@@ -219,3 +219,21 @@ def test_what_is_said_of_a_band_spectrum_is_true():
     assert Fraction(re.search(r"at or above (\S+?);", str(error.value))[1]) < Fraction("-7.83e-22")
     with pytest.raises(ProofError, match="exactly 0 bound states lie below -2.0.*band spectrum"):
         eigenvalues(Problem(q="2 cos(2x)", interval=LINE), 1)
+
+
+def test_switches_without_end_behind_a_barrier():
+    """Pryce's problem 53 joins the values of x² at the whole numbers; so does the Piecewise, as far as matters."""
+    endless = Problem(q="floor(|x|)^2 + (2*floor(|x|) + 1)*(|x| - floor(|x|))", interval=LINE)
+    chords = Problem(q=f"Max({', '.join(f'{2 * k + 1}*|x| - {k * (k + 1)}' for k in range(12))})", interval=LINE)
+    assert eigenvalues(endless, 1, digits=10)[0].ball.overlaps(eigenvalues(chords, 1, digits=10)[0].ball)
+    with pytest.raises(ProofError, match="followed only as far as"):
+        eigenvalues(endless, indices=[10**5], digits=3)
+
+
+@pytest.mark.parametrize(
+    "q", ["-Mod(x, 1)", "-|sin(x)|", "sign(sin(x))", "Min(cos(x), 0)", "-(sin(x) < 0)", "-Heaviside(cos(x))"]
+)
+def test_switches_without_end_are_bounded_truly(q):
+    """Each of these comes down to -1 again and again."""
+    with pytest.raises(ProofError, match=r"at or above -1(\.0+\d*)?[;.]"):
+        count_below(Problem(q=q, interval=HALF_LINE), 0)

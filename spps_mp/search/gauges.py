@@ -51,6 +51,8 @@ def _tail_chart_name(domain: Domain, side: int) -> ChartName:
     """Logarithmic where solutions behave like powers; else with the unknown that proves the higher threshold."""
     end = domain.end(side)
     system = end.normal_form
+    if end.piece.is_blurred:
+        return ChartName(end.number)
     if all(map(_is_weak, (system.b1, system.b0, system.c1**2))):
         return ChartName(end.number, "logarithmic", side, True)
     plain, normal = ChartName(end.number), ChartName(end.number, is_normal=True)

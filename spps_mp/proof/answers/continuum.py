@@ -6,6 +6,7 @@ from functools import lru_cache
 import sympy as sp
 from flint import arb
 
+from spps_mp.balls.blurring import Unknown
 from spps_mp.balls.constants import exact_sign, real_ball
 from spps_mp.balls.germs import exact_limit
 from spps_mp.balls.precision import BOUND_BITS, precision
@@ -51,7 +52,7 @@ def threshold(domain: Domain, side: int, name: ChartName) -> Threshold:
             is_oscillatory = (sign < 0 or b1 == 0) and is_supple and is_far_reaching(chart, side, deep_germ(-b0))
             return Threshold(arb("inf" if sign > 0 else "-inf" if is_oscillatory else "nan"))
         limit = sp.S.Zero if germ.trend < 0 else exact_limit(ratio)
-        if limit is None:
+        if limit is None or limit.has(Unknown):
             return Threshold(germ.ball.real + real_ball(pivot))
         return Threshold(
             real_ball(limit + pivot), limit + pivot if is_supple and is_far_reaching(chart, side, weight) else None

@@ -116,7 +116,8 @@ class Tail(End):
 
 def end_of(number: int, piece: Piece, side: int, condition: Separated | None) -> End:
     """Raises ProblemError if the end is oscillatory, or is singular and has a condition that may not hold there."""
-    if side in piece.analytic_sides or all(map(decays, system_of(piece, side, False).coefficients)):
+    is_regular = side in piece.analytic_sides or all(map(decays, system_of(piece, side, False).coefficients))
+    if is_regular and not piece.is_blurred:
         return RegularEnd(number, piece, side, condition)
     end = frobenius_end(number, piece, side) or Tail(number, piece, side)
     if condition and (len(condition[0]) > 1 or condition[1]) and not _meets_anyway(end, condition):
@@ -139,7 +140,7 @@ def frobenius_end(number: int, piece: Piece, side: int) -> FrobeniusEnd | None:
     """None unless the end is proved to be of this kind. Raises ProblemError if it has no principal solution."""
     system = system_of(piece, side, True)
     b0, b1 = system.direction * system.b0, system.direction * system.b1
-    square = exact_limit(b0) if decays(b1) and decays(system.c1) else None
+    square = exact_limit(b0) if decays(b1) and decays(system.c1) and not piece.is_blurred else None
     if square is None or not decays(b0 - square):
         return None
     order = sp.S.Zero if is_zero(square) else sp.sqrt(square)

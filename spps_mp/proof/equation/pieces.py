@@ -8,6 +8,7 @@ from itertools import islice, pairwise
 import sympy as sp
 from flint import fmpq
 
+from spps_mp.balls.blurring import Unknown, parts_to_horizon
 from spps_mp.balls.build import build
 from spps_mp.balls.constants import constant_ball, exact_sign, has_only_real_constants, is_zero
 from spps_mp.balls.functions import with_reduced_bessel
@@ -15,7 +16,7 @@ from spps_mp.balls.germs import germs
 from spps_mp.balls.laurent import S, laurent_forms, substituted
 from spps_mp.balls.precision import BOUND_BITS, precision
 from spps_mp.balls.real_line import MAX_SPECIAL_POINTS, Undecided, irregular_points, signs
-from spps_mp.balls.switches import smooth_parts
+from spps_mp.balls.switches import Formulas, Part, smooth_parts
 from spps_mp.errors import ProblemError, ProofError
 from spps_mp.problem import Problem, X
 from spps_mp.problem.deltas import Delta
@@ -46,6 +47,11 @@ class Piece:
     @cached_property
     def is_finite(self) -> bool:
         return not (self.start.is_infinite or self.end.is_infinite)
+
+    @cached_property
+    def is_blurred(self) -> bool:
+        """The coefficients are known only within bounds, so the piece can be a barrier but cannot be crossed."""
+        return any(expr.has(Unknown) for expr in (self.q, self.r0, self.r1))
 
     @cached_property
     def origin_side(self) -> int:
@@ -144,7 +150,7 @@ def _cut_at_deltas(whole: list[Piece], points: tuple[Delta, ...]) -> tuple[list[
 def _smooth_pieces(problem: Problem) -> list[Piece]:
     formulas = tuple(with_reduced_bessel(_real_form(problem.smooth_part(name))) for name in NAMES)
     try:
-        parts = list(islice(smooth_parts(formulas, *problem.interval), MAX_SPECIAL_POINTS + 2))
+        parts = _parts(formulas, *problem.interval)
     except Undecided as failure:
         raise ProofError(
             f"cannot locate the breakpoints of the coefficients near x = {_place(failure)}. There may be at most "
@@ -153,6 +159,18 @@ def _smooth_pieces(problem: Problem) -> list[Piece]:
     if len(parts) > MAX_SPECIAL_POINTS + 1:
         raise _too_many_breakpoints()
     return [Piece(start, end, *resolved) for start, end, resolved in parts]
+
+
+def _parts(formulas: Formulas, start: sp.Expr, end: sp.Expr) -> list[Part]:
+    try:
+        return list(islice(smooth_parts(formulas, start, end), MAX_SPECIAL_POINTS + 2))
+    except Undecided as failure:
+        if not (start.is_infinite or end.is_infinite):
+            raise
+        parts = parts_to_horizon(formulas, start, end)
+        if any(resolved[NAMES.index("p")].has(Unknown) for _, _, resolved in parts):
+            raise failure from None
+        return parts
 
 
 def _halves_if_long(piece: Piece) -> list[Piece]:

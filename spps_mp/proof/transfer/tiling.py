@@ -59,6 +59,11 @@ def _extent(domain: Domain, step: Segment | Gap) -> tuple[_Point, _Point]:
     chart = domain.chart(step.chart)
     if not (step.low < step.high and chart.covers(step.low) and chart.covers(step.high)):
         raise ProofError("a segment of the plan is reversed, or leaves its piece")
+    if chart.piece.is_blurred:
+        raise ProofError(
+            f"the coefficients switch without end, and are followed only as far as x = {chart.piece.origin}, which is "
+            "not far enough. Ask for fewer digits or lower eigenvalues, or take a finite interval."
+        )
     low, high = (chart, step.low), (chart, step.high)
     return (low, high) if chart.system.direction > 0 else (high, low)
 

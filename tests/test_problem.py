@@ -84,7 +84,7 @@ def test_inverse_square_terms_fold_into_l(fields, l, q):
         ({"q": sp.Symbol("E") * X}, "'E'"),
         ({"q": "-Z/x", "parameters": {"z": 1}}, "did you mean 'z'"),
         ({"q": "a*x", "parameters": {"a": "b", "b": "a"}}, "defined by itself"),
-        ({"q": "a", "parameters": {"a": "x"}}, "'x' in parameter a"),
+        ({"l": "a", "parameters": {"a": "x"}}, "parameter a depends on x"),
         ({"parameters": {"l": 2}}, "above the .parameters. line"),
         ({"parameters": {"pi": 3}}, "taken by a constant"),
         ({"parameters": [1]}, "must map names"),
@@ -189,7 +189,7 @@ def test_problems_are_immutable_and_picklable():
 def test_printing():
     assert repr(Problem(q=-1 / X, interval=(0, 1))) == "Problem(q='-1/x', interval=['0', '1'])"
     general = Problem(p="1 + x", q="-x", r0=2, interval=(1, 2), left=(-3, 1))
-    assert str(general) == "-((x + 1) u')' - x u = lambda 2 u on (1, 2), -3 u(1) + u'(1) = 0, u(2) = 0"
+    assert str(general) == "-((1 + x) u')' - x u = lambda 2 u on (1, 2), -3 u(1) + u'(1) = 0, u(2) = 0"
     assert r"\frac{1}{x}" in Problem.named("boyd")._repr_latex_()
 
 
@@ -201,7 +201,7 @@ def test_printing():
         ({"p": "1/sqrt(1 - x)", "right": (2, 1)}, "u(0) = 0, 2 u(1) + (p u')(1) = 0"),
         ({"p": "x^2", "interval": (1, "oo"), "right": "neumann"}, "u(1) = 0, (p u')(oo) = 0"),
         ({"q": "-1/x"}, "u(0) = 0, u(1) = 0"),
-        ({"l": 1, "q": "log(x)/x^1.9"}, "u ~ x**2 at 0, u(1) = 0"),
+        ({"l": 1, "q": "log(x)/x^1.9"}, "u ~ x^2 at 0, u(1) = 0"),
         ({"l": 1, "p": "1/2"}, "u principal at 0, u(1) = 0"),
         ({"l": 1, "q": "1/sin(x)^2"}, "u principal at 0, u(1) = 0"),
         ({"l": 1, "q": "x^-12"}, "u principal at 0, u(1) = 0"),

@@ -29,7 +29,7 @@ def test_the_two_words_speak_of_the_flux():
     ring = on_unit("periodic", p="1 + x")
     assert ring.conditions == (Condition((1,), (), (-1,), (), True), Condition((), (1,), (), (-1,), True))
     assert on_unit(["Anti-periodic"]).conditions[1] == Condition((), (1,), (), (1,), True)
-    assert str(ring).endswith("u(0) - u(1) = 0, (p u')(0) - (p u')(1) = 0")
+    assert str(ring).endswith("u(1) = u(0), (p u')(1) = (p u')(0)")
     assert ring != on_unit(["u(0) = u(1)", "u'(0) = u'(1)"], p="1 + x")
     assert_survives(ring)
 
@@ -40,8 +40,8 @@ def test_equations_give_polynomials_in_the_eigenvalue():
     )
     assert problem.conditions == (Condition((1,), (), (), ()), Condition((0, -2), (), (), (9, -6, 1)))
     assert problem.with_parameters(h=0).conditions[1].right_slope == (0, 0, 1)
-    assert "(lambda**2 - 6*lambda + 9) u'(1) = 0" in str(problem)
-    assert r"\lambda^{2}" in problem._repr_latex_()
+    assert "(lambda - h)^2 y'(2/2) = " in str(problem)
+    assert r"\left(\lambda - h\right)^{2}" in problem._repr_latex_()
     assert_survives(problem)
     assert on_unit(["lambda*u'(0) + u(0) = 0", "u(1) = 0"], r0=0).conditions[0].degree == 1
 
@@ -132,7 +132,7 @@ def test_deltas_are_scaled_sorted_and_merged():
     assert problem.deltas == ((R(1, 4), sp.pi * sp.exp(R(1, 4)), 0), (R(3, 4), R(9, 16), 1))
     assert (problem.l, problem.smooth_part("q"), problem.smooth_part("r0")) == (1, X, 0)
     assert problem.r0 == sp.DiracDelta(X - R(3, 4))
-    assert "DiracDelta(x - 1/4)" in str(problem) and "u ~ x**2" in str(problem)
+    assert "DiracDelta(3 - 4*x)" in str(problem) and "u ~ x^2" in str(problem)
     assert problem.with_parameters(c="2/3").deltas == problem.deltas[1:]
     assert_survives(problem)
     with pytest.warns(UserWarning, match="outside the interval"):

@@ -27,6 +27,9 @@ def add_problem_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group(
         "the problem", "-(p u')' + (l(l+1)/x^2 + q) u = lambda (r1 u' + r0 u); flags change PROBLEM or stand in for it"
     )
+    meaning = """the whole equation, such as "-R''/2 - R'/r - R/r = E R", for --p, --q, --r0, --r1 and --l"""
+    group.add_argument("--equation", metavar="EQUATION", help=meaning)
+    group.add_argument("--eigenvalue", metavar="NAME", help="its name in --equation and --condition (default lambda)")
     for key, meaning in _FORMULAS.items():
         group.add_argument(f"--{key}", metavar="NUMBER" if key == "l" else "FORMULA", help=meaning)
     group.add_argument("--interval", nargs=2, metavar=("A", "B"), help="the two ends, such as 0 pi or -oo oo")
@@ -47,7 +50,7 @@ def problem_from(args: argparse.Namespace, parameters: Mapping[str, Any] | None 
     from spps_mp.problem import Problem
     from spps_mp.problem.editing import check_used, with_fields, with_values
 
-    keys = (*_FORMULAS, "interval", "left", "right", "conditions", "rotate", "variable")
+    keys = (*_FORMULAS, "equation", "eigenvalue", "interval", "left", "right", "conditions", "rotate", "variable")
     flags = {key: getattr(args, key) for key in keys}
     flags = {key: value for key, value in flags.items() if value is not None}
     if args.problem is None and not flags:

@@ -59,10 +59,8 @@ def paper_form(problem: Problem, *, symbolic: bool = False) -> Equation:
         raise ProblemError(
             f"the formal powers need an interval that starts at 0, not at {start}; move the variable, {_OTHERWISE}"
         )
-    if problem.p != 1:
-        raise ProblemError(
-            f"the formal powers need p = 1, not p = {problem.p}; apply a Liouville transformation, {_OTHERWISE}"
-        )
+    if problem.p != 1 or problem.first_order_term is not None:
+        raise ProblemError(f"the formal powers need {_need_of_p(problem)}, {_OTHERWISE}")
     if problem.left[1] != 0 or (problem.unconditioned and problem.l == 0):
         raise ProblemError(
             "the formal powers give only the solution u ~ x^(l+1), so the left condition must be 'dirichlet'; "
@@ -71,6 +69,13 @@ def paper_form(problem: Problem, *, symbolic: bool = False) -> Equation:
     is_plain = problem.has_callables or problem.symbolic or not problem.q.has(X)
     l, q = (problem.l, problem.q) if is_plain else _folded(problem)
     return Equation(l, q, problem.r0, problem.r1, end, *problem.right)
+
+
+def _need_of_p(problem: Problem) -> str:
+    if problem.first_order_term is not None:
+        return f"an equation with {problem.unknown}' only beside the eigenvalue; change the unknown"
+    remedy = "apply a Liouville transformation" if problem.p.has(X) else "divide the equation by that"
+    return f"p = 1, not p = {problem.in_symbols(problem.p)}; {remedy}"
 
 
 @lru_cache(maxsize=32)

@@ -15,7 +15,7 @@ from spps_mp.problem import limits
 from spps_mp.problem.decisions import SWITCHES, decided, floor, indicator, piecewise
 from spps_mp.problem.messages import quoted
 from spps_mp.problem.parser import Node
-from spps_mp.problem.vocabulary import CONSTANTS, FUNCTIONS, RELATIONS
+from spps_mp.problem.vocabulary import CONSTANTS, FUNCTIONS, RELATIONS, X
 from spps_mp.problem.written import NO_NAMES, differ, tree_of
 
 _SYMPY_FAILURES = (TypeError, ValueError, ArithmeticError, AttributeError, NotImplementedError, NoConvergence)
@@ -91,11 +91,13 @@ class _Builder:
                 return exact_decimal(node.text.rstrip("ij")) * (sp.I if node.text[-1] in "ij" else 1)
             case "name":
                 return self.values[node.text] if node.text in self.values else CONSTANTS[node.text]
+            case "variable":
+                return self.values.get("", X)  # the name "" can put a point in its place
             case "sum":
                 terms = [self.quantity(part) for part in node.parts]
                 limits.check_numbers(terms)
                 return with_settled_sum(sp.Add(*terms))
-            case "product":
+            case "product" | "reciprocal":
                 factors = list(self.factors(node, 1))
                 limits.check_numbers(factors)
                 return sp.Mul(*factors)

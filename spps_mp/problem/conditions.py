@@ -1,7 +1,4 @@
-"""`conditions`: from equations in u and u' at the ends to their coefficients, which are polynomials in λ.
-
-The equations are multiplied out as trees, so sympy meets only constants, each of which is compared with its tree.
-"""
+"""`conditions`: from equations in u and u' at the ends to their coefficients, which are polynomials in λ."""
 
 from itertools import combinations
 from typing import NamedTuple
@@ -11,9 +8,9 @@ import sympy as sp
 from spps_mp.balls.constants import is_zero
 from spps_mp.errors import ProblemError
 from spps_mp.problem.builder import reading
-from spps_mp.problem.limits import MAX_CONDITION_DEGREE, check_written
+from spps_mp.problem.linear import Expansion, Terms, is_coefficient
 from spps_mp.problem.names import Scope
-from spps_mp.problem.parser import MINUS_ONE, ONE, Node, joined
+from spps_mp.problem.parser import ONE, Node
 from spps_mp.problem.structure import Pair
 from spps_mp.problem.written import ball_of
 
@@ -41,13 +38,17 @@ class Condition(NamedTuple):
         """In λ."""
         return max(map(len, self.polynomials)) - 1
 
+    @property
+    def is_joining(self) -> bool:
+        """Whether it speaks of both ends."""
+        return any(self.at(-1)) and any(self.at(1))
+
     def at(self, side: int) -> tuple[Polynomial, Polynomial]:
         """The factors of the value and the slope at the left end (-1) or the right (1)."""
         return (self.left_value, self.left_slope) if side < 0 else (self.right_value, self.right_slope)
 
 
-_Terms = dict[tuple[int | None, int], Node]
-"""The constant factor of each term, by its place in a Condition (None if it is without u) and its power of λ."""
+_NONLINEAR = "the condition is nonlinear; write it as a sum of multiples of u and u', as in u'(1) = 2*u(1)"
 
 
 def read_conditions(scope: Scope, interval: Pair) -> tuple[Condition, ...]:
@@ -57,16 +58,15 @@ def read_conditions(scope: Scope, interval: Pair) -> tuple[Condition, ...]:
         if any(end.is_infinite for end in interval):
             raise ProblemError(f"{given} conditions need a finite interval; give one period")
         here, there = (sp.S.One,), (sp.Integer(-1 if given == "periodic" else 1),)
-        return Condition(here, (), there, (), True), Condition((), here, (), there, True)
+        is_flux = scope.source.equation is None  # the user wrote p
+        return Condition(here, (), there, (), is_flux), Condition((), here, (), there, is_flux)
     if (count := sum(len(scope.trees[text].parts) - 1 for text in given)) > 2:
         raise ProblemError(f"an equation of second order takes at most two conditions, not {count}")
-    conditions = []
+    conditions, expansion = [], Expansion(scope, lambda node: {(_place(node, scope, interval), 0): ONE}, _NONLINEAR)
     for text in given:
         *sides, last = scope.trees[text].parts
         with reading("condition", text):
-            for side in sides:
-                difference = Node("sum", "", (side, Node("product", "", (MINUS_ONE, last))))
-                conditions.append(_condition(_terms(difference, scope, interval), scope))
+            conditions += [_condition(expansion.difference(side, last), scope) for side in sides]
     if len(conditions) == 2 and not _are_independent(*conditions):
         raise ProblemError(
             "the two conditions are dependent: one is a multiple of the other, or cannot be told from one; "
@@ -87,7 +87,7 @@ def separated(conditions: tuple[Condition, ...]) -> dict[int, Pair] | None:
     return pairs
 
 
-def _condition(terms: _Terms, scope: Scope) -> Condition:
+def _condition(terms: Terms, scope: Scope) -> Condition:
     numbers = {key: scope.number(tree) for key, tree in terms.items()}
     numbers = {key: number for key, number in numbers.items() if number.free_symbols or not is_zero(number)}
     if any(place is None for place, _ in numbers):
@@ -102,63 +102,11 @@ def _condition(terms: _Terms, scope: Scope) -> Condition:
     return Condition(polynomial(0), polynomial(1), polynomial(2), polynomial(3))
 
 
-def _terms(node: Node, scope: Scope, interval: Pair) -> _Terms:
-    if _is_constant(node):
-        return {(None, 0): node}
-    if node.kind == "eigenvalue":
-        return {(None, 1): ONE}
-    if node.kind == "unknown":
-        return {(_place(node, scope, interval), 0): ONE}
-    if node.kind == "sum":
-        return _collected([term for part in node.parts for term in _terms(part, scope, interval).items()])
-    factors = list(node.parts) if node.kind == "product" else []
-    if node.kind == "power" and _is_constant(node.parts[1]):
-        exponent = scope.number(node.parts[1])
-        if exponent.is_Integer and exponent > 0:
-            if exponent > MAX_CONDITION_DEGREE:
-                raise _nonlinear() if _has_unknown(node) else _too_high()
-            factors = [node.parts[0]] * int(exponent)
-        elif exponent == 0 and not _has_unknown(node):
-            return {(None, 0): ONE}
-    if not factors:
-        if _has_unknown(node):
-            raise _nonlinear()
-        raise ProblemError(
-            "the coefficients must be polynomials in the eigenvalue; multiply through by any denominator"
-        )
-    terms: _Terms = {(None, 0): joined("product", "", [ONE, *filter(_is_constant, factors)])}
-    for factor in factors:
-        if not _is_constant(factor):
-            terms = _product(terms, _terms(factor, scope, interval))
-    return terms
-
-
-def _product(first: _Terms, second: _Terms) -> _Terms:
-    terms = []
-    for (place, power), tree in first.items():
-        for (other_place, other_power), other_tree in second.items():
-            if place is not None and other_place is not None:
-                raise _nonlinear()
-            if power + other_power > MAX_CONDITION_DEGREE:
-                raise _too_high()
-            key = (other_place if place is None else place, power + other_power)
-            terms.append((key, Node("product", "", (tree, other_tree))))
-    return _collected(terms)
-
-
-def _collected(terms: list[tuple[tuple[int | None, int], Node]]) -> _Terms:
-    groups: dict[tuple[int | None, int], list[Node]] = {}
-    for key, tree in terms:
-        groups.setdefault(key, []).append(tree)
-    check_written(node for _, tree in terms for node in tree.walk())
-    return {key: joined("sum", "", trees) for key, trees in groups.items()}
-
-
 def _place(node: Node, scope: Scope, interval: Pair) -> int:
     order = node.text.count("'")
     if order > 1:
         raise ProblemError(f"{node.text} cannot stand in a condition; replace it by means of the equation")
-    if not _is_constant(node.parts[0]):
+    if not is_coefficient(node.parts[0]):
         raise ProblemError(f"the argument of {node.text} must be an end of the interval")
     point = scope.number(node.parts[0], may_be_infinite=True)
     for k, end in enumerate(interval):
@@ -183,19 +131,3 @@ def _are_independent(first: Condition, second: Condition) -> bool:
 
 def _is_nonzero(number: sp.Expr) -> bool:
     return bool(number.free_symbols) or not ball_of(number).contains(0)
-
-
-def _has_unknown(node: Node) -> bool:
-    return any(part.kind == "unknown" for part in node.walk())
-
-
-def _is_constant(node: Node) -> bool:
-    return not any(part.kind in ("unknown", "eigenvalue") for part in node.walk())
-
-
-def _too_high() -> ProblemError:
-    return ProblemError(f"the degree in the eigenvalue is past the limit of {MAX_CONDITION_DEGREE}")
-
-
-def _nonlinear() -> ProblemError:
-    return ProblemError("the condition is nonlinear; write it as a sum of multiples of u and u', as in u'(1) = 2*u(1)")

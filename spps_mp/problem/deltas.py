@@ -43,7 +43,7 @@ class Term(NamedTuple):
 
 def split_deltas(key: str, tree: Node) -> tuple[Node, list[Term]]:
     """A coefficient without its deltas, and those."""
-    if _has_delta(tree) and key not in ("q", "r0"):
+    if has_delta(tree) and key not in ("q", "r0"):
         raise ProblemError("DiracDelta may stand only in q and r0")
     smooth, terms = _split(tree)
     if len(terms) > MAX_DELTAS:
@@ -51,26 +51,26 @@ def split_deltas(key: str, tree: Node) -> tuple[Node, list[Term]]:
     return smooth or Node("number", "0"), terms
 
 
-def _has_delta(node: Node) -> bool:
+def has_delta(node: Node) -> bool:
     return any(part.kind == "call" and part.text == "diracdelta" for part in node.walk())
 
 
 def _split(node: Node) -> tuple[Node | None, list[Term]]:
-    if not _has_delta(node):
+    if not has_delta(node):
         return node, []
     if node.kind == "sum":
         parts = [_split(part) for part in node.parts]
         rest = [smooth for smooth, _ in parts if smooth]
         return joined("sum", "", rest) if rest else None, [term for _, terms in parts for term in terms]
     if node.kind == "product":
-        singular, *others = filter(_has_delta, node.parts)
+        singular, *others = filter(has_delta, node.parts)
         if others:
             raise ProblemError("a product of deltas has no meaning")
         factors = [part for part in node.parts if part is not singular]
         smooth, terms = _split(singular)
         terms = [Term(Node("product", "", (*factors, factor)), argument) for factor, argument in terms]
         return smooth and Node("product", "", (*factors, smooth)), terms
-    if node.text != "diracdelta" or _has_delta(node.parts[0]):
+    if node.text != "diracdelta" or has_delta(node.parts[0]):
         raise ProblemError(
             "a DiracDelta inside a function, a power or a divisor is not supported; write a sum of terms "
             "f(x)*DiracDelta(x - c)"
@@ -131,14 +131,14 @@ def _line(argument: Node, scope: "Scope") -> Pair:
         raise ProblemError(f"the argument of DiracDelta, {expr}, does not depend on the variable")
     point = -offset / slope
     for step in (sp.S.Zero, sp.sqrt(2), -sp.pi):
-        confirm_at(scope.written, argument.with_variable(scope.variable), point + step, slope * step)
+        confirm_at(scope.written, scope.expanded(argument), point + step, slope * step)
     return slope, point
 
 
 def _value_at(factor: Node, point: sp.Expr, scope: "Scope") -> sp.Expr:
     """The value of a delta's factor, which is proved analytic at the point, or is a constant."""
-    tree, expr = factor.with_variable(scope.variable), build(factor, scope.values)
-    if scope.variable in factor.names():
+    tree, expr = scope.expanded(factor), build(factor, scope.values)
+    if tree.has("variable"):
         with precision(8 * _NEAR_BITS):
             around = scope.written.at(tree_of(point)).real + arb(0, arb(2) ** -_NEAR_BITS)
             if not (scope.written.at(tree, acb(around)).is_finite() and _is_analytic(expr, point, around)):
@@ -146,7 +146,7 @@ def _value_at(factor: Node, point: sp.Expr, scope: "Scope") -> sp.Expr:
                     f"the factor of the delta at {point} has a switch, a pole or a branch point there; "
                     "write its value as a number"
                 )
-        expr = build(factor, scope.values | {scope.variable: point})
+        expr = build(tree, scope.values | {"": point})
     confirm_at(scope.written, tree, point, expr)
     return expr
 

@@ -1,30 +1,49 @@
-"""A problem as a reader sees it: one line of text, or typeset mathematics."""
+"""A problem as a reader sees it, in the notation in which it was written: text, typeset mathematics, or a title."""
 
 import re
-from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import islice
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import sympy as sp
 from flint import acb
 
 from spps_mp.balls.exact import power_of_two
 from spps_mp.balls.precision import precision
-from spps_mp.problem.source import is_function
+from spps_mp.errors import ProblemError
+from spps_mp.problem.names import Scope
+from spps_mp.problem.notation import ATOM, SUM, Latex, Text, signed
+from spps_mp.problem.parser import ONE, ZERO, Node, joined, negated, parse
+from spps_mp.problem.source import Source, is_function
+from spps_mp.problem.tokens import renamed
 from spps_mp.problem.vocabulary import X
 from spps_mp.problem.written import tree_of
 
 if TYPE_CHECKING:
     from spps_mp.problem.model import Problem
 
-_TEXT = {"brackets": "({})", "lambda": "lambda", "principal": "u principal at {}", "power": "u ~ {} at 0"}
-_LATEX = {
-    "brackets": r"\left({}\right)",
-    "lambda": r"\lambda",
-    "principal": r"u \text{{ principal at }} {}",
-    "power": r"u \sim {} \text{{ at }} 0",
-}
-_LAMBDA = sp.Symbol("lambda")
+_TWO = Node("number", "2")
 _DEPTH = 1000  # the coefficients are looked at 2^-this and 2^-(twice this) from an end
+_LONGEST_READING = 150  # operations in a coefficient that is shown after an equation
+_LONGEST_TITLE = 60  # characters of one formula
+
+
+class Notation(NamedTuple):
+    """The user's names, and the tree of each text of the source."""
+
+    source: Source
+    trees: Mapping[str, Node]
+    variable: str
+    unknown: str
+    eigenvalue: str
+
+
+def notation_of(scope: Scope) -> Notation:
+    taken = {*scope.source.parameters, scope.unknown, scope.eigenvalue}
+    variable = scope.variable or next((name for name in "xtsz" if name not in taken), "x")
+    return Notation(scope.source, scope.trees, variable, scope.unknown, scope.eigenvalue)
 
 
 def function_label(function: Callable[..., Any]) -> str:
@@ -33,77 +52,203 @@ def function_label(function: Callable[..., Any]) -> str:
 
 def as_text(problem: "Problem") -> str:
     """Such as  boyd: -u'' - (1/x) u = lambda u on (0, 1), u(0) = 0, u(1) = 0."""
-    equation, interval, conditions = _parts(problem, str, _TEXT)
-    label = "".join(c if c.isprintable() else " " for c in problem.name or "")
-    values = ", ".join(f"{name} = {value}" for name, value in problem.parameters.items())
-    title = f"{label} ({values})" if label and values else label or values
-    if problem.rotate != 0:
-        title = f"{title}{', ' * bool(title)}rotated by {problem.rotate}"
-    return f"{title}{': ' * bool(title)}{equation} on {', '.join([interval, *conditions])}"
+    view = _view(problem, Text)
+    label, values = _label(problem), ", ".join(view.values())
+    title = ", ".join(filter(None, [f"{label} ({values})" if label and values else label or values, *view.rotation()]))
+    statement = f"{view.equation()} on {', '.join([view.interval(), *view.conditions()])}"
+    return "; ".join([f"{title}{': ' * bool(title)}{statement}", *view.remarks()])
 
 
 def as_latex(problem: "Problem") -> str:
-    """The equation, the interval and the conditions, for math mode."""
-    equation, interval, conditions = _parts(problem, _latex, _LATEX)
-    turned = [rf"\text{{rotated by }} {_latex(problem.rotate)}"] if problem.rotate != 0 else []
-    return r", \quad ".join([equation, rf"x \in {interval}", *conditions, *turned])
+    """The equation, the interval, the conditions and the parameters, for math mode."""
+    view = _view(problem, Latex)
+    interval = rf"{view.printer.name(problem.variable)} \in {view.interval()}"
+    parts = [view.equation(), interval, *view.conditions(), *view.values(), *view.rotation(), *view.remarks()]
+    return r", \quad ".join(parts)
 
 
-def _latex(expression: sp.Expr) -> str:
-    return str(sp.latex(expression))
+def as_title(problem: "Problem", without: str | None) -> str:
+    """The name, or else the equation or the coefficients; then what is not the default."""
+    view, source = _view(problem, Text), problem._notation.source
+    given = source.fields()
+    if problem.name:
+        head = _label(problem)
+    elif source.equation is not None:
+        head = f"{_shortened(view.equation())} on {view.interval()}"
+    else:
+        keys = [key for key in ("q", "l", "p", "r0", "r1") if key in given and key != without] or ["q"]
+        head = ", ".join(_shortened(f"{key} = {view.printer.show(view.field(key))}") for key in keys)
+        head += f" on {view.interval()}"
+    parts = view.values(without)
+    if isinstance(source.conditions, str):
+        parts.append(source.conditions)
+    elif not problem.name and given.keys() & {"left", "right", "conditions"}:
+        parts += view.conditions()
+    title = ", ".join(map(_shortened, ["", *parts, *view.rotation()]))
+    return (head if problem.name else head.replace("**", "^")) + title.replace("**", "^")
 
 
-def _parts(problem: "Problem", show: Callable[[Any], str], forms: dict[str, str]) -> tuple[str, str, list[str]]:
-    brackets, lam = forms["brackets"], forms["lambda"]
+def _shortened(text: str) -> str:
+    return text if len(text) <= _LONGEST_TITLE else text[: _LONGEST_TITLE - 3] + "..."
 
-    def combination(*terms: tuple[sp.Expr, str]) -> str:
+
+def _label(problem: "Problem") -> str:
+    return "".join(c if c.isprintable() else " " for c in problem.name or "")
+
+
+def _view(problem: "Problem", kind: type[Text]) -> "_View":
+    notation = problem._notation
+    has_carets = any("^" in text for text in notation.trees) or notation.source.equation is not None
+    symbols = {*notation.source.declared, *notation.source.eigenvalue_names, notation.unknown}
+    return _View(problem, notation, kind(symbols, "^" if has_carets else "**"))
+
+
+@dataclass(frozen=True)
+class _View:
+    problem: "Problem"
+    notation: Notation
+    printer: Text
+
+    def written(self, text: str) -> str:
+        return self.printer.show(self.notation.trees[text])
+
+    def field(self, key: str) -> Node:
+        source = self.notation.source
+        text = source.l if key == "l" else source.coefficients[key]
+        if isinstance(text, str):
+            return self.notation.trees[text]
+        return Node("name", key, (Node("name", self.notation.variable),))
+
+    def computed(self, expr: sp.Expr) -> Node:
+        """The tree of what the user did not write."""
+        variable = self.notation.variable
+        return parse(renamed(str(expr), "x", variable), [variable, *self.problem.symbolic])
+
+    def values(self, without: str | None = None) -> list[str]:
+        parameters = self.notation.source.parameters
+        return [f"{self.printer.name(k)} = {self.written(text)}" for k, text in parameters.items() if k != without]
+
+    def rotation(self) -> list[str]:
+        angle = self.written(self.notation.source.rotate)
+        return [self.printer.words("rotated by ") + angle] if self.problem.rotate != 0 else []
+
+    def interval(self) -> str:
+        return self.printer.brackets(", ".join(map(self.written, self.notation.source.pairs["interval"])))
+
+    def combination(self, *terms: tuple[Node, str]) -> str:
         text = ""
         for factor, unknown in terms:
-            if factor != 0:
-                negative = not factor.is_Add and factor.could_extract_minus_sign()
-                factor = -factor if negative else factor
-                shown = show(factor) if factor.is_Atom or factor.is_Function else brackets.format(show(factor))
-                text += f" {'-' if negative else '+'} {'' if factor == 1 else shown + ' '}{unknown}"
+            if factor != ZERO:
+                is_negative, factor = signed(factor)
+                shown = "" if factor == ONE else self.printer.show(factor, ATOM) + " "
+                text += f" {'-' if is_negative else '+'} {shown}{unknown}"
         return re.sub(r"^ (?:\+|(-)) ", r"\1", text)
 
-    q, r0, r1 = (
-        sp.Function(key)(X) if is_function(getattr(problem, key)) else getattr(problem, key)
-        for key in ("q", "r0", "r1")
-    )
-    a, b = problem.interval
-    derivative = "-u''" if problem.p == 1 else "-" + brackets.format(combination((problem.p, "u'"))) + "'"
-    left_side = combination((sp.S.One, derivative), (sp.expand(problem.l * (problem.l + 1)) / X**2 + q, "u"))
-    weight = combination((r1, "u'"), (r0, "u"))
-    right_side = weight if r1 == 0 and not weight.startswith("-") or weight == "u'" else brackets.format(weight)
+    def equation(self) -> str:
+        if (text := self.notation.source.equation) is not None:
+            return " = ".join(map(self.printer.show, self.notation.trees[text].parts))
+        l, q = self.field("l"), self.field("q")
+        if l != ZERO:
+            below = Node("reciprocal", "", (Node("power", "", (Node("name", self.notation.variable), _TWO)),))
+            above = Node("product", "", (l, Node("sum", "", (l, ONE))))
+            if l.kind == "number" and l.text.isdigit():
+                above = Node("number", str(int(l.text) * (int(l.text) + 1)))
+            others = [] if q == ZERO else q.parts if q.kind == "sum" else [q]
+            q = joined("sum", "", [Node("product", "", (above, below)), *others])
+        return self.standard(self.notation.unknown, self.field("p"), q, self.field("r0"), self.field("r1"))
 
-    def slope(end: sp.Expr, side: int, is_flux: bool = False) -> str:
-        is_plain = not problem.p.has(X) if is_flux else has_positive_limit(problem, end, side)
-        return f"u'({show(end)})" if is_plain else f"(p u')({show(end)})"
+    def standard(self, unknown: str, p: Node, q: Node, r0: Node, r1: Node) -> str:
+        u, brackets = self.printer.name(unknown), self.printer.brackets
+        second = f"-{u}''" if p == ONE else "-" + brackets(self.combination((p, f"{u}'"))) + "'"
+        weight = self.combination((r1, f"{u}'"), (r0, u))
+        is_plain = r1 == ZERO and not weight.startswith("-") or weight == f"{u}'"
+        right = f"{self.printer.show(parse(self.notation.eigenvalue, self.printer.symbols))} "
+        right += weight if is_plain else brackets(weight)
+        return f"{self.combination((ONE, second), (q, u))} = {right if weight else 0}"
 
-    conditions = []
-    for condition in problem.conditions:
-        unknowns = [f"u({show(a)})", slope(a, 1, condition.is_flux), f"u({show(b)})", slope(b, -1, condition.is_flux)]
-        factors = [sp.Add(*(c * _LAMBDA**k for k, c in enumerate(part))) for part in condition.polynomials]
-        conditions.append(combination(*zip(factors, unknowns, strict=True)) + " = 0")
-    for end, side, (beta, gamma) in ((a, 1, problem.left), (b, -1, problem.right)):
-        at = show(end)
-        if len(problem.conditions) == 2 or any(any(condition.at(-side)) for condition in problem.conditions):
-            continue
-        if side == 1 and end == 0 and problem.l != 0:
-            power = show(X ** (problem.l + 1)) if _is_bessel_like(problem) else None
-            conditions.append(forms["principal"].format(at) if power is None else forms["power"].format(power))
-        elif end.is_infinite and gamma == 0:
-            continue
-        elif problem.conditions or -side in problem.unconditioned:
-            conditions.append(forms["principal"].format(at))
-        elif has_positive_limit(problem, end, side):  # then the principal solution vanishes there
-            conditions.append(combination((beta, f"u({at})"), (gamma, f"u'({at})")) + " = 0")
-        elif gamma == 0:
-            conditions.append(forms["principal"].format(at))
-        else:
-            conditions.append(combination((beta, f"u({at})"), (gamma, f"(p u')({at})")) + " = 0")
-    equation = f"{left_side} = {lam} {right_side}" if weight else f"{left_side} = 0"
-    return equation, brackets.format(f"{show(a)}, {show(b)}"), conditions
+    def remarks(self) -> list[str]:
+        """How an equation was read."""
+        problem, printer, unknown = self.problem, self.printer, self.notation.unknown
+        if self.notation.source.equation is None:
+            return []
+        coefficients = {key: getattr(problem, key) for key in ("p", "q", "r0", "r1")}
+        coefficients["q"] += sp.expand(problem.l * (problem.l + 1)) / X**2
+        new = unknown if problem.first_order_term is None else "w" if unknown == "y" else "y"
+        text = printer.words("read as ") + self.standard(new, *(self.short(*each) for each in coefficients.items()))
+        if problem.first_order_term is not None:
+            g = self.short("g", problem.first_order_term)
+            integral = Node("name", "integral", (g,))
+            factor = Node("call", "exp", (negated(Node("product", "", (integral, Node("reciprocal", "", (_TWO,))))),))
+            text += f"{printer.words(' for ')}{printer.name(unknown)} = {printer.name(new)} {printer.show(factor, SUM)}"
+        return [text]
+
+    def short(self, name: str, expr: sp.Expr) -> Node:
+        """A formula too long for one line stands as the name of the attribute that holds it."""
+        if next(islice(sp.preorder_traversal(expr), _LONGEST_READING, None), None) is None:
+            with suppress(ProblemError):
+                return self.computed(expr)
+        return Node("name", name, (Node("name", self.notation.variable),))
+
+    def at_end(self, order: int, side: int, is_flux: bool | None = None) -> str:
+        """u, u' or p u' at the left end (-1) or the right."""
+        u = self.printer.name(self.notation.unknown) + "'" * order
+        if is_flux is None:
+            is_flux = not has_positive_limit(self.problem, self.problem.interval[side > 0], -side)
+        at = self.written(self.notation.source.pairs["interval"][side > 0])
+        return f"(p {u})({at})" if order and is_flux else f"{u}({at})"
+
+    def conditions(self) -> list[str]:
+        problem, source = self.problem, self.notation.source
+        if isinstance(source.conditions, str):
+            is_flux = problem.p.has(X) if source.equation is None else None
+            sign = "" if source.conditions == "periodic" else "-"
+            return [f"{self.at_end(k, 1, is_flux)} = {sign}{self.at_end(k, -1, is_flux)}" for k in (0, 1)]
+        sides = [self.notation.trees[text].parts for text in source.conditions]
+        shown = [" = ".join(self.printer.show(self.with_flux(side)) for side in each) for each in sides]
+        if sum(len(each) - 1 for each in sides) == 2:
+            return shown
+        said = {self.side_of(node) for each in sides for s in each for node in s.walk() if node.kind == "unknown"}
+        return shown + [text for side in (-1, 1) if side not in said for text in self.end_condition(side, bool(shown))]
+
+    def side_of(self, unknown: Node) -> int:
+        written, start = self.problem.written, self.problem.interval[0]
+        with precision(10 * _DEPTH):
+            return -1 if written.at(unknown.parts[0]).overlaps(written.at(tree_of(start))) else 1
+
+    def with_flux(self, node: Node) -> Node:
+        """A side of a condition, with each u' that is read as p u' shown so."""
+        is_slope = node.kind == "unknown" and node.text.endswith("'")
+        if is_slope and (text := self.at_end(1, self.side_of(node))).startswith("(p "):
+            return Node("shown", text)
+        return node._replace(parts=tuple(map(self.with_flux, node.parts)))
+
+    def end_condition(self, side: int, is_unsaid: bool) -> list[str]:
+        problem, printer, source = self.problem, self.printer, self.notation.source
+        key, end, u = "left" if side < 0 else "right", problem.interval[side > 0], printer.name(self.notation.unknown)
+        principal = [u + printer.words(" principal at ") + self.written(source.pairs["interval"][side > 0])]
+        is_default = getattr(problem, key)[1] == 0
+        if is_default and not end.is_infinite and not _is_bounded(problem, problem.first_order_term, end, -side):
+            return principal
+        if side < 0 and end == 0 and problem.l != 0 and is_default:
+            if not _is_bessel_like(problem):
+                return principal
+            power = printer.show(self.short("power", X ** (problem.l + 1)))
+            return [f"{u} {printer.relation('~')} {power}{printer.words(' at ')}0"]
+        if is_default and end.is_infinite:
+            return []
+        if is_unsaid or (is_default and not has_positive_limit(problem, end, -side)):
+            return principal
+        beta, gamma = (self.notation.trees[text] for text in source.pairs[key])
+        return [self.combination((beta, self.at_end(0, side)), (gamma, self.at_end(1, side))) + " = 0"]
+
+
+def _is_bounded(problem: "Problem", expr: sp.Expr | None, end: sp.Expr, side: int) -> bool:
+    """Whether it looks so next to the end."""
+    if expr is None:
+        return True
+    with precision(10 * _DEPTH):
+        near, nearer = _toward(problem, expr, end, side)
+        return bool(abs(near - nearer) < (1 + abs(nearer)) / 1000)
 
 
 def _toward(problem: "Problem", expr: sp.Expr, end: sp.Expr, side: int) -> list[acb]:

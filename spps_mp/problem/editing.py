@@ -6,10 +6,10 @@ from typing import Any
 
 from spps_mp.errors import ProblemError
 from spps_mp.problem.messages import quoted, suggestion, warn
-from spps_mp.problem.names import USUAL_VARIABLES
 from spps_mp.problem.numbers import symbol_names
 from spps_mp.problem.source import COEFFICIENTS, FORMULA_KEYS, listed_names, named_values
 from spps_mp.problem.tokens import plain_name, plain_text, renamed, words_in
+from spps_mp.problem.vocabulary import USUAL_VARIABLES
 
 
 def with_fields(fields: Mapping[str, Any], changes: Mapping[str, Any], valued: Iterable[str] = ()) -> dict[str, Any]:
@@ -18,6 +18,8 @@ def with_fields(fields: Mapping[str, Any], changes: Mapping[str, Any], valued: I
     `valued` are names that are about to get values, so that none of them is taken for the variable.
     """
     kept = {key: value for key, value in fields.items() if key not in changes and key != "name"}
+    if changes.get("equation") is not None:
+        kept = {key: value for key, value in kept.items() if key not in ("l", *COEFFICIENTS)}
     if changes.get("conditions"):
         kept = {key: value for key, value in kept.items() if key not in ("left", "right")}
     elif changes.get("left") is not None and changes.get("right") is not None:
@@ -35,6 +37,8 @@ def with_fields(fields: Mapping[str, Any], changes: Mapping[str, Any], valued: I
     if old and new and old != new and old not in _mentioned(changes) and new not in _mentioned(kept):
         kept |= {key: renamed(kept[key], old, new) for key in COEFFICIENTS if isinstance(kept.get(key), str)}
         kept.pop("variable", None)
+        if "parameters" not in changes:
+            parameters = {k: renamed(v, old, new) if isinstance(v, str) else v for k, v in parameters.items()}
     merged = kept | dict(changes)
     if "parameters" not in changes:
         used = _mentioned(merged)
@@ -50,7 +54,7 @@ def with_values(fields: Mapping[str, Any], values: Mapping[str, Any]) -> dict[st
     if not values:
         return fields
     parameters = named_values(fields.get("parameters"))
-    if "l" in values and "l" not in {*parameters, *_mentioned(fields)}:
+    if "l" in values and "l" not in {*parameters, *_mentioned(fields), *_words(parameters.values())}:
         fields["l"] = values.pop("l")
     if isinstance(fields.get("symbolic"), list):
         fields["symbolic"] = [name for name in fields["symbolic"] if name not in values]

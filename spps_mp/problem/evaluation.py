@@ -14,7 +14,7 @@ from typing import Any
 from flint import acb, acb_poly, arb, fmpq
 
 from spps_mp.errors import ProblemError
-from spps_mp.problem.parser import Node
+from spps_mp.problem.parser import Node, negated
 
 Value = fmpq | acb
 Names = Mapping[str, Value]
@@ -196,9 +196,5 @@ def restricted(node: Tree, names: Names, cell: acb) -> Tree:
             if first > second or first < second:
                 if (first > second) != (text == "min"):
                     return parts[0]
-                return parts[1] if parts[1:] else restricted(_negated(parts[0]), names, cell)
+                return parts[1] if parts[1:] else restricted(negated(parts[0]), names, cell)
     return Node(kind, text, tuple(parts))
-
-
-def _negated(node: Tree) -> Node:
-    return Node("product", "", (Node("number", "-1"), node))

@@ -64,10 +64,10 @@ def check_tree(expression: sp.Basic) -> None:
         stack.extend((argument, depth + 1) for argument in node.args)
 
 
-def check_written(nodes: Iterable[object]) -> None:
+def check_written(nodes: Iterable[object], limit: int = MAX_CONSTANT_NODES) -> None:
     """Refuse a tree that has grown too large by multiplying out."""
-    if next(islice(nodes, MAX_CONSTANT_NODES, None), None) is not None:
-        raise _too_many_nodes(MAX_CONSTANT_NODES)
+    if next(islice(nodes, limit, None), None) is not None:
+        raise _too_many_nodes(limit)
 
 
 def checked(expression: sp.Basic) -> sp.Basic:

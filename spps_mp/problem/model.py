@@ -11,17 +11,19 @@ import sympy as sp
 from spps_mp.balls.precision import BOUND_BITS, precision
 from spps_mp.errors import ProblemError
 from spps_mp.problem import display, rotation, structure
-from spps_mp.problem.builder import reading
+from spps_mp.problem.builder import build, reading
 from spps_mp.problem.catalog import catalog_fields
 from spps_mp.problem.conditions import Condition, read_conditions, separated
 from spps_mp.problem.deltas import Delta, delta_sum, read_deltas
 from spps_mp.problem.editing import check_used, no_such_parameter, with_fields, with_values
+from spps_mp.problem.equation import conditions_for_y, first_order_term, reduce_equation
 from spps_mp.problem.files import file_fields
 from spps_mp.problem.messages import quoted, warn
-from spps_mp.problem.names import USUAL_VARIABLES, Scope
+from spps_mp.problem.names import Scope
 from spps_mp.problem.source import COEFFICIENTS, Source, check_keys, is_function, named_values, read_source
 from spps_mp.problem.spelling import spell
 from spps_mp.problem.tokens import plain_name
+from spps_mp.problem.vocabulary import USUAL_VARIABLES, X
 from spps_mp.problem.written import Written, confirm_coefficient
 
 
@@ -34,6 +36,9 @@ class Problem:
     "antiperiodic", or equations such as "u'(1) = lambda*u(0)". `q` and `r0` may hold terms f(x)*DiracDelta(x - c).
     `parameters` gives the values of all other symbols, except those listed in `symbolic`, which only exact formal
     powers accept. `rotate` is an angle, as for `rotated`.
+
+    `equation` replaces `p`, `q`, `r0`, `r1` and `l`: text such as "-R''/2 - R'/r - R/r = E R", or a sympy Eq.
+    `eigenvalue` is the name of the eigenvalue in it and in `conditions`, if that is not lambda.
 
     >>> Problem(q="-Z/x + 2/x^2", interval=(0, "pi"), parameters={"Z": 2}).l
     1
@@ -57,12 +62,15 @@ class Problem:
     deltas: tuple[Delta, ...]
     rotate: sp.Expr
     """The angle. The other attributes are those of the problem after the rotation."""
+    first_order_term: sp.Expr | None
+    """The g for which the user's unknown is y·exp(-½∫g), if the other attributes are those of an equation for y."""
     name: str | None
     symbolic: tuple[str, ...]
     written: Written
     _smooth: dict[str, Any]
     _source: Source
     _variable: str | None
+    _notation: display.Notation
     _parameters: dict[str, sp.Expr]
 
     def __init__(
@@ -70,6 +78,8 @@ class Problem:
         q: Any = 0,
         *,
         interval: Any = None,
+        equation: Any = None,
+        eigenvalue: Any = None,
         l: Any = 0,
         r0: Any = 1,
         r1: Any = 0,
@@ -89,9 +99,10 @@ class Problem:
             raise ProblemError(f"name must be a string, not {quoted(name)}")
         given = {"q": q, "r0": r0, "r1": r1, "p": p, "l": l, "interval": interval, "left": left, "right": right}
         given |= {"conditions": conditions, "parameters": parameters, "variable": variable, "symbolic": symbolic}
+        given |= {"equation": equation, "eigenvalue": eigenvalue}
         scope = self._read(read_source(given | {"rotate": 0 if rotate is None else rotate}), name)
         _check_bound_variables({key: given[key] for key in COEFFICIENTS}, scope)
-        _warn_of_assumptions([q, r0, r1, p], self)
+        _warn_of_assumptions([q, r0, r1, p, equation], self)
         _warn_of_flux(self)
         for doubt in scope.doubts:
             warn(doubt)
@@ -104,6 +115,7 @@ class Problem:
             vars(self).update(_evaluated(source, scope), name=name, symbolic=source.symbolic, _variable=scope.variable)
         vars(self).update(
             _source=source if scope.variable in USUAL_VARIABLES else replace(source, variable=scope.variable),
+            _notation=display.notation_of(scope),
             _parameters={key: scope.values[key] for key in source.parameters},
         )
         return scope
@@ -119,6 +131,44 @@ class Problem:
     def parameters(self) -> Mapping[str, sp.Expr]:
         """The exact value of each parameter."""
         return MappingProxyType(self._parameters)
+
+    @property
+    def variable(self) -> str:
+        """The user's name for the variable."""
+        return self._notation.variable
+
+    @property
+    def unknown(self) -> str:
+        """The user's name for the unknown function."""
+        return self._notation.unknown
+
+    @property
+    def eigenvalue(self) -> str:
+        """The user's name for the eigenvalue."""
+        return self._notation.eigenvalue
+
+    def title(self, without: str | None = None) -> str:
+        """One short line in the user's notation, for a plot. The value of the parameter `without` is left out."""
+        return display.as_title(self, without)
+
+    def in_symbols(self, result: Any, *symbols: sp.Symbol) -> Any:
+        """A sympy result, such as `problem.q` or a formal power, in the caller's own symbols, matched by name.
+
+        >>> r = sp.Symbol("r", positive=True)
+        >>> problem = Problem(q="-1/r", interval=(0, 1))
+        >>> problem.in_symbols(problem.q, r).diff(r)
+        r**(-2)
+        """
+        if not all(isinstance(symbol, sp.Symbol) for symbol in symbols):
+            raise ProblemError(f"in_symbols takes a result and then sympy symbols, not {quoted(symbols)}")
+        own = {plain_name(symbol): symbol for symbol in symbols}
+        if strays := own.keys() - {self.variable, "x", "lambda", *self.symbolic, *self._parameters}:
+            raise ProblemError(f"{min(strays)} is neither the variable {self.variable} nor a parameter")
+        if isinstance(result, list | tuple):
+            return type(result)(self.in_symbols(each, *symbols) for each in result)
+        result = sp.sympify(result, strict=True)
+        changes = {symbol: own.get(plain_name(symbol), symbol) for symbol in result.free_symbols}
+        return result.xreplace(changes | {X: own.get(self.variable, own.get("x", sp.Symbol(self.variable)))})
 
     @property
     def has_callables(self) -> bool:
@@ -195,7 +245,8 @@ class Problem:
 
     def _key(self) -> tuple[Any, ...]:
         unsaid = tuple(side for side in self.unconditioned if not self.interval[side > 0].is_infinite)
-        return self.q, self.r0, self.r1, self.p, self.l, self.interval, self.left, self.right, self.conditions, unsaid
+        equation = self.q, self.r0, self.r1, self.p, self.l, self.first_order_term
+        return *equation, self.interval, self.left, self.right, self.conditions, unsaid
 
     def __eq__(self, other: object) -> bool:
         return self._key() == other._key() if isinstance(other, Problem) else NotImplemented
@@ -221,19 +272,32 @@ class Problem:
 
 def _evaluated(source: Source, scope: Scope) -> dict[str, Any]:
     fields: dict[str, Any] = {"l": scope.confirm("l", source.l, scope.value("l", source.l))}
-    for key, text in source.coefficients.items():
-        fields[key] = scope.value(key, text) if isinstance(text, str) else text
     for key, pair in source.pairs.items():
         fields[key] = tuple(scope.confirm(key, t, scope.value(key, t, may_be_infinite=key == "interval")) for t in pair)
     structure.check_interval(fields["interval"])
     structure.check_l(fields["l"])
-    conditions = read_conditions(scope, fields["interval"])
+    conditions, reduction = read_conditions(scope, fields["interval"]), None
+    if source.equation is None:
+        fields |= {
+            k: scope.value(k, text) if isinstance(text, str) else text for k, text in source.coefficients.items()
+        }
+    else:
+        with reading("equation", source.equation):
+            reduction = reduce_equation(scope, scope.trees[source.equation], fields["interval"], conditions)
+            for key, tree in reduction.trees.items():
+                scope.set_coefficient(key, tree)
+                fields[key] = build(scope.smooth[key], scope.values)
     fields |= {"conditions": conditions, "unconditioned": (), "deltas": read_deltas(scope, fields["interval"])}
     if pairs := separated(conditions):
         fields |= {"left" if side < 0 else "right": pair for side, pair in pairs.items()}
         fields |= {"conditions": (), "unconditioned": tuple(side for side in (-1, 1) if side not in pairs)}
     for side, end in zip(("left", "right"), fields["interval"], strict=True):
         structure.check_condition(side, fields[side], end, fields["p"])
+    fields["first_order_term"] = None
+    if reduction and reduction.rest:
+        with reading("equation", source.equation):
+            fields |= conditions_for_y(fields, reduction.rest, scope)
+            fields["first_order_term"] = first_order_term(reduction.rest, scope, fields["interval"])
     is_elsewhere = any(delta.r0 != 0 for delta in fields["deltas"]) or any(each.degree for each in conditions)
     if fields["r0"] == 0 and fields["r1"] == 0 and not is_elsewhere:
         raise ProblemError("r0 = r1 = 0 leaves no eigenvalue in the equation; make one of them nonzero")
@@ -261,10 +325,12 @@ def _evaluated(source: Source, scope: Scope) -> dict[str, Any]:
 
 def _warn_of_flux(problem: Problem) -> None:
     """An equation says u', but where p has no finite positive limit, only p u' has one."""
-    if isinstance(problem._source.conditions, str) or not problem._source.conditions:
+    source = problem._source
+    if source.equation is None and (isinstance(source.conditions, str) or not source.conditions):
         return
-    for side, end, (_, gamma) in zip((-1, 1), problem.interval, (problem.left, problem.right), strict=True):
-        has_slope = gamma != 0 or any(condition.at(side)[1] for condition in problem.conditions)
+    for side, end, (beta, gamma) in zip((-1, 1), problem.interval, (problem.left, problem.right), strict=True):
+        has_slope = gamma != 0 and (beta != 0 or bool(source.conditions))
+        has_slope |= any(condition.at(side)[1] for condition in problem.conditions)
         if has_slope and not display.has_positive_limit(problem, end, -side):
             warn(f"p has no finite positive limit at {end}, so u'({end}) in the conditions is read as (p u')({end})")
 
@@ -283,7 +349,7 @@ def _check_bound_variables(coefficients: dict[str, Any], scope: Scope) -> None:
 
 def _warn_of_assumptions(coefficients: list[Any], problem: Problem) -> None:
     """sympy has already simplified |x| to x if it was told that x is positive."""
-    symbols = set().union(*(value.free_symbols for value in coefficients if isinstance(value, sp.Expr)))
+    symbols = set().union(*(value.free_symbols for value in coefficients if isinstance(value, sp.Expr | sp.Eq)))
     for symbol in symbols:
         if symbol.name == problem._variable and symbol.is_nonnegative and problem.interval[0].is_extended_negative:
             warn(f"{symbol} is declared positive but the interval is not, so sympy may have dropped an absolute value")

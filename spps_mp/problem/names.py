@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from graphlib import CycleError, TopologicalSorter
 
 import sympy as sp
@@ -9,14 +10,14 @@ import sympy as sp
 from spps_mp.errors import ProblemError
 from spps_mp.problem.builder import build, reading
 from spps_mp.problem.deltas import Term, split_deltas
+from spps_mp.problem.equation_parser import parse_equation
+from spps_mp.problem.limits import MAX_NODES, check_written
 from spps_mp.problem.messages import quoted, suggestion
-from spps_mp.problem.parser import Node, parse, parse_condition
+from spps_mp.problem.parser import VARIABLE, Node, parse, parse_condition
 from spps_mp.problem.source import KEYS, Source
-from spps_mp.problem.vocabulary import CONSTANTS, EIGENVALUE_NAMES, X
+from spps_mp.problem.vocabulary import CONSTANTS, USUAL_VARIABLES, X
 from spps_mp.problem.written import Written, confirm_number
 
-# In order of preference, for naming the culprit when several symbols have no value.
-USUAL_VARIABLES = "x r t s y z rho xi theta phi tau eta zeta chi X radius time position angle".split()  # noqa: SIM905
 _EIGENVALUE_NAMES = ("lambda", "lamda", "lam")
 
 
@@ -24,26 +25,112 @@ class Scope:
     """The parsed formulas of a source and the values of their names. Raises ProblemError if a name has none."""
 
     def __init__(self, source: Source) -> None:
-        self.source = source
+        self.source, self.functions = source, source.functions
         self.doubts: list[str] = []  # readings that the user is to be warned of
         coefficients = [(key, text) for key, text in source.coefficients.items() if isinstance(text, str)]
+        parameters = {name: (f"parameter {name}", text) for name, text in source.parameters.items()}
+        varying = coefficients + [each for name, each in parameters.items() if name in self.functions]
+        varying += [] if source.equation is None else [("equation", source.equation)]
         constants = [("l", source.l), ("rotate", source.rotate)]
         constants += [(key, text) for key, pair in source.pairs.items() for text in pair]
-        constants += [(f"parameter {name}", text) for name, text in source.parameters.items()]
+        constants += [each for name, each in parameters.items() if name not in self.functions]
+        constants += [] if isinstance(source.conditions, str) else [("condition", text) for text in source.conditions]
         self.trees: dict[str, Node] = {}
-        for what, text in coefficients + constants:
+        for what, text in varying + constants:
             with reading(what, text):
-                self.trees[text] = parse(text, source.declared)
-        equations = [] if isinstance(source.conditions, str) else [("condition", text) for text in source.conditions]
-        for what, text in equations:
-            with reading(what, text):
-                eigenvalue_names = EIGENVALUE_NAMES - {*source.parameters, *source.symbolic, source.variable}
-                self.trees[text] = parse_condition(text, source.declared, eigenvalue_names)
-        nodes = (node for _, text in equations for node in self.trees[text].walk())
-        if len(unknowns := sorted({node.text.rstrip("'") for node in nodes if node.kind == "unknown"})) > 1:
-            raise ProblemError(f"the conditions call the unknown both {unknowns[0]} and {unknowns[1]}; use one name")
-        constants += equations
+                self.trees[text] = self.parsed(what, text)
+        self.unknown, self.eigenvalue = self.find_unknown(), self.find_eigenvalue()
         self.unused = set(source.parameters).difference(*(tree.names() for tree in self.trees.values()))
+        self.check_constants(constants)
+        self.variable = self.find_variable([text for _, text in varying])
+        for what, text in varying + constants:
+            with reading(what, text):
+                self.check_numerals(what, text)
+                self.check_arguments(what, text)
+        self.values: dict[str, sp.Expr] = {name: sp.Symbol(name) for name in source.symbolic}
+        if self.variable:
+            self.values[self.variable] = X
+        self.smooth: dict[str, Node] = {"l": self.trees[source.l]}
+        self.delta_terms: dict[str, list[Term]] = {}
+        order = self.parameters_in_order()
+        numbers = {name: self.trees[source.parameters[name]] for name in order if name not in self.functions}
+        self.written = Written({}, numbers, source.symbolic)
+        self.bodies: dict[str, Node] = {}  # of the parameters that are functions, expanded
+        for name in order:
+            self.values[name] = self.value(*parameters[name], may_be_infinite=True)
+            if name in self.functions:
+                self.bodies[name] = self.expanded(self.trees[source.parameters[name]])
+        for name in numbers:  # only now is it known that all are within the limits
+            self.confirm(*parameters[name], self.values[name])
+        for key, text in coefficients:
+            with reading(key, text):
+                self.set_coefficient(key, self.trees[text])
+        for key, text in varying + constants:
+            if key != "interval" and (e := self.doubtful_euler_number(self.trees[text])):
+                self.doubts.append(
+                    f"{key}: {e} is read as 2.718...; write exp(1) for that, or give {e} a value as a parameter"
+                )
+
+    def parsed(self, what: str, text: str) -> Node:
+        source = self.source
+        if what == "equation":
+            return parse_equation(text, source.declared, self.functions, source.eigenvalue_names)
+        if what == "condition":
+            return parse_condition(text, source.declared, source.eigenvalue_names)
+        tree = parse(text, source.declared, self.functions)
+        if source.eigenvalue and (names := tree.names() & source.eigenvalue_names):
+            raise ProblemError(f"the eigenvalue {min(names)} may stand only in equation and in conditions")
+        return tree
+
+    def set_coefficient(self, key: str, tree: Node) -> None:
+        self.smooth[key], self.delta_terms[key] = split_deltas(key, tree)
+        trees = {"l": self.smooth["l"], **self.written.trees, key: self.expanded(self.smooth[key])}
+        self.written = replace(self.written, trees=trees)
+
+    def expanded(self, tree: Node) -> Node:
+        """With the variable marked, and the parameters that are functions of it written out."""
+
+        def visit(node: Node) -> Node:
+            if node.kind == "name":
+                return VARIABLE if node.text == self.variable else self.bodies.get(node.text, node)
+            return Node(node.kind, node.text, tuple(map(visit, node.parts)))
+
+        tree = visit(tree)
+        if self.bodies:
+            check_written(tree.walk(), 3 * MAX_NODES)
+        return tree
+
+    def written_as(self, tree: Node) -> Written:
+        """The parameters, with this tree under the name "it"."""
+        return replace(self.written, trees={"it": self.expanded(tree)})
+
+    def varies(self, tree: Node) -> bool:
+        return self.expanded(tree).has("variable")
+
+    def texts_of(self, kind: str) -> list[str]:
+        return sorted({node.text.rstrip("'") for t in self.trees.values() for node in t.walk() if node.kind == kind})
+
+    def find_unknown(self) -> str:
+        first, *others = self.texts_of("unknown") or ["u"]
+        if others:
+            where = "conditions" if self.source.equation is None else "equation and conditions"
+            raise ProblemError(f"the {where} call the unknown both {first} and {others[0]}; use one name")
+        return first
+
+    def find_eigenvalue(self) -> str:
+        source = self.source
+        if source.equation is not None and not self.texts_of("eigenvalue"):
+            names = self.trees[source.equation].names()
+            free = sorted(names & {"E"} - source.parameters.keys() or self.free_names(source.equation))
+            example = next((name for name in free if name not in USUAL_VARIABLES), "E")
+            raise ProblemError(
+                f"the equation does not hold the eigenvalue {source.eigenvalue or 'lambda (a name without a value)'}; "
+                f'name it, as in eigenvalue = "{example}" or --eigenvalue {example}'
+            )
+        return source.eigenvalue or min(source.eigenvalue_names, default="lambda")
+
+    def check_constants(self, constants: list[tuple[str, str]]) -> None:
+        source = self.source
         # l = "l" uses the parameter l, but l = "0" beside a parameter l is a key in the wrong place.
         if misplaced := sorted(self.unused.intersection(KEYS)):
             raise ProblemError(
@@ -56,37 +143,30 @@ class Scope:
             free = self.free_names(text)
             if free & set(_EIGENVALUE_NAMES) and what in ("left", "right", "condition"):
                 raise ProblemError(
-                    f"{what}: the eigenvalue may stand in conditions, under the name lambda, as in "
-                    f'conditions = ["u(0) = 0", "u\'(1) = lambda*u(1)"]; any other symbol needs a value in parameters'
+                    f"{what}: the eigenvalue may stand in conditions, under the name {self.eigenvalue}, as in "
+                    f'conditions = ["u(0) = 0", "u\'(1) = {self.eigenvalue}*u(1)"]; '
+                    "any other symbol needs a value in parameters"
                 )
             if free:
-                raise self.no_value(free, f" in {what}")
-        self.variable = self.find_variable([text for _, text in coefficients])
-        for what, text in coefficients + constants:
-            with reading(what, text):
-                self.check_numerals(what, text)
-        self.values: dict[str, sp.Expr] = {name: sp.Symbol(name) for name in source.symbolic}
-        if self.variable:
-            self.values[self.variable] = X
-        self.smooth: dict[str, Node] = {"l": self.trees[source.l]}
-        self.delta_terms: dict[str, list[Term]] = {}
-        for key, text in coefficients:
-            with reading(key, text):
-                self.smooth[key], self.delta_terms[key] = split_deltas(key, self.trees[text])
-        self.written = Written(
-            {key: tree.with_variable(self.variable) for key, tree in self.smooth.items()},
-            {name: self.trees[source.parameters[name]] for name in self.parameters_in_order()},
-            source.symbolic,
-        )
-        for name in self.written.parameters:
-            self.values[name] = self.value(f"parameter {name}", source.parameters[name], may_be_infinite=True)
-        for name in self.written.parameters:  # only now is it known that all are within the limits
-            self.confirm(f"parameter {name}", source.parameters[name], self.values[name])
-        for key, text in coefficients + constants:
-            if key != "interval" and (e := self.doubtful_euler_number(self.trees[text])):
-                self.doubts.append(
-                    f"{key}: {e} is read as 2.718...; write exp(1) for that, or give {e} a value as a parameter"
-                )
+                remedy = "; if it is the eigenvalue, name it in `eigenvalue`" if what == "condition" else ""
+                raise self.no_value(free, f" in {what}", remedy)
+            if names := self.trees[text].names() & self.functions:
+                free = self.free_names(source.parameters[min(names)])
+                cause = f"depends on {min(free)}, which has no value" if free else "is a function of the variable"
+                raise ProblemError(f"{what} needs a number, but the parameter {min(names)} {cause}")
+
+    def check_arguments(self, what: str, text: str) -> None:
+        """Refuse u(t) and V(t) unless t is the variable. V(x) for a number V is a product, but seldom meant so."""
+        for kind, name, parts in self.trees[text].walk() if what != "condition" else ():
+            for argument in parts if kind in ("name", "unknown") else parts[1:] if kind == "derivative" else ():
+                if argument.text != self.variable:
+                    raise ProblemError(f"{name or 'd/d'}({argument.text}): {argument.text} is not the variable")
+        for name in self.trees[text].names() & self.source.parameters.keys() - self.functions:
+            if re.search(rf"\b{name} ?\({self.variable}\)", text):
+                doubt = f"{name} is a number, so {name}({self.variable}) would be {name}*{self.variable}"
+                if what == "equation":
+                    raise ProblemError(f"{doubt}; write that, or {name} alone")
+                self.doubts.append(f"{what}: {doubt}, and is read so; write that, or {name} alone")
 
     def value(self, what: str, text: str, *, may_be_infinite: bool = False) -> sp.Expr:
         """A field, without its deltas."""
@@ -107,7 +187,7 @@ class Scope:
 
     def check_numerals(self, what: str, text: str) -> None:
         """Refuse 2j and 2e-3 where the letter is a symbol too. As 2.5e-3 is seldom meant so, that gives a warning."""
-        symbols = {*self.source.declared, self.variable}
+        symbols = {*self.source.declared, *self.source.eigenvalue_names, self.variable}
         numerals = [node.text for node in self.trees[text].walk() if node.kind == "number"]
         for numeral in numerals:
             if numeral[-1] in "ij" and numeral[-1] in symbols:
@@ -133,10 +213,12 @@ class Scope:
         if "x" in self.source.symbolic:
             raise ProblemError("x is the variable and cannot be listed in symbolic; remove it")
         free = set().union(*map(self.free_names, texts))
-        variable = self.source.variable or next((name for name in USUAL_VARIABLES if name in free), None)
+        arguments = sorted(self.arguments() & free)
+        variable = self.source.variable or next((n for n in (*arguments, *USUAL_VARIABLES) if n in free), None)
         if variable is None and len(free) == 1:
             (name,) = free
             is_bare = all(_is_multiple_of_name(self.trees[text]) for text in texts if self.free_names(text))
+            is_bare |= self.source.equation is not None  # there, it is far more often a forgotten parameter
             is_run_together = name.endswith("x") and name not in self.source.sympy_names
             if is_bare or is_run_together or self.unused or name in (*_EIGENVALUE_NAMES, "l"):
                 raise self.no_value(free, "", f'; if it is the variable, say variable = "{name}"')
@@ -148,13 +230,22 @@ class Scope:
             raise self.no_value(free.difference([variable]), f" (the variable is {variable})" if variable else "")
         return variable
 
+    def arguments(self) -> set[str]:
+        """The names that stand as in u(t), V(t) or d/dt."""
+        nodes = (node for tree in self.trees.values() for node in tree.walk())
+        called = (node for node in nodes if node.kind in ("name", "unknown", "derivative") and node.parts)
+        return {node.parts[-1].text for node in called if node.kind != "derivative" or node.parts[1:]}
+
     def no_value(self, names: Iterable[str], place: str, remedy: str = "") -> ProblemError:
         first, *others = sorted(names)
         listed = ", ".join(map(quoted, [first, *others[:9]]))
         subject = f"the free symbols {listed}{place} have" if others else f"the free symbol {listed}{place} has"
-        if first in _EIGENVALUE_NAMES:
-            remedy += "; the eigenvalue itself is not written in the equation: its coefficient is r0"
-        elif len(first) > 1 and first.endswith("x"):
+        if first in _EIGENVALUE_NAMES and self.source.equation is None:
+            return ProblemError(
+                f"{first} stands for the eigenvalue, which is not written in a coefficient: its coefficient is r0. "
+                f"Or give the whole equation as `equation`; a parameter called {first} needs a value in parameters"
+            )
+        if len(first) > 1 and first.endswith("x"):
             remedy += "; a product needs *, and a function needs brackets"
         return ProblemError(
             f'{subject} no value; give one in parameters, as {{"{first[:60]}": 1}}, or with --parameter {first[:60]}=1'

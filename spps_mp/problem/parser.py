@@ -11,7 +11,7 @@ from spps_mp.problem.messages import quoted, suggestion
 from spps_mp.problem.tokens import Token, tokenize
 from spps_mp.problem.vocabulary import CONSTANTS, FUNCTIONS, RELATIONS, RESERVED
 
-_CLOSING = {"(": ")", "[": "]", "{": "}"}
+CLOSING = {"(": ")", "[": "]", "{": "}"}
 _ROOTS = {"√": "sqrt", "∛": "cbrt"}
 _CONDITION_WORDS = {"eq", "ne", "and", "or", "not", "true", "false", "otherwise", "~", "&"}
 
@@ -19,7 +19,7 @@ _CONDITION_WORDS = {"eq", "ne", "and", "or", "not", "true", "false", "otherwise"
 class Node(NamedTuple):
     """`kind` is number, name, call or relation (named by `text`), or sum, product, reciprocal, power or tuple.
 
-    Once it is known which name is the variable, `with_variable` gives that the kind variable.
+    Once it is known which name is the variable, `Scope.expanded` gives that the kind variable.
     A condition is a tuple of its sides, with the further kinds eigenvalue and unknown (`text` is such as u').
     """
 
@@ -32,24 +32,22 @@ class Node(NamedTuple):
         for part in self.parts:
             yield from part.walk()
 
+    def has(self, *kinds: str) -> bool:
+        return self.kind in kinds or any(part.has(*kinds) for part in self.parts)
+
     def names(self) -> set[str]:
         return {node.text for node in self.walk() if node.kind == "name"}
 
-    def with_variable(self, name: str | None) -> "Node":
-        if self.kind == "name" and self.text == name:
-            return VARIABLE
-        return Node(self.kind, self.text, tuple(part.with_variable(name) for part in self.parts))
-
 
 VARIABLE = Node("variable")
-ONE, MINUS_ONE = Node("number", "1"), Node("number", "-1")
+ZERO, ONE, MINUS_ONE = Node("number", "0"), Node("number", "1"), Node("number", "-1")
 
 
-def parse(text: str, symbols: Collection[str] = ()) -> Node:
-    """The tree of a formula in plain text. `symbols` are names known not to be functions."""
+def parse(text: str, symbols: Collection[str] = (), functions: Collection[str] = ()) -> Node:
+    """The tree of a formula in plain text. `symbols` hide the known functions; `functions` of them take an argument."""
     if not text:
         raise ProblemError("the formula is empty; write 0 for nothing")
-    return _Parser(tokenize(text), symbols).formula()
+    return _Parser(tokenize(text), symbols, functions).formula()
 
 
 def parse_condition(text: str, symbols: Collection[str], eigenvalue_names: Collection[str]) -> Node:
@@ -57,7 +55,7 @@ def parse_condition(text: str, symbols: Collection[str], eigenvalue_names: Colle
     tokens = tokenize(text, is_equation=True)
     pairs = [(name.text, after.text) for name, after in pairwise(tokens) if name.kind == "name"]
     primed = {name for name, after in pairs if after == "'"}
-    called = {name for name, after in pairs if after in _CLOSING and name.lower() not in FUNCTIONS}
+    called = {name for name, after in pairs if after in CLOSING and name.lower() not in FUNCTIONS}
     called -= {*symbols, *eigenvalue_names}
     unknowns = sorted(primed | called - CONSTANTS.keys() or called - RESERVED)
     if len(unknowns) != 1:
@@ -65,21 +63,21 @@ def parse_condition(text: str, symbols: Collection[str], eigenvalue_names: Colle
         raise ProblemError(f"{found}; write it like u'(1) = 2*h*u(1), with * after a parameter")
     if unknowns[0] in {*symbols, *eigenvalue_names}:
         raise ProblemError(f"{unknowns[0]} is both the unknown and a symbol; call the unknown otherwise")
-    return _ConditionParser(tokens, symbols, unknowns[0], eigenvalue_names).equation()
+    return _ConditionParser(tokens, symbols, (), unknowns[0], eigenvalue_names).equation()
 
 
 class _Parser:
     """Recursive descent, with one method for each level of precedence, the loosest first."""
 
-    def __init__(self, tokens: list[Token], symbols: Collection[str]) -> None:
+    def __init__(self, tokens: list[Token], symbols: Collection[str], functions: Collection[str]) -> None:
         self.tokens = tokens
         self.position = 0
         self.depth = 0
         self.inside_bars = False
         self.has_bars = self.has_relation = False  # in what has been read so far
-        self.symbols = symbols
+        self.symbols, self.functions = symbols, functions
         # r(1 - r) is a product, because r also stands alone.
-        self.standing_alone = {a.text for a, b in zip(tokens, tokens[1:], strict=False) if b.text not in _CLOSING}
+        self.standing_alone = {a.text for a, b in zip(tokens, tokens[1:], strict=False) if b.text not in CLOSING}
 
     @property
     def next(self) -> Token:
@@ -153,10 +151,14 @@ class _Parser:
                 factors.append(Node("reciprocal", "", (factor,)) if sign == "/" else factor)
             elif not self.factor_follows():
                 return joined("product", "", factors)
-            elif sign == "/":
-                raise ProblemError("a product after / without * is ambiguous; write 1/(2*x) or (1/2)*x")
             else:
                 factors.append(self.power())
+                if sign == "/" and not self.may_follow_divisor(factors[-1]):
+                    raise ProblemError("a product after / without * is ambiguous; write 1/(2*x) or (1/2)*x")
+                sign = "*"
+
+    def may_follow_divisor(self, factor: Node) -> bool:
+        return False
 
     def factor_follows(self) -> bool:
         """Whether the next token begins a factor without a *, as in 2x, 2(x + 1) or 2|x|."""
@@ -182,7 +184,7 @@ class _Parser:
         level = 0
         for place in range(start + 1, len(self.tokens)):
             text = self.tokens[place].text
-            level += (text in _CLOSING) - (text in _CLOSING.values())
+            level += (text in CLOSING) - (text in CLOSING.values())
             if level < 0 or text in RELATIONS or (level == 0 and text in ("|", ",", "&")):
                 return place if text == "|" else None
         return None
@@ -193,7 +195,7 @@ class _Parser:
         return third is not None and self.tokens[third - 1].text not in ("+", "-", "*", "/", "**", "or")
 
     def operand_at(self, place: int) -> bool:
-        return self.tokens[place].kind in ("name", "number") or self.tokens[place].text in ("~", *_CLOSING, *_ROOTS)
+        return self.tokens[place].kind in ("name", "number") or self.tokens[place].text in ("~", *CLOSING, *_ROOTS)
 
     def condition_word_at(self, place: int) -> bool:
         while self.tokens[place].text == "(":
@@ -211,7 +213,7 @@ class _Parser:
         while sign := self.take("+", "-"):
             negative ^= sign == "-"
         node = self.power()
-        return Node("product", "", (MINUS_ONE, node)) if negative else node
+        return negated(node) if negative else node
 
     def power(self) -> Node:
         base = self.atom()
@@ -228,14 +230,14 @@ class _Parser:
         return Node("power", "", (base, exponent))
 
     def touches_previous(self) -> bool:
-        return not self.next.spaced and self.tokens[self.position - 1].text not in _CLOSING.values()
+        return not self.next.spaced and self.tokens[self.position - 1].text not in CLOSING.values()
 
     def atom(self) -> Node:
         if self.next.kind == "number":
             return Node("number", self.take())
         if self.next.kind == "name":
             return self.named(self.take())
-        if self.next.text in _CLOSING:
+        if self.next.text in CLOSING:
             return joined("tuple", "", self.bracketed())
         if self.take("|"):
             with self.nested(True):
@@ -257,7 +259,7 @@ class _Parser:
         raise self.unexpected("a number, a name or a bracket")
 
     def bracketed(self) -> list[Node]:
-        closing = _CLOSING[self.take()]
+        closing = CLOSING[self.take()]
         with self.nested(False):
             parts = [self.condition()]
             while self.take(",") and self.next.text != closing:
@@ -270,13 +272,27 @@ class _Parser:
         return name in self.symbols or name in CONSTANTS or name == "x"
 
     def is_factor(self, name: str) -> bool:
-        is_bare_gamma = name.lower() == "gamma" and self.tokens[self.position + 1].text not in _CLOSING
+        is_bare_gamma = name.lower() == "gamma" and self.tokens[self.position + 1].text not in CLOSING
         return self.is_symbol(name) or name.lower() not in FUNCTIONS or is_bare_gamma
 
+    def argument(self, function: str) -> tuple[Node, ...]:
+        """The (x) that may follow the name of a function of the variable. A bracket after a space is a factor."""
+        if self.next.text != "(":
+            return ()
+        name, *closing = self.tokens[self.position + 1 : self.position + 3]
+        if name.kind == "name" and closing[0].text == ")":
+            self.position += 3
+            return (Node("name", name.text),)
+        if not self.next.spaced:
+            raise ProblemError(f"{function} takes only the variable as its argument; a product is {function}*(...)")
+        return ()
+
     def named(self, name: str) -> Node:
+        if name in self.functions:
+            return Node("name", name, self.argument(name))
         is_symbol = self.is_symbol(name)
         is_function = name.lower() in FUNCTIONS
-        if self.next.text in _CLOSING:
+        if self.next.text in CLOSING:
             if is_function and is_symbol:
                 raise ProblemError(
                     f"{name} is both a parameter and a function; write {name}*(...) or {name.upper()}(...)"
@@ -284,7 +300,9 @@ class _Parser:
             if is_function:
                 return _call(name, self.bracketed())
             if not is_symbol and name not in self.standing_alone:
-                hint = suggestion(name, FUNCTIONS) or f"; for a product write {name}*(...)"
+                hint = suggestion(name, FUNCTIONS) or (
+                    f"; give {name} as a parameter (a formula or a table), or for a product write {name}*(...)"
+                )
                 raise ProblemError(f"unknown function {quoted(name)}{hint}")
         # A bare gamma is far more often a forgotten parameter than a forgotten bracket.
         if is_symbol or not is_function or name.lower() == "gamma":
@@ -297,7 +315,7 @@ class _Parser:
         exponent = self.take() if self.take("**") else "1"
         if not exponent.isdigit():
             raise unclear
-        if self.next.text in _CLOSING:
+        if self.next.text in CLOSING:
             call = _call(name, self.bracketed())
         elif self.next.text == "|":
             call = _call(name, [self.atom()])
@@ -306,19 +324,28 @@ class _Parser:
         else:
             factors = [Node("number", self.take())] if self.next.kind == "number" else []
             while self.next.kind == "name" and self.is_factor(self.next.text):
+                if self.next.text in self.functions:
+                    raise unclear
                 factors.append(Node("name", self.take()))
             runs_on = self.next.kind != "name" and self.factor_follows()
-            if not factors or runs_on or self.next.text in ("*", "**", "/", *_CLOSING):
+            if not factors or runs_on or self.next.text in ("*", "**", "/", *CLOSING):
                 raise unclear
             call = _call(name, [joined("product", "", factors)])
         return call if exponent == "1" else Node("power", "", (call, Node("number", exponent)))
 
 
-class _ConditionParser(_Parser):
+class SidesParser(_Parser):
+    """What conditions and differential equations share."""
+
     def __init__(
-        self, tokens: list[Token], symbols: Collection[str], unknown: str, eigenvalue_names: Collection[str]
+        self,
+        tokens: list[Token],
+        symbols: Collection[str],
+        functions: Collection[str],
+        unknown: str,
+        eigenvalue_names: Collection[str],
     ) -> None:
-        super().__init__(tokens, symbols)
+        super().__init__(tokens, symbols, functions)
         self.unknown, self.eigenvalue_names = unknown, eigenvalue_names
 
     def equation(self) -> Node:
@@ -333,19 +360,31 @@ class _ConditionParser(_Parser):
         return name != self.unknown and name not in self.eigenvalue_names and super().is_factor(name)
 
     def named(self, name: str) -> Node:
-        if name in self.eigenvalue_names:
-            return Node("eigenvalue")
+        return Node("eigenvalue", name) if name in self.eigenvalue_names else super().named(name)
+
+
+class _ConditionParser(SidesParser):
+    def named(self, name: str) -> Node:
         if name != self.unknown:
             return super().named(name)
         while prime := self.take("'"):
             name += prime
-        if self.next.text not in _CLOSING or len(point := self.bracketed()) != 1:
+        if self.next.text not in CLOSING or len(point := self.bracketed()) != 1:
             raise ProblemError(f"{name} needs one end of the interval as its argument, as in {name}(0)")
         return Node("unknown", name, tuple(point))
 
 
 def _unclear_bars() -> ProblemError:
     return ProblemError("it is ambiguous which bars | belong together; write Abs(...), and `or` between conditions")
+
+
+def substituted(tree: Node, position: Node) -> Node:
+    """The tree with `position` in place of the variable."""
+    return position if tree == VARIABLE else tree._replace(parts=tuple(substituted(p, position) for p in tree.parts))
+
+
+def negated(node: Node) -> Node:
+    return Node("product", "", (MINUS_ONE, node))
 
 
 def joined(kind: str, text: str, parts: list[Node]) -> Node:

@@ -11,7 +11,7 @@ from spps_mp.balls.sector_tails import Coefficients, prove_good_tip
 from spps_mp.balls.sectors import INFINITY, VERTEX, Obstacle, Sector, is_analytic_at, prove_analytic
 from spps_mp.errors import ProblemError, ProofError
 from spps_mp.problem.decisions import real_sign
-from spps_mp.problem.parser import MINUS_ONE, ONE, VARIABLE, Node
+from spps_mp.problem.parser import MINUS_ONE, ONE, VARIABLE, Node, substituted
 from spps_mp.problem.source import COEFFICIENTS, is_function
 from spps_mp.problem.vocabulary import X
 from spps_mp.problem.written import Written, confirm_coefficient, tree_of
@@ -34,6 +34,8 @@ def rotate(fields: dict[str, Any], written: Written) -> tuple[dict[str, Any], Wr
         raise ProblemError("only a problem on a half-line or the line can be rotated")
     if fields["deltas"]:
         raise ProblemError("a DiracDelta is not analytic, so the problem cannot be rotated")
+    if fields["first_order_term"] is not None:
+        raise ProblemError("an equation whose integrating factor has no real closed form cannot be rotated")
     vertex = sp.S.Zero if len(sides) == 2 else end if start.is_infinite else start
     power, l = _power_of(fields["p"], vertex, len(sides) == 2), fields["l"]
     formulas, trees = {key: fields[key] for key in _DERIVATIVES}, dict(written.trees)
@@ -53,15 +55,11 @@ def rotate(fields: dict[str, Any], written: Written) -> tuple[dict[str, Any], Wr
         factor = sp.exp(sp.I * angle * (2 - power - order))
         terms = sp.Add.make_args(formulas[key].xreplace({X: vertex + turn * (X - vertex)}))
         formulas[key] = sp.Add(*(factor * term for term in terms))
-        trees[key] = Node("product", "", (tree_of(factor), _at(trees[key], position)))
+        trees[key] = Node("product", "", (tree_of(factor), substituted(trees[key], position)))
     written = replace(written, trees=trees)
     for key, formula in formulas.items():
         confirm_coefficient(written, key, formula, l, fields["interval"])
     return formulas | {"l": l} | _conditions(fields, sp.exp(sp.I * angle * (power - 1))), written
-
-
-def _at(tree: Node, position: Node) -> Node:
-    return position if tree == VARIABLE else tree._replace(parts=tuple(_at(part, position) for part in tree.parts))
 
 
 def _conditions(fields: dict[str, Any], factor: sp.Expr) -> dict[str, Any]:

@@ -1,25 +1,28 @@
 """A problem as it was written: formula text for each field, before parameters are put in."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import sympy as sp
 
 from spps_mp.errors import ProblemError
 from spps_mp.problem.builder import reading
+from spps_mp.problem.equation_parser import parse_equation
 from spps_mp.problem.limits import MAX_PARAMETERS, check_tree
 from spps_mp.problem.messages import quoted, suggestion
 from spps_mp.problem.numbers import symbol_names
-from spps_mp.problem.spelling import checked_name, spell, spell_condition
-from spps_mp.problem.tokens import JOINT, plain_name, plain_text
-from spps_mp.problem.vocabulary import EIGENVALUE_NAMES, X
+from spps_mp.problem.parser import parse_condition
+from spps_mp.problem.spelling import checked_name, spell, spell_equation
+from spps_mp.problem.tokens import JOINT, plain_name, plain_text, words_in
+from spps_mp.problem.vocabulary import CONSTANTS, EIGENVALUE_NAMES, FUNCTIONS, RESERVED, X
 
 COEFFICIENTS = {"q": "0", "r0": "1", "r1": "0", "p": "1"}
 CONDITIONS = {"dirichlet": ("1", "0"), "neumann": ("0", "1")}
-FORMULA_KEYS = ("l", *COEFFICIENTS, "interval", "left", "right", "conditions", "rotate")
-KEYS = ("name", *FORMULA_KEYS, "parameters", "variable", "symbolic")
+FORMULA_KEYS = ("equation", "l", *COEFFICIENTS, "interval", "left", "right", "conditions", "rotate")
+KEYS = ("name", *FORMULA_KEYS, "parameters", "variable", "eigenvalue", "symbolic")
 _RING_WORDS = ("periodic", "antiperiodic")
 
 _OTHER_WORDS = {
@@ -27,6 +30,7 @@ _OTHER_WORDS = {
     **dict.fromkeys(["w", "r", "weight", "rho", "ro"], "r0"),
     **dict.fromkeys(["domain", "range", "bounds", "a", "b"], "interval"),
     **dict.fromkeys(["bc", "bcs", "boundary"], "conditions"),
+    **dict.fromkeys(["ode", "eq"], "equation"),
     **{"ell": "l", "params": "parameters", "title": "name", "angle": "rotate"},
 }
 _REQUEST_WORDS = ("digits", "count", "indices", "between", "radius", "center")
@@ -45,6 +49,17 @@ class Source:
     symbolic: tuple[str, ...]
     variable: str | None
     sympy_names: frozenset[str]
+    equation: str | None
+    eigenvalue: str | None  # a name, or such as k^2
+
+    @property
+    def eigenvalue_names(self) -> frozenset[str]:
+        return _eigenvalue_names(self.eigenvalue, {*self.parameters, *self.symbolic, self.variable})
+
+    @property
+    def functions(self) -> set[str]:
+        """The parameters that are functions of the variable."""
+        return _functions(self.parameters, self.symbolic)
 
     @property
     def declared(self) -> set[str]:
@@ -53,7 +68,8 @@ class Source:
 
     def fields(self) -> dict[str, Any]:
         """Keyword arguments that give this source again, without the defaults."""
-        fields: dict[str, Any] = {"l": self.l} if self.l != "0" else {}
+        given = {"equation": self.equation, "eigenvalue": self.eigenvalue, "l": None if self.l == "0" else self.l}
+        fields: dict[str, Any] = {key: value for key, value in given.items() if value is not None}
         fields |= {key: value for key, value in self.coefficients.items() if value != COEFFICIENTS[key]}
         fields["interval"] = list(self.pairs["interval"])
         for end in ("left", "right"):
@@ -98,32 +114,74 @@ def read_source(fields: Mapping[str, Any]) -> Source:
     for key, value in values + [(key, value) for key, pair in pairs.items() for value in pair]:
         with reading(key):
             sympy_names |= set(map(plain_name, symbol_names(value)))
-    for condition in conditions:
-        if isinstance(condition, sp.Basic):
-            with reading("conditions"):
-                check_tree(condition)
-            sympy_names |= set(map(plain_name, condition.free_symbols)) - EIGENVALUE_NAMES
+    eigenvalue, valued = _eigenvalue(fields["eigenvalue"]), {*parameters, *symbolic, variable}
+    eigenvalue_names = _eigenvalue_names(eigenvalue, valued)
+    if taken := eigenvalue_names & valued:
+        raise ProblemError(f"{min(taken)} is the eigenvalue, so it cannot be a parameter or the variable; remove one")
+    for key, value in [("equation", fields["equation"]), *(("conditions", each) for each in conditions)]:
+        if isinstance(value, sp.Basic):
+            with reading(key):
+                check_tree(value)
+            sympy_names |= set(map(plain_name, value.free_symbols)) - eigenvalue_names
     declared = {*parameters, *symbolic, *sympy_names, *filter(None, [variable])}
+    functions = _functions(parameters, symbolic)
 
     def text(what: str, value: Any) -> str:
         with reading(what):
-            return spell(value, what, declared)
+            return spell(value, what, declared, functions)
 
-    def equation(value: Any) -> str:
-        with reading("conditions"):
-            return spell_condition(value, declared - EIGENVALUE_NAMES)
+    def equation(what: str, value: Any, parser: Callable[[str], object]) -> str:
+        with reading(what):
+            return spell_equation(value, what, declared | eigenvalue_names, parser)
 
-    return Source(
+    of_condition = partial(parse_condition, symbols=declared, eigenvalue_names=eigenvalue_names)
+    of_equation = partial(parse_equation, symbols=declared, functions=functions, eigenvalue_names=eigenvalue_names)
+    source = Source(
         {key: value if is_function(value) else text(key, value) for key, value in coefficients.items()},
         text("l", fields["l"]),
         {key: (text(key, first), text(key, second)) for key, (first, second) in pairs.items()},
-        conditions if isinstance(conditions, str) else tuple(map(equation, conditions)),
+        conditions
+        if isinstance(conditions, str)
+        else tuple(equation("conditions", c, of_condition) for c in conditions),
         text("rotate", fields["rotate"]),
         {name: text(f"parameter {name}", value) for name, value in parameters.items()},
         symbolic,
         variable,
         frozenset(sympy_names),
+        None if fields["equation"] is None else equation("equation", fields["equation"], of_equation),
+        eigenvalue,
     )
+    if source.equation is not None and (both := [key for key in ("l", *COEFFICIENTS) if key in source.fields()]):
+        raise ProblemError(f"equation replaces p, q, r0, r1 and l, so {both[0]} cannot be given with it; remove one")
+    return source
+
+
+def _eigenvalue(value: Any) -> str | None:
+    if value is None:
+        return None
+    name, *square = re.split(r" ?(?:\^|\*\*) ?2$", plain_name(value))
+    with reading("eigenvalue"):
+        return checked_name(name) + "^2" * len(square)
+
+
+def _eigenvalue_names(eigenvalue: str | None, valued: Collection[str | None]) -> frozenset[str]:
+    name = eigenvalue and eigenvalue.removesuffix("^2")
+    if name is None:
+        return EIGENVALUE_NAMES.difference(valued)
+    return EIGENVALUE_NAMES if name in EIGENVALUE_NAMES else frozenset([name])
+
+
+def _functions(parameters: Mapping[str, Any], symbolic: Collection[str]) -> set[str]:
+    """The parameters in whose formulas a name without a value stands, which can only be the variable."""
+    words = {
+        name: words_in(plain_text(value)) if isinstance(value, str) else set(map(plain_name, symbol_names(value)))
+        for name, value in parameters.items()
+    }
+    known = {*parameters, *symbolic, *CONSTANTS, *RESERVED}
+    found = {name for name, used in words.items() if any(word.lower() not in FUNCTIONS for word in used - known)}
+    while more := {name for name, used in words.items() if used & found} - found:
+        found |= more
+    return found
 
 
 def named_values(parameters: Any) -> dict[str, Any]:

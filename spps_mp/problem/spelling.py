@@ -3,7 +3,7 @@
 import numbers
 import re
 from bisect import bisect_left
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from decimal import Decimal, InvalidOperation
 from fractions import Fraction
 from typing import Any
@@ -16,12 +16,12 @@ from spps_mp.balls.sealed import Sealed
 from spps_mp.errors import ProblemError
 from spps_mp.problem import limits
 from spps_mp.problem.messages import quoted, warn
-from spps_mp.problem.parser import parse, parse_condition
+from spps_mp.problem.notation import ATOM, CONDITION, POWER, PRODUCT, SUM
+from spps_mp.problem.parser import parse
 from spps_mp.problem.tokens import JOINT, is_name, plain_name, plain_text
-from spps_mp.problem.vocabulary import EIGENVALUE_NAMES, FUNCTIONS, RESERVED
+from spps_mp.problem.vocabulary import FUNCTIONS, RESERVED
 
 _DIGITS_MEANT_EXACTLY = 12
-_CONDITION, _SUM, _PRODUCT, _POWER, _ATOM = range(5)  # how tightly a piece of text holds together
 _REMEDIES = {
     **dict.fromkeys(["Derivative", "Integral", "Sum", "Product", "UnevaluatedExpr"], "call .doit() first"),
     "frac": "write Mod(x, 1)",
@@ -35,28 +35,30 @@ _CONSTANTS = {
 }
 
 
-def spell(value: Any, what: str, symbols: Collection[str] = (), *, quiet: bool = False) -> str:
+def spell(
+    value: Any, what: str, symbols: Collection[str] = (), functions: Collection[str] = (), *, quiet: bool = False
+) -> str:
     """Plain formula text for a value. `symbols` are names that hide a constant or function of the same name.
 
     A float becomes its shortest decimal, with a warning about `what` (unless `quiet`) if that is long.
     """
     if isinstance(value, str):
         if JOINT in (text := plain_text(value, joint=JOINT)):
-            parse(text, symbols)  # e^-αx is refused as e^-2x is, which its plain form e^-alpha x no longer shows
+            parse(text, symbols, functions)  # e^-αx is refused as e^-2x is, which e^-alpha x no longer shows
         return text.replace(JOINT, " ")
     return _Speller(None if quiet else what, symbols).spell(value)
 
 
-def spell_condition(value: Any, symbols: Collection[str]) -> str:
-    """Plain text for an equation in an unknown at the ends. A sympy expression is set equal to 0."""
+def spell_equation(value: Any, what: str, symbols: Collection[str], parser: Callable[[str], object]) -> str:
+    """Plain text for a condition or a differential equation. A sympy expression is set equal to 0."""
     if isinstance(value, str):
         if JOINT in (text := plain_text(value, joint=JOINT)):
-            parse_condition(text, symbols, EIGENVALUE_NAMES)
+            parser(text)
         return text.replace(JOINT, " ")
     if not isinstance(value, sp.Eq | sp.Expr):
         raise ProblemError(f"expected an equation, as text or a sympy Eq, not {quoted(value)}")
     sides = value.args if isinstance(value, sp.Eq) else (value, 0)
-    return " = ".join(map(_ConditionSpeller("conditions", symbols).spell, sides))
+    return " = ".join(map(_EquationSpeller(what, symbols).spell, sides))
 
 
 def checked_name(name: object) -> str:
@@ -132,30 +134,30 @@ class _Speller:
         digits = 1 + bisect_left(range(1, libmp.repr_dps(bits) + 1), True, key=rounds_back)
         return self.decimal(libmp.to_str(raw, digits).removesuffix(".0"))
 
-    def text(self, expr: sp.Basic, needed: int = _CONDITION) -> str:
+    def text(self, expr: sp.Basic, needed: int = CONDITION) -> str:
         """The expression, in brackets unless it holds together as tightly as is needed."""
         text, tightness = self.loose_text(expr)
-        tightness = min(tightness, _PRODUCT) if text.startswith("-") else tightness
+        tightness = min(tightness, PRODUCT) if text.startswith("-") else tightness
         return text if tightness >= needed else f"({text})"
 
     def loose_text(self, expr: sp.Basic) -> tuple[str, int]:
         if isinstance(expr, Sealed):
             return self.loose_text(expr.call)
         if isinstance(expr, sp.Add):
-            first, *others = (self.text(term, _PRODUCT) for term in expr.args)
-            return first + "".join(f" - {term[1:]}" if term[0] == "-" else f" + {term}" for term in others), _SUM
+            first, *others = (self.text(term, PRODUCT) for term in expr.args)
+            return first + "".join(f" - {term[1:]}" if term[0] == "-" else f" + {term}" for term in others), SUM
         if isinstance(expr, sp.Mul) or (isinstance(expr, sp.Pow) and expr.exp in (-1, -sp.S.Half)):
-            return self.product(sp.Mul.make_args(expr)), _PRODUCT
+            return self.product(sp.Mul.make_args(expr)), PRODUCT
         if isinstance(expr, sp.Pow):
-            return self.power(*expr.args), _POWER
+            return self.power(*expr.args), POWER
         if isinstance(expr, sp.Rel) and not isinstance(expr, sp.Eq | sp.Ne):
-            return f"{self.text(expr.lhs, _SUM)} {expr.rel_op} {self.text(expr.rhs, _SUM)}", _CONDITION
+            return f"{self.text(expr.lhs, SUM)} {expr.rel_op} {self.text(expr.rhs, SUM)}", CONDITION
         if isinstance(expr, sp.And | sp.Or):
             sign = " & " if isinstance(expr, sp.And) else " or "
-            return sign.join(self.text(part, _ATOM) for part in expr.args), _CONDITION
+            return sign.join(self.text(part, ATOM) for part in expr.args), CONDITION
         if isinstance(expr, sp.Rational):
-            return str(expr), _ATOM if expr.q == 1 else _PRODUCT
-        return self.atom(expr), _ATOM
+            return str(expr), ATOM if expr.q == 1 else PRODUCT
+        return self.atom(expr), ATOM
 
     def product(self, factors: tuple[sp.Expr, ...]) -> str:
         sign, above, below = "", [], []
@@ -163,21 +165,21 @@ class _Speller:
             if k == 0 and factor.is_Number and factor.is_negative:
                 sign, factor = "-", -factor
             if factor.is_Rational:
-                above += [self.text(sp.Integer(factor.p), _POWER)] * (factor.p != 1)
+                above += [self.text(sp.Integer(factor.p), POWER)] * (factor.p != 1)
                 below += [str(factor.q)] * (factor.q != 1)
             elif factor.is_Pow and factor.exp.is_Rational and factor.exp < 0:
                 below.append(
-                    self.text(factor.base, _POWER) if factor.exp == -1 else self.power(factor.base, -factor.exp)
+                    self.text(factor.base, POWER) if factor.exp == -1 else self.power(factor.base, -factor.exp)
                 )
             else:
-                above.append(self.text(factor, _POWER))
+                above.append(self.text(factor, POWER))
         divisor = f"/({'*'.join(below)})" if below[1:] else f"/{below[0]}" if below else ""
         return sign + ("*".join(above) or "1") + divisor
 
     def power(self, base: sp.Expr, exponent: sp.Expr) -> str:
         if exponent is sp.S.Half:
             return self.call("sqrt", [base])
-        return f"{self.text(base, _ATOM)}**{self.text(exponent, _ATOM)}"
+        return f"{self.text(base, ATOM)}**{self.text(exponent, ATOM)}"
 
     def call(self, name: str, arguments: Collection[sp.Basic]) -> str:
         return f"{name.upper() if name in self.symbols else name}({', '.join(map(self.text, arguments))})"
@@ -202,10 +204,15 @@ class _Speller:
         return self.call(name, expr.pargs if isinstance(expr, sp.Heaviside) else expr.args)
 
 
-class _ConditionSpeller(_Speller):
+class _EquationSpeller(_Speller):
     def atom(self, expr: sp.Basic) -> str:
         inner, at = (expr.expr, dict(zip(*expr.args[1:], strict=True))) if isinstance(expr, sp.Subs) else (expr, {})
         call, variables = (inner.expr, inner.variables) if isinstance(inner, sp.Derivative) else (inner, ())
+        if variables and not at and not isinstance(call, AppliedUndef):
+            text = self.text(call)
+            for variable in variables:
+                text = f"d/d{checked_name(variable)}({text})"
+            return f"({text})"
         if not isinstance(call, AppliedUndef) or len(call.args) != 1 or not {*variables, *at} <= set(call.args):
             return super().atom(expr)
         primes = "'" * len(variables)

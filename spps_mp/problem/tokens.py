@@ -35,7 +35,8 @@ _TOKEN = re.compile(
 _SAME_SIGN = {"^": "**", ".^": "**", ".*": "*", "./": "/", "&&": "&", "and": "&", "or": "or", "not": "~"}
 _HINTS = {
     ".": "write functions without a prefix, as sin(x) and pi",
-    "=": "give the right-hand side only",
+    "=": "give the right-hand side only, or the whole as `equation` (--equation)",
+    "'": "a coefficient holds no derivative; give the whole equation as `equation` (--equation)",
     "\\": "write sin(x)/x, not LaTeX",
     "!": "write factorial(n) or gamma(n + 1)",
 }

@@ -21,6 +21,10 @@ CONSTANTS = {
 # A parameter may take the name of any other constant.
 RESERVED = frozenset(CONSTANTS) - {"I", "i", "E", "e"} | {"and", "or", "not"}
 EIGENVALUE_NAMES = frozenset({"lambda", "lamda"})  # the second is sympy's spelling
+# In order of preference, for naming the culprit when several symbols have no value.
+USUAL_VARIABLES = "x r t s y z rho xi theta phi tau eta zeta chi X radius time position angle".split()  # noqa: SIM905
+_GREEK = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau upsilon phi chi psi"
+GREEK = frozenset(f"{_GREEK} omega Gamma Delta Theta Lambda Xi Sigma Upsilon Phi Psi Omega".split())
 
 
 class Function(NamedTuple):

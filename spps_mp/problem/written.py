@@ -5,7 +5,7 @@ proof of equality, and a point at which either side has no finite ball says noth
 """
 
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache, partial
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any
@@ -119,6 +119,36 @@ def confirm_at(written: Written, tree: Node, point: sp.Expr, number: sp.Expr) ->
         raise _rewritten("a part of it", number, f" at x = {point}")
 
 
+def confirm_same(written: Written, tree: Node, expr: sp.Expr, interval: tuple[Any, Any]) -> None:
+    """Raise ProblemError if `expr` is proved not to be the tree at one of a few points."""
+    confirm_coefficient(replace(written, trees={"it": tree}), "it", expr, sp.S.Zero, interval)
+
+
+def confirm_slope(tree: Node, slope: Node, start: sp.Expr, end: sp.Expr) -> None:
+    """Raise ProblemError unless, at two points, `slope` agrees to 100 bits with a difference quotient of `tree`."""
+    for x in inner_points(start, end):
+        with precision(_BITS[1]):
+            step = (abs(x) * power_of_two(-_BITS[1] // 4)).mid()
+            quotient = (NO_NAMES.at(tree, x + step) - NO_NAMES.at(tree, x - step)) / (2 * step)
+            made, size = NO_NAMES.at(slope, x), abs(NO_NAMES.at(tree, x) / x)
+            if not abs(quotient - made) <= (abs(made) + size / 2 ** _BITS[0]) / 2**_SHARP_BITS + step:
+                raise ProblemError("a derivative that sympy found is not confirmed; write the equation in another form")
+
+
+def inner_points(start: sp.Expr, end: sp.Expr) -> list[acb]:
+    """Two exact points between the two, which may be infinite."""
+    for bits in (BOUND_BITS, *_BITS):
+        with precision(bits):
+            if len(points := list(_points(*_real_ends(start, end), 2))) == 2:
+                return points
+    raise ProblemError(f"{start} and {end} cannot be told apart")
+
+
+def _real_ends(start: sp.Expr, end: sp.Expr) -> tuple[arb, arb]:
+    low, high = (arb(float(at)) if at.is_infinite else constant_ball(at).real for at in (start, end))
+    return low, high
+
+
 def confirm_coefficient(written: Written, name: str, expr: sp.Expr, l: sp.Expr, interval: tuple[Any, Any]) -> None:
     """Raise ProblemError if `expr`, with its switches, is proved not to be the coefficient at one of a few points.
 
@@ -149,10 +179,15 @@ def confirm_formula(problem: "Problem", name: str, expr: sp.Expr, start: sp.Expr
     formula has switches, it is also compared next to each end, so that a misplaced breakpoint shows. It stands for
     `problem.smooth_part(name)`: without deltas, or a term c/x² that went into `problem.l`. The ends may be infinite.
     """
-    written, solved = problem.written, build(expr)
+    confirm_part(problem.written, name, expr, problem.l, start, end)
+
+
+def confirm_part(written: Written, name: str, expr: sp.Expr, l: sp.Expr, start: sp.Expr, end: sp.Expr) -> None:
+    """As `confirm_formula`, for any tree of `written`."""
+    solved = build(expr)
     for bits in (BOUND_BITS, *_BITS):
         with precision(bits):
-            low, high = (arb(float(at)) if at.is_infinite else constant_ball(at).real for at in (start, end))
+            low, high = _real_ends(start, end)
             points = list(_points(low, high, 2))
             if points and _cells(written, name, _BITS[0])[None][1]:
                 edges = (
@@ -160,7 +195,7 @@ def confirm_formula(problem: "Problem", name: str, expr: sp.Expr, start: sp.Expr
                 )
                 points += [acb(x) for x in edges if low < x < high]
             for x in points:
-                _compare(written, name, expr, problem.l, x, solved.value, high - low)
+                _compare(written, name, expr, l, x, solved.value, high - low)
         if points:
             return
 

@@ -1,0 +1,94 @@
+"""Multiplying out an equation that is linear in an unknown and polynomial in the eigenvalue.
+
+That is done on trees, so sympy meets only the coefficients, each of which is compared with its tree.
+"""
+
+from collections.abc import Callable, Hashable, Iterable
+from dataclasses import dataclass
+
+from spps_mp.errors import ProblemError
+from spps_mp.problem.limits import MAX_CONDITION_DEGREE, check_written
+from spps_mp.problem.names import Scope
+from spps_mp.problem.parser import ONE, Node, joined, negated
+
+Key = tuple[Hashable, int]
+Terms = dict[Key, Node]
+"""The factor of each term, by what stands there of the unknown (None for nothing) and the power of the eigenvalue."""
+
+
+@dataclass(frozen=True)
+class Expansion:
+    """`leaf` expands the unknown and derivatives. `nonlinear` is the message for anything not linear in them."""
+
+    scope: Scope
+    leaf: Callable[[Node], Terms]
+    nonlinear: str
+
+    def difference(self, left: Node, right: Node) -> Terms:
+        """The terms of left - right. If the eigenvalue is the square of a name, powers count in that square."""
+        terms = self.terms(Node("sum", "", (left, negated(right))))
+        name, _, square = (self.scope.source.eigenvalue or "").partition("^")
+        if square and any(power % 2 for _, power in terms):
+            raise ProblemError(f"the eigenvalue is {name}^2, so {name} may stand only in even powers")
+        return {(place, power // 2 if square else power): tree for (place, power), tree in terms.items()}
+
+    def terms(self, node: Node) -> Terms:
+        if is_coefficient(node):
+            return {(None, 0): node}
+        if node.kind == "eigenvalue":
+            return {(None, 1): ONE}
+        if node.kind in ("unknown", "derivative"):
+            return self.leaf(node)
+        if node.kind == "sum":
+            return collected(term for part in node.parts for term in self.terms(part).items())
+        factors = list(node.parts) if node.kind == "product" else []
+        if node.kind == "power" and is_coefficient(node.parts[1]):
+            exponent = self.scope.number(node.parts[1])
+            if exponent.is_Integer and exponent > 0:
+                if exponent > MAX_CONDITION_DEGREE:
+                    raise ProblemError(self.nonlinear) if node.has("unknown") else _too_high()
+                factors = [node.parts[0]] * int(exponent)
+            elif exponent == 0 and not node.has("unknown"):
+                return {(None, 0): ONE}
+        if not factors:
+            if node.has("unknown"):
+                raise ProblemError(self.nonlinear)
+            raise ProblemError(
+                "the coefficients must be polynomials in the eigenvalue; multiply through by any denominator"
+            )
+        terms: Terms = {(None, 0): times(*filter(is_coefficient, factors))}
+        for factor in factors:
+            if not is_coefficient(factor):
+                terms = self.product(terms, self.terms(factor))
+        return terms
+
+    def product(self, first: Terms, second: Terms) -> Terms:
+        terms = []
+        for (place, power), tree in first.items():
+            for (other_place, other_power), other_tree in second.items():
+                if place is not None and other_place is not None:
+                    raise ProblemError(self.nonlinear)
+                if power + other_power > MAX_CONDITION_DEGREE:
+                    raise _too_high()
+                terms.append(((other_place if place is None else place, power + other_power), times(tree, other_tree)))
+        return collected(terms)
+
+
+def collected(terms: Iterable[tuple[Key, Node]]) -> Terms:
+    groups: dict[Key, list[Node]] = {}
+    for key, tree in terms:
+        groups.setdefault(key, []).append(tree)
+    check_written(node for trees in groups.values() for tree in trees for node in tree.walk())
+    return {key: joined("sum", "", trees) for key, trees in groups.items()}
+
+
+def times(*factors: Node) -> Node:
+    return joined("product", "", [factor for factor in factors if factor != ONE] or [ONE])
+
+
+def is_coefficient(node: Node) -> bool:
+    return not node.has("unknown", "eigenvalue")
+
+
+def _too_high() -> ProblemError:
+    return ProblemError(f"the degree in the eigenvalue is past the limit of {MAX_CONDITION_DEGREE}")

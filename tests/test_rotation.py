@@ -86,7 +86,7 @@ def test_the_angle_is_a_field(capsys):
     assert problem.conditions[0][:2] == ((0, -1), (sp.exp(-I / 4),))
     assert problem == Problem(**given).rotated("1/8").rotated(0.125) == Problem.from_dict(problem.to_dict())
     assert problem == pickle.loads(pickle.dumps(problem)) != problem.with_parameters(t=0) == Problem(**given)
-    assert "rotated by 1/4" in str(problem) and "rotated by" in problem._repr_latex_()
+    assert "t = 1/4, rotated by t" in str(problem) and "rotated by" in problem._repr_latex_()
     assert main(["solve", "--q", "x^2", "--interval", "-oo", "oo", "--rotate", "-1"]) == 2
     assert "lost on the way" in capsys.readouterr().err
 

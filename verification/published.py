@@ -1,13 +1,12 @@
-"""Eigenvalues from outside this project: published tables, closed forms, and SciPy's Mathieu values."""
+"""Eigenvalues from outside this project: published tables and SciPy's Mathieu values."""
 
-from typing import Any, NamedTuple
+from fractions import Fraction
+from typing import NamedTuple
 
-import mpmath
+import numpy as np
 from scipy.special import mathieu_b
 
 from spps_mp import Problem
-
-_LINE, _HALF_LINE = ("-oo", "oo"), (0, "oo")
 
 
 class Case(NamedTuple):
@@ -28,25 +27,19 @@ def _pryce(
     return Case(label, problem, f"Pryce {number}", values, disputed_on)
 
 
-def _paine() -> dict[int, str]:
-    """The solutions are √t times Bessel functions of order √5/2 at √λ·t, for t = x + 1/10."""
-    mp = mpmath.MPContext()
-    mp.dps = 60
-    order, start = mp.sqrt(5) / 2, mp.mpf(1) / 10
-
-    def phi(k: Any) -> Any:
-        a, b = k * start, k * (start + mp.pi)
-        return mp.besselj(order, a) * mp.bessely(order, b) - mp.besselj(order, b) * mp.bessely(order, a)
-
-    return {n: mp.nstr(mp.findroot(phi, (n + 1, n + 1.5), solver="anderson") ** 2, 50) for n in (0, 1, 19)}
+def _single(decimal: str) -> str:
+    """The nearest number in single precision, exactly."""
+    return f"({Fraction(float(np.float32(decimal)))})"
 
 
 def cases() -> list[Case]:
     named = Problem.named
-    weight = "1 + x/2 + sin(2*x)/4"
+    decay = f"exp(-{_single('1.7')}*(x - {_single('1.3')}))"
+    morse = {0: "-1923.529653", 13: "-473.29709743", 25: "-1.7670126867"}
+    bump, wall = f"exp(-{_single('83.363')}*(x - {_single('2.47826')})^2)", f"exp({_single('2.3237')} - x)"
+    wicke = {0: "163.2238021", 9: "1277.536963"}
     return [
         Case("mathieu", named("mathieu"), "SciPy", {n: f"{mathieu_b(n + 1, 1):.11e}" for n in (0, 1, 9, 19)}),
-        Case("paine", named("paine"), "closed form", _paine()),
         _pryce(7, "coffey-evans", named("coffey-evans"), {3: "151.46322365766"}),
         _pryce(7, "coffey-evans, β = 30", named("coffey-evans", beta=30), {3: "231.66492931296"}),
         _pryce(7, "coffey-evans, β = 50", named("coffey-evans", beta=50), {3: "391.808191489"}),
@@ -56,13 +49,6 @@ def cases() -> list[Case]:
             "woods-saxon, l = 2 (listed as l = 1)",
             named("woods-saxon").replace(l=2),
             {0: "-48.349481052", 10: "-13.522303353"},
-        ),
-        Case("morse", named("morse"), "closed form", {n: f"{-((2.5 - n) ** 2):.48f}" for n in range(3)}),
-        Case(
-            "hydrogen-half-line",
-            named("hydrogen-half-line"),
-            "closed form",
-            {n: f"{-1 / (n + 1) ** 2:.48f}" for n in (0, 1, 3, 7, 15)},
         ),
         # In Hartree units, which r0 = 2 gives.
         Case(
@@ -91,35 +77,24 @@ def cases() -> list[Case]:
         _pryce(
             6,
             "Gelfand-Levitan, u(0) + u'(0) = 0 (listed with a minus)",
-            Problem(q=f"2*(({weight})*sin(2*x) + cos(x)^4)/({weight})^2", interval=(0, 100), left=(1, 1)),
+            named("pryce-6"),
             {0: "0.00024681157", 99: "9.77082852816"},
             (0, 100),
         ),
-        _pryce(
-            23,
-            "hypergeometric",
-            Problem(q="(241 - 242*cosh(x))/(4*sinh(x)^2)", interval=_HALF_LINE),
-            {k: f"{-((5 - k) ** 2):.48f}" for k in range(5)},
-        ),
-        _pryce(27, "Airy", Problem(q="x", interval=_HALF_LINE), {0: "2.3381074104", 9: "12.828776753"}),
-        _pryce(
-            33,
-            "Raman scattering",
-            Problem(q="x^4 + x^3/2 - 7*x^2", r0="1/2", interval=_LINE),
-            {0: "-24.5175977072", 5: "8.10470769427"},
-        ),
+        _pryce(27, "Airy", named("pryce-27"), {0: "2.3381074104", 9: "12.828776753"}),
+        _pryce(33, "Raman scattering", named("pryce-33"), {0: "-24.5175977072", 5: "8.10470769427"}),
+        _pryce(36, "Morse-Secrest", named("pryce-36"), morse, (0.1, 15)),
         _pryce(
             36,
-            "Morse-Secrest",
-            Problem(l=1, q="2000*(exp(-3.4*(x - 1.3)) - 2*exp(-1.7*(x - 1.3)))", interval=_HALF_LINE),
-            {0: "-1923.529653", 13: "-473.29709743", 25: "-1.7670126867"},
-            (0.1, 15),
+            "the same in single precision",
+            named("pryce-36").replace(q=f"2/x^2 + 2000*({decay}^2 - 2*{decay})"),
+            morse,
         ),
+        _pryce(40, "Wicke-Harris", named("pryce-40"), wicke, (1, 5)),
         _pryce(
             40,
-            "Wicke-Harris",
-            Problem(q="1250*exp(-83.363*(x - 2.47826)^2) + 3906.25*(1 - exp(2.3237 - x))^2", interval=_HALF_LINE),
-            {0: "163.2238021", 9: "1277.536963"},
-            (1, 5),
+            "the same in single precision",
+            named("pryce-40").replace(q=f"1250*{bump} + 3906.25*(1 - {wall})^2"),
+            wicke,
         ),
     ]

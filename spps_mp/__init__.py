@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, Any
 from spps_mp._version import __version__ as __version__
 
 if TYPE_CHECKING:
+    from spps_mp.band_structure import Bands as Bands
+    from spps_mp.band_structure import bands as bands
     from spps_mp.checking import CheckReport as CheckReport
     from spps_mp.checking import assert_eigenvalues as assert_eigenvalues
     from spps_mp.checking import check as check
@@ -59,6 +61,8 @@ _HOMES = {
     "Eigenfunction": "eigenfunctions",
     "solution": "eigenfunctions",
     "Solution": "eigenfunctions",
+    "bands": "band_structure",
+    "Bands": "band_structure",
     "Sweep": "sweeps",
     "sweep": "sweeps",
 }

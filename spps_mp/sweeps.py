@@ -1,12 +1,11 @@
 """The eigenvalues of one problem over many values of a parameter."""
 
-import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import partial
 from itertools import islice
-from typing import Any, NamedTuple, overload
+from typing import Any, NamedTuple
 
 import sympy as sp
 
@@ -17,6 +16,7 @@ from spps_mp.problem.messages import quoted
 from spps_mp.problem.tokens import plain_name
 from spps_mp.progress import progress_bar
 from spps_mp.results import Spectrum
+from spps_mp.results.rows import Rows
 from spps_mp.results.saved import FORMAT
 from spps_mp.results.spectrum import CSV_COLUMNS, csv_cells, table_cells
 from spps_mp.results.tables import Table, Tabular
@@ -35,25 +35,15 @@ class SweepPoint(NamedTuple):
 
 
 @dataclass(frozen=True, repr=False)
-class Sweep(Tabular, Sequence[SweepPoint]):
+class Sweep(Tabular, Rows[SweepPoint]):
     """The points of a sweep, in the order of the values given."""
+
+    _ROWS = "points"
 
     problem: Problem
     parameter: str
     points: tuple[SweepPoint, ...]
     digits: int
-
-    def __len__(self) -> int:
-        return len(self.points)
-
-    @overload
-    def __getitem__(self, position: int) -> SweepPoint: ...
-    @overload
-    def __getitem__(self, position: slice) -> "Sweep": ...
-    def __getitem__(self, position: int | slice) -> "SweepPoint | Sweep":
-        if isinstance(position, slice):
-            return Sweep(self.problem, self.parameter, self.points[position], self.digits)
-        return self.points[position]
 
     @property
     def values(self) -> tuple[sp.Expr, ...]:
@@ -104,10 +94,6 @@ class Sweep(Tabular, Sequence[SweepPoint]):
         heading = {"format": FORMAT, "proved": True, "ok": self.ok, "problem": self.problem.to_dict()}
         return heading | {"parameter": self.parameter, "digits": self.digits, "points": points}
 
-    def to_json(self) -> str:
-        """The problem and all points as JSON."""
-        return json.dumps(self.to_dict(), indent=2) + "\n"
-
     def to_csv(self) -> str:
         """A row for each eigenvalue, and one for each point that has none. The parameter is given as a decimal."""
         rows = []
@@ -117,11 +103,15 @@ class Sweep(Tabular, Sequence[SweepPoint]):
         return Table([self.parameter, *CSV_COLUMNS, "error"], rows).to_csv()
 
     def table(self) -> Table:
-        found = [(point.value, eigenvalue) for point in self for eigenvalue in point.spectrum or ()]
-        headers, rows = table_cells([eigenvalue for _, eigenvalue in found])
+        headers, cells = table_cells([eigenvalue for point in self for eigenvalue in point.spectrum or ()])
+        remaining, none = iter(cells), ["none" * (header == "eigenvalue") for header in headers]
+        rows = []
+        for point in self:
+            own = list(islice(remaining, len(point.spectrum or ())))
+            rows += [[str(point.value), *row] for row in (own if own or point.error else [none])]
         return Table(
             [self.parameter, *headers],
-            [[str(value), *row] for (value, _), row in zip(found, rows, strict=True)],
+            rows,
             f"{self.problem.name or 'Eigenvalues'} against {self.parameter}",
             "\n".join(
                 [f"{len(self) - len(self.failures)} of {len(self)} points proved to {self.digits} digits."]

@@ -24,8 +24,9 @@ from spps_mp import (
     eigenvalues,
 )
 from spps_mp.checking import survey
-from spps_mp.checking.continuum import excludes_embedded_eigenvalues
+from spps_mp.checking.continuum import purely_continuous_above
 from spps_mp.checking.matching import largest_matching
+from spps_mp.proof.equation.domain import domain_of
 
 STRING = Problem(interval=(0, "pi"))  # (k + 1)²
 FREE_ENDS = Problem(interval=(0, "pi"), left="neumann", right="neumann")  # k²
@@ -242,8 +243,8 @@ def test_the_continuous_spectrum():
 
 
 def test_an_oscillating_tail_may_hide_an_eigenvalue_in_the_continuum():
-    assert excludes_embedded_eigenvalues(COULOMB)
-    assert not excludes_embedded_eigenvalues(Problem(q="-8*sin(2*x)/x", interval=(0, "oo")))
+    assert purely_continuous_above(domain_of(COULOMB))
+    assert not purely_continuous_above(domain_of(Problem(q="-8*sin(2*x)/x", interval=(0, "oo"))))
 
 
 def test_past_the_last_bound_state():

@@ -9,7 +9,8 @@ import spps_mp
 
 PACKAGE = Path(spps_mp.__file__).parent
 LAYERS = ["_version", "errors", "textfile", "progress", "balls", "problem", "results", "proof", "search", "parallel"]
-LAYERS += ["spectrum", "powers", "rouche", "eigenfunctions", "checking", "sweeps", "plot", "cli", "__main__"]
+LAYERS += ["spectrum", "powers", "rouche", "eigenfunctions", "checking", "sweeps", "band_structure"]
+LAYERS += ["plot", "cli", "__main__"]
 
 
 def imports_by_module():

@@ -107,7 +107,7 @@ def test_bad_arguments(ax):
         (lambda: plot.rouche(STRING, ax), "expected a RoucheDisk"),
         (lambda: plot.spectrum(eigenvalues(STRING, 1), [ax]), "Axes"),
         (lambda: plot.levels(eigenvalues(STRING.replace(q="I"), 1), ax), "real problem"),
-        (lambda: plot.levels(eigenvalues(STRING, between=(2, 3)), ax), "from 1 to"),
+        (lambda: plot.levels(eigenvalues(STRING, between=(2, 3)), ax), "is empty"),
         (lambda: plot.levels(eigenvalues(STRING, 1), ax, interval=(2, 1)), "lower first"),
     ]:
         with pytest.raises(ProblemError, match=message):

@@ -118,11 +118,12 @@ def _notes(claims: Claims, judge: Judge, is_indexed: bool) -> list[str]:
     """What limited the check. Raises the solver's ProofError if that left nothing to report."""
     failure, notes = judge.survey.failure, [judge.survey.note] if judge.survey.note else []
     verdicts = {row.verdict for row in judge.rows if row.claim.is_finite}
-    if failure and not judge.survey.found and verdicts == {Verdict.UNDECIDED}:
+    if failure and not judge.survey.found and verdicts == {Verdict.UNDECIDED} and not judge.meets_obstacle:
         raise failure
     if not judge.is_count_proved:
         proved = sum(eigenvalue.multiplicity for eigenvalue in judge.expected)
-        notes.append(f"Only {proved} of the {judge.count} eigenvalues expected could be proved to exist.")
+        fact = "to exist" if is_indexed and judge.survey.center is None else "to exist and to be the nearest"
+        notes.append(f"Only {proved} of the {judge.count} eigenvalues expected could be proved {fact}.")
     if failure and (Verdict.UNDECIDED in verdicts or not judge.is_count_proved):
         notes.append(f"The proof stopped: {failure}")
     indices = Counter(claim.index for claim in claims if claim.index is not None)

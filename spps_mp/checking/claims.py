@@ -1,9 +1,9 @@
 """What another solver says: its values, exactly as given, and how they were read."""
 
-from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import overload
+
+from spps_mp.results.rows import Rows
 
 
 @dataclass(frozen=True)
@@ -43,27 +43,14 @@ def _clamped(value: Fraction) -> float:
 
 
 @dataclass(frozen=True, repr=False)
-class Claims(Sequence[Claim]):
+class Claims(Rows[Claim]):
     """The claims of one source. `reading` says how it was read; `skipped` holds (line number, text) of the rest."""
+
+    _ROWS = "claims"
 
     claims: tuple[Claim, ...]
     reading: str
     skipped: tuple[tuple[int, str], ...] = ()
-
-    @overload
-    def __getitem__(self, position: int) -> Claim: ...
-    @overload
-    def __getitem__(self, position: slice) -> "Claims": ...
-    def __getitem__(self, position: int | slice) -> "Claim | Claims":
-        if isinstance(position, slice):
-            return Claims(self.claims[position], self.reading, self.skipped)
-        return self.claims[position]
-
-    def __iter__(self) -> Iterator[Claim]:
-        return iter(self.claims)
-
-    def __len__(self) -> int:
-        return len(self.claims)
 
     def __repr__(self) -> str:
         values = (claim.text if claim.index is None else f"{claim.index}: {claim.text}" for claim in self)

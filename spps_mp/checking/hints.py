@@ -50,6 +50,8 @@ def hints_for(rows: Sequence[CheckedClaim], missing: Sequence[Eigenvalue], surve
     listed = [complex(row.eigenvalue) for row in rows if row.eigenvalue and row.verdict == Verdict.CORRECT]
     if missing and all(lost.imag and lost.conjugate() in listed for lost in map(complex, missing)):
         return ["Every missing eigenvalue is the complex conjugate of a listed one."]
+    if missing and all(complex(lost) in listed for lost in missing):
+        return ["List a double eigenvalue twice. If the list is meant to end between its two rows, give its count."]
     return []
 
 

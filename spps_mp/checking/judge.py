@@ -55,10 +55,14 @@ class Judge:
     def is_count_proved(self) -> bool:
         return sum(eigenvalue.multiplicity for eigenvalue in self.expected) >= (self.count or 0)
 
+    @property
+    def meets_obstacle(self) -> bool:
+        return any(map(self.survey.obstacle, self._windows.values()))
+
     def _explore(self) -> None:
         unsettled = list(self._finite)
         if isinstance(self.survey, LineSurvey):
-            self.survey.fetch(index + step for index in self._index.values() for step in (-1, 0, 1))
+            self.survey.fetch_with_neighbours(self._index.values())
             own = {place: self.survey.by_index.get(index) for place, index in self._index.items()}
             unsettled = [
                 place
@@ -281,15 +285,15 @@ class Judge:
             return ""
         if self.survey.is_in_continuum(window):
             return "in the continuous spectrum"
-        if self.survey.is_past_bound_states(window):
-            return "where the continuous spectrum may have begun"
+        if verdict == Verdict.UNDECIDED and place in self._covers:
+            return "on the edge of its tolerance"
+        if obstacle := self.survey.obstacle(window):
+            return obstacle
         if place in self._unplaced:
             return "may match another index: the search near this value is incomplete"
         if verdict == Verdict.SPURIOUS:
             return "no eigenvalue is this close"
-        if verdict == Verdict.UNDECIDED:
-            return "on the edge of its tolerance" if place in self._covers else "outside the range that was proved"
-        return ""
+        return "outside the range that was proved" if verdict == Verdict.UNDECIDED else ""
 
 
 def _correct_digits(error: Fraction, size: Interval) -> int | None:

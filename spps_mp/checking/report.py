@@ -1,8 +1,6 @@
 """The result of `check`."""
 
-import json
 from collections import Counter
-from collections.abc import Iterator
 from dataclasses import dataclass
 from decimal import Decimal
 from enum import StrEnum
@@ -13,6 +11,7 @@ from spps_mp.problem import Problem
 from spps_mp.problem.display import as_latex
 from spps_mp.results import Eigenvalue
 from spps_mp.results.decimals import complex_text
+from spps_mp.results.rows import Rows
 from spps_mp.results.tables import Table, Tabular
 
 _MOST_SHOWN = 20
@@ -37,9 +36,9 @@ class CheckedClaim:
     """One row of a report.
 
     `error` is a proved upper bound on the distance from the claim to `eigenvalue`, and `correct_digits` a proved lower
-    bound on -log10 of the relative error. `eigenvalue` is the one of the claim's index, or the one it was matched with;
-    for a spurious claim it is the nearest found. `index` counts from 0. `matches` is the eigenvalue that a wrong-index
-    or duplicate claim agrees with. What does not apply is None.
+    bound on -log10 of the relative error, or else 0. `eigenvalue` is the one of the claim's index, or the one it was
+    matched with; for a spurious claim it is the nearest found. `index` counts from 0. `matches` is the eigenvalue that
+    a wrong-index or duplicate claim agrees with. What does not apply is None.
     """
 
     claim: Claim
@@ -73,12 +72,14 @@ class CheckedClaim:
 
 
 @dataclass(frozen=True, repr=False)
-class CheckReport(Tabular):
+class CheckReport(Tabular, Rows[CheckedClaim]):
     """The verdicts on a list of claims, in its order, and the eigenvalues that it misses.
 
     `hints` guess at a cause common to all errors; `notes` say what limited the check. `reading` and `skipped` tell how
     the source was read. `is_count_proved` is False if fewer eigenvalues than `count` could be proved to exist.
     """
+
+    _ROWS = "claims"
 
     problem: Problem
     claims: tuple[CheckedClaim, ...]
@@ -109,14 +110,9 @@ class CheckReport(Tabular):
     def __bool__(self) -> bool:
         return self.ok
 
-    def __iter__(self) -> Iterator[CheckedClaim]:
-        return iter(self.claims)
-
-    def __len__(self) -> int:
-        return len(self.claims)
-
-    def __getitem__(self, position: int) -> CheckedClaim:
-        return self.claims[position]
+    def _sliced(self, rows: tuple[CheckedClaim, ...]) -> tuple[CheckedClaim, ...]:
+        """Plain rows: what is missing, and whether all is well, hold only for the whole list."""
+        return rows
 
     def to_dict(self) -> dict[str, Any]:
         """What `to_json` writes."""
@@ -132,9 +128,6 @@ class CheckReport(Tabular):
             "reading": self.reading,
             "skipped": [{"line": line, "text": text} for line, text in self.skipped],
         }
-
-    def to_json(self) -> str:
-        return json.dumps(self.to_dict(), indent=2) + "\n"
 
     def table(self) -> Table:
         headers = ["index", "claimed √λ" if self.sqrt else "claimed", "verdict", "error at most", "tolerance"]

@@ -9,8 +9,9 @@ from flint import acb, arb
 
 from spps_mp.balls.constants import constant_ball
 from spps_mp.checking.tolerance import Window
-from spps_mp.errors import ProofError
+from spps_mp.errors import ProblemError, ProofError
 from spps_mp.problem import Problem
+from spps_mp.proof.equation.domain import domain_of
 from spps_mp.results import Eigenvalue
 from spps_mp.spectrum import eigenvalues
 
@@ -23,6 +24,7 @@ class Survey(ABC):
 
     def __init__(self, problem: Problem, digits: int, center: Any, progress: bool) -> None:
         self.problem, self.digits, self.center, self.progress = problem, digits, center, progress
+        self.domain = domain_of(problem)
         self.failure: ProofError | None = None
         self.note = ""  # on what `spanned` left out
 
@@ -60,12 +62,12 @@ class Survey(ABC):
         """The eigenvalues that a list with these in it should hold if it skips none."""
 
     def is_in_continuum(self, window: Window) -> bool:
-        """True only if the window lies in a continuous spectrum that holds no eigenvalue."""
+        """True only if the window meets the real line, and only in a continuous spectrum that holds no eigenvalue."""
         return False
 
-    def is_past_bound_states(self, window: Window) -> bool:
-        """Whether the window is where the continuous spectrum may have begun, so that the solver cannot look."""
-        return False
+    @abstractmethod
+    def obstacle(self, window: Window) -> str:
+        """A note, if a continuous spectrum may keep the solver from looking there."""
 
     def _solve(self, **selection: Any) -> tuple[Sequence[Eigenvalue], bool]:
         """The eigenvalues selected, and whether they are all of them."""
@@ -74,3 +76,8 @@ class Survey(ABC):
         except ProofError as error:
             self.failure = error
             return error.partial or (), False
+        except ProblemError as error:
+            if not self.domain.tails:
+                raise
+            self.failure = ProofError(str(error))  # the disk was our choice, and came too near the continuum
+            return (), False

@@ -11,12 +11,11 @@ from typing import Any
 
 from flint import arb
 
-from spps_mp.checking.continuum import excludes_embedded_eigenvalues
+from spps_mp.checking.continuum import purely_continuous_above
 from spps_mp.checking.survey import Survey
 from spps_mp.checking.tolerance import Window, ball_of
 from spps_mp.errors import ProblemError, ProofError
 from spps_mp.problem import Problem
-from spps_mp.proof.equation.domain import domain_of
 from spps_mp.results import Eigenvalue
 from spps_mp.results.decimals import Interval
 from spps_mp.spectrum import continuum_start, count_below
@@ -35,10 +34,11 @@ class LineSurvey(Survey):
     def __init__(self, problem: Problem, digits: int, center: Any, progress: bool) -> None:
         super().__init__(problem, digits, center, progress)
         self.by_index: dict[int, Eigenvalue] = {}
-        self._is_finite = not domain_of(problem).tails
+        self._is_finite = not self.domain.tails
         self._tried: set[int] = set()
         self._end = MAX_INDEX + 1  # no index from here on can be proved
-        self._ceiling: arb | None = None  # all eigenvalues below it have indices below `_end`
+        self._ceilings: dict[int, arb] = {}  # by a number: a point with exactly that many eigenvalues below it
+        self._steps = range(-2, 3) if self.domain.coupling else range(-1, 2)  # to the neighbours, past a twin
         self._runs: list[tuple[arb | None, arb, int]] = []  # (lowest value or None for -oo, highest value, its index)
 
     @property
@@ -52,8 +52,11 @@ class LineSurvey(Survey):
             self._tried.update(batch)
             proved, is_all = self._solve(indices=batch) if batch else ((), True)
             self._add(proved)
-            if not is_all and not self._is_finite:
+            if not is_all and not (self._is_finite and self.domain.is_definite):
                 self._end = min(set(batch) - set(self.by_index), default=self._end)
+
+    def fetch_with_neighbours(self, indices: Iterable[int]) -> None:
+        self.fetch(index + step for index in indices for step in self._steps)
 
     def explore(self, windows: Sequence[Window], effort: float = 1.0) -> None:
         every, windows = windows, [window for window in windows if not self._has_margin(window)]
@@ -73,35 +76,38 @@ class LineSurvey(Survey):
         if abs(window.center.imag) > window.radius or self.is_in_continuum(window):
             return True
         low, high = window.center.real - window.radius, window.center.real + window.radius
-        if self._end == 0 and self._ceiling is not None and high < self._ceiling:
-            return True
-        return any(
-            (bottom is None or bottom < low)
-            and (high < top or (last + 1 == self._end and self._ceiling is not None and high < self._ceiling))
+        nowhere = arb("-inf")
+        return high < self._ceilings.get(0, nowhere) or any(
+            (bottom is None or bottom < low) and (high < top or high < self._ceilings.get(last + 1, nowhere))
             for bottom, top, last in self._runs
         )
 
     def is_in_continuum(self, window: Window) -> bool:
-        return self.is_past_bound_states(window) and excludes_embedded_eigenvalues(self.problem)
+        is_above = self._is_past_bound_states(window) and any(
+            window.center.real - window.radius > start for start in self._pure_continuum
+        )
+        return is_above and abs(window.center.imag) <= window.radius
 
-    def is_past_bound_states(self, window: Window) -> bool:
-        return self._continuum is not None and bool(window.center.real - window.radius > self._continuum)
+    def obstacle(self, window: Window) -> str:
+        is_below = self._continuum is None or window.center.real + window.radius < self._continuum
+        return "" if is_below or self.is_complete(window) else "where the continuous spectrum may have begun"
 
     def gap(self, eigenvalue: Eigenvalue) -> arb:
-        index = eigenvalue.index or 0
-        gaps = [abs(self.by_index[k].ball - eigenvalue.ball) for k in (index - 1, index + 1) if k in self.by_index]
+        first, last = self._twins(eigenvalue.index or 0)
+        gaps = [abs(self.by_index[k].ball - eigenvalue.ball) for k in (first - 1, last + 1) if k in self.by_index]
         return reduce(arb.min, gaps) if gaps else arb(0)
 
     def first(self, count: int) -> list[Eigenvalue]:
         indices: Iterable[int] = range(count)
         if self.center is not None:
-            indices = [found.index or 0 for found in self._solve(count=count, center=self.center)[0]]
-        self.fetch(index + step for index in indices for step in (-1, 0, 1))
+            nearest, is_all = self._solve(count=count, center=self.center)
+            indices = [found.index or 0 for found in nearest if is_all]  # one that is out of reach may be nearer
+        self.fetch_with_neighbours(indices)
         return [self.by_index[index] for index in indices if index in self.by_index]
 
     def spanned(self, listed: Collection[Eigenvalue]) -> list[Eigenvalue]:
         indices = [eigenvalue.index or 0 for eigenvalue in listed]
-        span = range(min(indices), max(indices) + 1)
+        span = range(self._twins(min(indices))[0], self._twins(max(indices))[1] + 1)
         unknown = [index for index in span if index not in self.by_index]
         if len(unknown) <= MOST_EXTRA:
             self.fetch(unknown)
@@ -114,6 +120,19 @@ class LineSurvey(Survey):
     def _continuum(self) -> arb | None:
         return None if self._is_finite else continuum_start(self.problem)
 
+    @cached_property
+    def _pure_continuum(self) -> list[arb]:
+        return purely_continuous_above(self.domain)
+
+    def _is_past_bound_states(self, window: Window) -> bool:
+        return self._continuum is not None and bool(window.center.real - window.radius > self._continuum)
+
+    def _twins(self, index: int) -> tuple[int, int]:
+        """The first and last row of what cannot be told from a double eigenvalue. Only joined ends allow one."""
+        others = [k for k in (index - 1, index + 1) if self.domain.coupling and k in self.by_index]
+        rows = [index, *(k for k in others if self.by_index[k].ball.real.overlaps(self.by_index[index].ball.real))]
+        return min(rows), max(rows)
+
     def _add(self, proved: Iterable[Eigenvalue]) -> None:
         self.by_index = dict(sorted((self.by_index | {new.index or 0: new for new in proved}).items()))
         self._runs = []
@@ -125,14 +144,15 @@ class LineSurvey(Survey):
 
     def _has_margin(self, window: Window) -> bool:
         """Whether the window is complete, and the eigenvalues next to it have their own neighbours, for the gaps."""
-        if self.is_past_bound_states(window):
+        if self._is_past_bound_states(window):
             return True
         if not self.by_index or not self.is_complete(window):
             return False
         indices = list(self.by_index)
         places = (bisect_left(self._values, float(window.center.real + side * window.radius)) for side in (-1, 1))
         low, high = (indices[min(place, len(indices) - 1)] for place in places)
-        return all(k in self._tried or not 0 <= k < self._end for k in (low - 2, low - 1, high + 1))
+        beside = [*range(low - 1 + self._steps[0], low), *range(high + 1, high + self._steps.stop)]
+        return all(k in self._tried or not 0 <= k < self._end for k in beside)
 
     def _likely_index(self, value: arb) -> float:
         """The index at `value`, extrapolated from the highest eigenvalues known. Only the cost depends on it."""
@@ -158,14 +178,12 @@ class LineSurvey(Survey):
         is_wide = len(windows) == 1 and self._likely_index(ends[1]) > 2 * self._likely_index(middle) + MOST_EXTRA
         low = self._count_below(middle if is_wide else ends[0], -1)
         if low is not None and self._is_finite:  # counting costs as much as solving, and one count often does
-            self.fetch(range(low - 2, low + 3))
+            self.fetch_with_neighbours(range(low - 1, low + 2))
             if all(map(self._has_margin, windows)):
                 return
         high = low if is_wide else self._count_below(ends[1], 1)
         if low is not None and high is not None and high - low <= 3 * len(windows) + 20:
-            self.fetch(range(low - 2, high + 2))
-            if high == self._end and not is_wide:
-                self._raise_ceiling(ends[1])
+            self.fetch_with_neighbours(range(low - 1, high + 1))
             if any(not self._has_margin(window) for window in windows[1:-1]):  # wider than those at the ends
                 for window in windows:
                     self._locate([window])
@@ -176,11 +194,6 @@ class LineSurvey(Survey):
             low, high = near if low is None else low, near if high is None else high
             self.fetch(range(max(low, near - MOST_EXTRA // 2) - 2, min(high, near + MOST_EXTRA // 2) + 2))
 
-    def _raise_ceiling(self, value: arb) -> None:
-        point = _just_beyond(value, 1)
-        if self._count_below(value, 1) == self._end and (self._ceiling is None or ball_of(point) > self._ceiling):
-            self._ceiling = ball_of(point)
-
     def _count_below(self, value: arb, side: int) -> int | None:
         """The number of eigenvalues below a point a little to one side of `value`, so unlikely to be one itself."""
         if 0 in self.by_index and value < self.by_index[0].ball.real:
@@ -188,7 +201,10 @@ class LineSurvey(Survey):
         if self._continuum is not None and not value < self._continuum:
             return None
         try:
-            return count_below(self.problem, _just_beyond(value, side))
+            point = _just_beyond(value, side)
+            count = count_below(self.problem, point)
+            self._ceilings[count] = self._ceilings.get(count, ball_of(point)).max(ball_of(point))
+            return count
         except ProofError as error:
             self.failure = self.failure or error
         except ProblemError:  # past the solver's limits

@@ -17,10 +17,11 @@ from spps_mp.errors import ProblemError, SppsError
 # name: (module, summary). Only the module that is asked for is imported.
 _COMMANDS = {
     "solve": ("solve", "compute eigenvalues with a proof"),
+    "bands": ("bands", "compute the bands of a periodic potential"),
     "check": ("check", "certify the eigenvalues that another solver computed"),
     "rouche": ("rouche", "prove how far the roots of a truncated series can be trusted"),
     "sweep": ("sweep", "compute eigenvalues over many values of a parameter"),
-    "plot": ("plot", "draw eigenfunctions, levels, errors, truncated series or a sweep"),
+    "plot": ("plot", "draw eigenfunctions, levels, bands, errors, truncated series or a sweep"),
     "list": ("catalog", "show the catalog of named problems"),
 }
 

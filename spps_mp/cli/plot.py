@@ -7,6 +7,7 @@ from types import ModuleType
 from typing import Any
 
 import spps_mp
+from spps_mp.cli.bands import bands_from
 from spps_mp.cli.problem_flags import add_problem_arguments, problem_from
 from spps_mp.cli.request_flags import add_request_arguments, request_from
 from spps_mp.cli.sweep import add_sweep_arguments, sweep_from
@@ -24,6 +25,7 @@ _KINDS = {
     "levels": (*_REQUEST, "x_range"),
     "eigenfunctions": (*_REQUEST, "x_range", "normalization"),
     "spectrum": _REQUEST,
+    "bands": ("count", "digits"),
     "errors": ("check", *_CHECK),
     "rouche": _TRUNCATION,
     "landscape": _TRUNCATION,
@@ -69,7 +71,8 @@ def run(args: argparse.Namespace) -> int:
     from spps_mp.plot.style import PLANE_SIZE, SIZE, plain
 
     figure = Figure(figsize=PLANE_SIZE if kind in ("landscape", "surface") else SIZE, layout="constrained")
-    draw = {"sweep": _sweep, "errors": _errors}.get(kind) or (_truncation if args.degree is not None else _spectrum)
+    special = {"sweep": _sweep, "errors": _errors, "bands": _bands}
+    draw = special.get(kind) or (_truncation if args.degree is not None else _spectrum)
     shortfall = draw(plot, figure, kind, args)
     if args.title is not None:
         figure.axes[0].set_title(plain(args.title.strip(), 200), usetex=False)
@@ -112,7 +115,7 @@ def _with_defaults(args: argparse.Namespace) -> argparse.Namespace:
 
 
 def _spectrum(plot: ModuleType, figure: Any, kind: str, args: argparse.Namespace) -> str | None:
-    """Each of these four draws, and returns the reason if not all was proved."""
+    """Each of these five draws, and returns the reason if not all was proved."""
     from spps_mp.spectrum import has_indices
 
     problem, shortfall = problem_from(args), None
@@ -125,9 +128,20 @@ def _spectrum(plot: ModuleType, figure: Any, kind: str, args: argparse.Namespace
         if all(getattr(args, flag) is None for flag in _SELECTIONS):  # a well may hold fewer than the default count
             complain(f"note: {error}")
             shortfall = None
-    kind = kind or ("levels" if has_indices(problem) else "eigenfunctions" if args.x_range else "spectrum")
+    kind = kind or ("levels" if spectrum and has_indices(problem) else "eigenfunctions" if args.x_range else "spectrum")
     options = {"interval": args.x_range and [end.strip() for end in args.x_range], "normalization": args.normalization}
     getattr(plot, kind)(spectrum, figure.add_subplot(), **{key: value for key, value in options.items() if value})
+    return shortfall
+
+
+def _bands(plot: ModuleType, figure: Any, kind: str, args: argparse.Namespace) -> str | None:
+    try:
+        result, shortfall = bands_from(_with_defaults(args)), None
+    except ProofError as error:
+        if not error.partial:
+            raise
+        result, shortfall = error.partial, str(error)
+    plot.bands(result, figure.add_subplot())
     return shortfall
 
 

@@ -1,10 +1,11 @@
 """The arguments that say which eigenvalues are wanted, and in which format."""
 
 import argparse
+import json
 import re
 from typing import Any
 
-from spps_mp.errors import ProblemError
+from spps_mp.errors import ProblemError, ProofError
 
 # Only keeps 0-99999999999 from filling the memory; the solver has its own, lower limit.
 _MOST_INDICES = 1_000_000
@@ -58,3 +59,15 @@ def add_format_arguments(parser: argparse.ArgumentParser) -> None:
 def print_result(result: Any, args: argparse.Namespace) -> None:
     """Write a result to standard output in the format that was asked for."""
     print((getattr(result, f"to_{args.format}")() if args.format else str(result)).rstrip("\n"))
+
+
+def print_partial(error: ProofError, args: argparse.Namespace) -> None:
+    """Write what was proved before a failure, marked as a part."""
+    if not error.partial:
+        return
+    if args.format == "json":
+        print(json.dumps(error.partial.to_dict() | {"complete": False, "error": str(error)}, indent=2))
+    else:
+        print_result(error.partial, args)
+        if args.format is None:
+            print("This is only a part of what was asked for.")

@@ -1,12 +1,17 @@
 """spps solve"""
 
 import argparse
-import json
 from typing import Any
 
 import spps_mp
 from spps_mp.cli.problem_flags import add_problem_arguments, problem_from
-from spps_mp.cli.request_flags import add_format_arguments, add_request_arguments, print_result, request_from
+from spps_mp.cli.request_flags import (
+    add_format_arguments,
+    add_request_arguments,
+    print_partial,
+    print_result,
+    request_from,
+)
 from spps_mp.cli.terminal import shows_progress
 from spps_mp.errors import ProblemError, ProofError
 
@@ -36,18 +41,7 @@ def run(args: argparse.Namespace) -> int:
         else:
             result = spps_mp.approximate_eigenvalues(problem, method=args.method, **request, progress=shows_progress())
     except ProofError as error:
-        _print_partial(error, args)
+        print_partial(error, args)
         raise
     print_result(result, args)
     return 0
-
-
-def _print_partial(error: ProofError, args: argparse.Namespace) -> None:
-    if not error.partial:
-        return
-    if args.format == "json":
-        print(json.dumps(json.loads(error.partial.to_json()) | {"complete": False, "error": str(error)}, indent=2))
-    else:
-        print_result(error.partial, args)
-        if args.format is None:
-            print("This is only a part of what was asked for.")

@@ -8,8 +8,8 @@ except ImportError as error:
     ) from error
 
 from spps_mp.plot.accuracy import errors
-from spps_mp.plot.spectra import spectrum, sweep
+from spps_mp.plot.spectra import bands, spectrum, sweep
 from spps_mp.plot.truncation import landscape, rouche
 from spps_mp.plot.waves import eigenfunctions, levels
 
-__all__ = ["eigenfunctions", "errors", "landscape", "levels", "rouche", "spectrum", "sweep"]
+__all__ = ["bands", "eigenfunctions", "errors", "landscape", "levels", "rouche", "spectrum", "sweep"]

@@ -1,14 +1,20 @@
-"""Eigenvalues: one spectrum, or many against a parameter."""
+"""Eigenvalues: one spectrum, or many against a parameter or the Bloch phase."""
 
 import numpy as np
+import sympy as sp
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
+from spps_mp.band_structure import Bands
 from spps_mp.errors import ProblemError
 from spps_mp.plot.style import BLUE, GREY, MARKERS, VERMILION, axes, expect, finish, plain, series_styles, title_of
 from spps_mp.problem.messages import quoted
 from spps_mp.results import Eigenvalue, Spectrum
 from spps_mp.sweeps import Sweep
+
+# In units of π. They crowd at both ends, where a narrow gap bends the bands sharply.
+_PHASES = [sp.Rational(k, 100) for k in (1, 4, 9, 16, 24, 32, 41, 50, 59, 68, 76, 84, 91, 96, 99)]
+_MOST_DIGITS = 12
 
 
 def spectrum(spectrum: Spectrum, ax: Axes | None = None) -> Axes:
@@ -49,7 +55,8 @@ def sweep(sweep: Sweep, ax: Axes | None = None, *, part: str = "real") -> Axes:
         known = {x: y for x, y, eigenvalue in found if eigenvalue.index == index}
         x = [float(point.value) for point in points]
         ax.plot(x, [known.get(value, np.nan) for value in x], marker=MARKERS[k % len(MARKERS)], markersize=3, **style)
-    _scatter(ax, [] if is_indexed else found)
+    if not indices:
+        _scatter(ax, found)
     if failed := [float(point.value) for point in points if point.error]:
         edge = ax.get_xaxis_transform()
         ax.plot(failed, [0.02] * len(failed), "x", color=GREY, transform=edge, label="not all proved")
@@ -57,7 +64,29 @@ def sweep(sweep: Sweep, ax: Axes | None = None, *, part: str = "real") -> Axes:
     return finish(ax, title_of(sweep.problem, sweep.parameter), plain(sweep.parameter), name + r"$\lambda$")
 
 
+def bands(bands: Bands, ax: Axes | None = None) -> Axes:
+    """Each band against the Bloch phase, over a stripe from its lower to its upper edge."""
+    expect(bands, Bands, "bands")
+    if not bands:
+        raise ProblemError("there is no band to draw")
+    inner = [bands.at_phase(share * sp.pi, digits=min(bands.digits, _MOST_DIGITS)).to_numpy() for share in _PHASES]
+    ordered = sorted(bands, key=lambda band: band.lower.index or 0)  # as in a Spectrum
+    phases, numbers = np.pi * np.array([0, *_PHASES, 1], float), [band.lower.index or 0 for band in ordered]
+    ax = axes(ax)
+    styles = series_styles(ax, numbers, [f"band {number}" for number in numbers], "band")
+    for band, number, values, style in zip(ordered, numbers, np.transpose(inner), styles, strict=True):
+        periodic, antiperiodic = map(float, band[::-1] if number % 2 else band)
+        curve = np.array([periodic, *values, antiperiodic])
+        ax.axhspan(periodic, antiperiodic, color=style["color"], alpha=0.12, linewidth=0)
+        ax.plot(np.append(-phases[:0:-1], phases), np.append(curve[:0:-1], curve), **style)
+    ax.set_xticks(np.pi * np.linspace(-1, 1, 5), [r"$-\pi$", r"$-\pi/2$", "$0$", r"$\pi/2$", r"$\pi$"])
+    ax.set_xlim(-np.pi, np.pi)
+    return finish(ax, title_of(bands.problem, has_conditions=False), "Bloch phase over one period", r"$\lambda$")
+
+
 def _scatter(ax: Axes, points: list[tuple[float, float, Eigenvalue]]) -> None:
+    if not points:
+        ax.text(0.5, 0.5, "no eigenvalues", color=GREY, ha="center", va="center", transform=ax.transAxes)
     kinds = (True, "o", BLUE, "real to all digits"), (False, "D", VERMILION, "not real")
     for meets_axis, marker, colour, label in kinds:
         if chosen := [(x, y) for x, y, eigenvalue in points if eigenvalue.ball.imag.contains(0) == meets_axis]:

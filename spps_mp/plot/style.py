@@ -45,10 +45,14 @@ def plain(text: object, longest: int = _LONGEST_TEXT) -> str:
     return " " * shown.startswith("_") + shown.replace("$", r"\$")
 
 
-def title_of(problem: Problem, varied: str | None = None) -> str:
+def title_of(problem: Problem, varied: str | None = None, has_conditions: bool = True) -> str:
     """The problem's name and parameters, or else its coefficients as they were written."""
     written = problem.to_dict()
     values = [f"{name} = {value}" for name, value in problem.parameters.items() if name != varied]
+    if has_conditions and isinstance(written.get("conditions"), str):
+        values.append(written["conditions"])
+    if "rotate" in written:
+        values.append(f"rotated by {written['rotate']}")
     if problem.name:
         return plain(", ".join([problem.name, *values]))
     defaults = {"q": "0", "l": "0", "p": "1", "r0": "1", "r1": "0"}

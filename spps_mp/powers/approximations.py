@@ -1,12 +1,10 @@
 """Unproved eigenvalues. They share no type with the proved ones."""
 
-import json
 import math
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any, overload
+from typing import Any
 
 import mpmath
 import numpy as np
@@ -14,6 +12,7 @@ import numpy as np
 from spps_mp.problem import Problem
 from spps_mp.problem.display import as_latex
 from spps_mp.results.decimals import Interval, complex_text, to_decimals
+from spps_mp.results.rows import Rows
 from spps_mp.results.saved import FORMAT
 from spps_mp.results.tables import Table, Tabular
 
@@ -75,29 +74,16 @@ class Approximation:
 
 
 @dataclass(frozen=True, repr=False)
-class Approximations(Tabular, Sequence[Approximation]):
+class Approximations(Tabular, Rows[Approximation]):
     """The result of `approximate_eigenvalues`, an immutable sequence. `shifts` is the chain that gave it."""
+
+    _ROWS = "eigenvalues"
 
     problem: Problem
     eigenvalues: tuple[Approximation, ...]
     method: str
     digits: int
     shifts: tuple[complex, ...]
-
-    def __len__(self) -> int:
-        return len(self.eigenvalues)
-
-    def __iter__(self) -> Iterator[Approximation]:
-        return iter(self.eigenvalues)
-
-    @overload
-    def __getitem__(self, position: int) -> Approximation: ...
-    @overload
-    def __getitem__(self, position: slice) -> "Approximations": ...
-    def __getitem__(self, position: int | slice) -> "Approximation | Approximations":
-        if isinstance(position, slice):
-            return replace(self, eigenvalues=self.eigenvalues[position])
-        return self.eigenvalues[position]
 
     def by_index(self, index: int) -> Approximation:
         """The eigenvalue whose eigenfunction has `index` interior zeros; a KeyError if it is not here."""
@@ -124,10 +110,6 @@ class Approximations(Tabular, Sequence[Approximation]):
             "digits": self.digits,
             "eigenvalues": [row.to_dict() for row in self],
         }
-
-    def to_json(self) -> str:
-        """The problem and the values as JSON, with "proved": false and no radii."""
-        return json.dumps(self.to_dict(), indent=2) + "\n"
 
     def to_csv(self) -> str:
         """The rows of the JSON output, as CSV."""

@@ -83,6 +83,11 @@ def upper_decimal(bound: Fraction, digits: int = _RADIUS_DIGITS) -> str:
     return format(_decimal(units, place), "e")
 
 
+def lower_decimal(bound: Fraction, digits: int) -> str:
+    """A short decimal that is at most the nonnegative `bound`."""
+    return format(decimal_below(bound, bound / 10 ** (digits - 1)), "e") if bound else "0"
+
+
 def decimal_below(number: Fraction, resolution: Fraction) -> Decimal:
     """The greatest multiple, up to `number`, of a power of ten that is at most the positive `resolution`."""
     place = decimal_exponent(resolution)

@@ -1,16 +1,16 @@
 """A sequence of proved eigenvalues."""
 
-import json
 import os
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any, overload
+from typing import Any
 
 from spps_mp.problem import Problem
 from spps_mp.problem.display import as_latex
 from spps_mp.results import saved
 from spps_mp.results.decimals import complex_text
 from spps_mp.results.eigenvalue import Eigenvalue
+from spps_mp.results.rows import Rows
 from spps_mp.results.tables import Table, Tabular
 from spps_mp.textfile import decode, read_bytes
 
@@ -18,11 +18,13 @@ CSV_COLUMNS = ("index", "re", "im", "radius", "multiplicity", "on_boundary")
 
 
 @dataclass(frozen=True, init=False, repr=False)
-class Spectrum(Tabular, Sequence[Eigenvalue]):
+class Spectrum(Tabular, Rows[Eigenvalue]):
     """The proved eigenvalues of a problem that were asked for, as an immutable sequence.
 
     `spectrum[k]` goes by position, as in any sequence; `by_index` goes by the eigenvalue's own index.
     """
+
+    _ROWS = "eigenvalues"
 
     problem: Problem
     eigenvalues: tuple[Eigenvalue, ...]
@@ -41,26 +43,8 @@ class Spectrum(Tabular, Sequence[Eigenvalue]):
         """The spectrum in a file that `spps solve --json` wrote. The file is trusted; `check` proves it again."""
         return cls.from_json(read_bytes(path, saved.MAX_FILE_BYTES))
 
-    def __len__(self) -> int:
-        return len(self.eigenvalues)
-
-    def __iter__(self) -> Iterator[Eigenvalue]:
-        return iter(self.eigenvalues)
-
-    @overload
-    def __getitem__(self, position: int) -> Eigenvalue: ...
-    @overload
-    def __getitem__(self, position: slice) -> "Spectrum": ...
-    def __getitem__(self, position: int | slice) -> "Eigenvalue | Spectrum":
-        if isinstance(position, slice):
-            return Spectrum(self.problem, self.eigenvalues[position], self.digits)
-        try:
-            return self.eigenvalues[position]
-        except IndexError:
-            raise IndexError(f"position {position} is past the {len(self)} eigenvalues; see also by_index()") from None
-
     def by_index(self, index: int) -> Eigenvalue:
-        """The eigenvalue whose eigenfunction has `index` interior zeros; a KeyError if it is not in this spectrum."""
+        """The eigenvalue at that position in the whole spectrum, from 0; a KeyError if it is not here."""
         for eigenvalue in self:
             if eigenvalue.index == index:
                 return eigenvalue
@@ -85,10 +69,6 @@ class Spectrum(Tabular, Sequence[Eigenvalue]):
             "digits": self.digits,
             "eigenvalues": [eigenvalue.to_dict() for eigenvalue in self],
         }
-
-    def to_json(self) -> str:
-        """The problem and the enclosures as JSON, which `from_json` reads back."""
-        return json.dumps(self.to_dict(), indent=2) + "\n"
 
     def to_csv(self) -> str:
         """The rows of the JSON output, as CSV."""

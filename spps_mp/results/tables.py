@@ -3,9 +3,11 @@
 import csv
 import html
 import io
+import json
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 _REAL = r"[0-9]+\.?[0-9]*(?:e[-+]?[0-9]+)?"
 _NUMBER = re.compile(rf"([-+]?[0-9]+)\.?[0-9]*(?:e[-+]?[0-9]+)?(?: [-+] {_REAL}i)?")
@@ -78,11 +80,19 @@ class Table:
 
 
 class Tabular:
-    """Printing for a result that can make a `Table` of itself."""
+    """Printing and saving for a result that can make a `Table` and a dict of itself."""
 
     def table(self) -> Table:
         """The table that readers see."""
         raise NotImplementedError
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `to_json` writes."""
+        raise NotImplementedError
+
+    def to_json(self) -> str:
+        """The problem and the result as JSON."""
+        return json.dumps(self.to_dict(), indent=2) + "\n"
 
     def to_latex(self) -> str:
         """The table as a LaTeX tabular."""

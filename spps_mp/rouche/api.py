@@ -40,6 +40,11 @@ def rouche_radius(problem: Problem, degree: int, *, center: Any = 0, digits: int
     for attempt in range(_MAX_ROUNDS):
         series = wide_truncation(domain, center, degree, (2 * digits + degree // 3 + 20) * 2**attempt)
         with precision(series.bits):
+            if all(term.contains(0) for term in series.scaled_coefficients()):
+                raise ProofError(
+                    f"Φ_{degree} cannot be told from 0: {center} may be an eigenvalue of a higher multiplicity, or "
+                    "every λ may be one. Take another center, and check the boundary conditions."
+                )
             circle = largest_circle(series, series.tail, float(series.disk.radius) * 0.94)
             if circle is None:
                 raise ProofError(
@@ -90,9 +95,9 @@ def _placed(
 
 def _paired(roots: list[Ball], partners: list[Eigenvalue]) -> list[Eigenvalue]:
     """An eigenvalue for each root, the closest pairs first."""
-    if len(partners) < len(roots):
+    if not sum(not partner.on_boundary for partner in partners) <= len(roots) <= len(partners):
         raise ProofError(
-            "the roots inside the circle outnumber the eigenvalues, against Rouché's theorem. Please report it."
+            "the circle holds different numbers of roots and eigenvalues, against Rouché's theorem. Please report it."
         )
     pairs = sorted(
         (abs(acb(root) - e.ball).mid(), i, j) for i, root in enumerate(roots) for j, e in enumerate(partners)

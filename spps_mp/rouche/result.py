@@ -1,6 +1,5 @@
 """What `rouche_radius` returns."""
 
-import json
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
@@ -11,7 +10,7 @@ from flint import acb, arb
 from spps_mp.problem import Problem
 from spps_mp.results import Eigenvalue
 from spps_mp.results.balls import HoldsBalls
-from spps_mp.results.decimals import Interval, ball_decimals, complex_text, upper_decimal
+from spps_mp.results.decimals import Interval, ball_decimals, complex_text, lower_decimal, upper_decimal
 from spps_mp.results.tables import Table, Tabular
 
 _FORMAT = 1
@@ -58,8 +57,7 @@ class RoucheDisk(HoldsBalls, Tabular):
     def _bounds(self) -> tuple[str, str]:
         """Decimals on the safe side of `minimum` and of `error`."""
         least, most = Interval.of(self.minimum), Interval.of(self.error)
-        lower = (least.middle - least.radius) * 99_999 / 100_000  # rounding up to six digits adds less than this
-        return upper_decimal(lower, 7), upper_decimal(most.middle + most.radius, 7)
+        return lower_decimal(least.middle - least.radius, 7), upper_decimal(most.middle + most.radius, 7)
 
     def to_dict(self) -> dict[str, Any]:
         minimum, error = self._bounds()
@@ -83,9 +81,6 @@ class RoucheDisk(HoldsBalls, Tabular):
                 for root in self.roots
             ],
         }
-
-    def to_json(self) -> str:
-        return json.dumps(self.to_dict(), indent=2)
 
     def table(self) -> Table:
         def text(root: RoucheRoot) -> str:

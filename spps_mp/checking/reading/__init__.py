@@ -18,6 +18,7 @@ from spps_mp.checking.reading.objects import table_of
 from spps_mp.checking.reading.table import Table, quoted
 from spps_mp.checking.reading.text import table_of_text
 from spps_mp.errors import ProblemError
+from spps_mp.problem.files import unique_keys
 from spps_mp.textfile import decode, read_bytes
 
 MAX_BYTES = 20_000_000
@@ -131,14 +132,18 @@ def _json(text: str) -> Any:
     """The JSON document, or the list of JSON lines, with numbers left as text; None for anything else."""
     if not text.startswith(("[", "{")):
         return None
-    decoder = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str)
+    decoder = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str, object_pairs_hook=unique_keys)
     try:
         return decoder.decode(text)
+    except ProblemError:
+        raise
     except RecursionError:
         raise ProblemError("the brackets are nested too deeply; give a plain list") from None
     except ValueError as error:
         try:
             return [decoder.decode(line) for line in text.splitlines() if line.strip()]
+        except ProblemError:
+            raise
         except (ValueError, RecursionError):
             if text.lstrip("[{ \t\r\n").startswith('"') and '":' in text and isinstance(error, json.JSONDecodeError):
                 raise ProblemError(f"line {error.lineno}: this JSON is broken ({error.msg}); write it again") from None

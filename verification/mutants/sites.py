@@ -10,8 +10,12 @@ from typing import Any
 SWITCH = "__switch__"
 _RADIUS_WORDS = (
     "tail|error|remainder|rest|bound|growth|rate|omitted|deviation|residual|defect|slack|drift|spread|majorant|change"
+    "|diameter|loop"
 )
 _RADIUS_NAME = re.compile(rf"(^|_)({_RADIUS_WORDS})s?($|_)")
+_HANDED_ON = re.compile(r"(^|_)(tail|error|spread)$")
+_CLAIM_NAME = re.compile(r"_?(is|has)_")
+_CHECK_NAME = re.compile(r"_?(check|require|confirm)_")
 _RADIUS_CLASS = re.compile(r"Growth|Bound|Tail|Majorant|Remainder")
 _NUMBER_TYPE = re.compile(r"(arb|acb|Ball|Fraction|fmpq)( \| None)?")
 _NO_NUMBER = re.compile(r"\w+\(0?\)|field\(.*|sp\..*|arb\('inf'\)")
@@ -21,7 +25,7 @@ _OPPOSITES = {"upper": "lower", "lower": "upper", "abs_upper": "abs_lower", "abs
 _OPPOSITES |= {"ceil": "floor"}
 
 Rule = tuple[ast.expr, str]
-"""A node, and what to make of it: "True", "False", "0", "self" or the name of another method."""
+"""A node, and what to make of it: "True", "False", "0", "self", "skipped" or the name of another method."""
 
 
 @dataclass(frozen=True)
@@ -46,7 +50,7 @@ def instrument(source: str, file: str) -> tuple[ast.Module, list[Site]]:
     tree = ast.parse(source)
     found: dict[ast.AST, tuple[Site, str]] = {}
     repeats: Counter[tuple[str, str]] = Counter()
-    for function, (node, change) in _rules(tree, (), False):
+    for function, (node, change) in _rules(tree, (), False, ""):
         if node not in found:
             text = f"{ast.unparse(node)} -> {change}"
             repeats[function, text] += 1
@@ -59,8 +63,8 @@ def instrument(source: str, file: str) -> tuple[ast.Module, list[Site]]:
             if node not in found:
                 return node
             site, change = found[node]
-            operands = [node] if change in ("True", "False", "0") else [node.func.value, ast.Constant(node.func.attr)]
-            operands += [] if operands == [node] else node.args
+            is_whole = change in ("True", "False", "0", "skipped")
+            operands = [node] if is_whole else [node.func.value, ast.Constant(node.func.attr), *node.args]
             arguments = [ast.Constant(site.key), ast.Constant(change), *operands]
             return ast.copy_location(ast.Call(ast.Name(SWITCH, ast.Load()), arguments, []), node)
 
@@ -68,17 +72,18 @@ def instrument(source: str, file: str) -> tuple[ast.Module, list[Site]]:
     return ast.fix_missing_locations(Switches().visit(tree)), sites
 
 
-def _rules(node: ast.AST, scope: tuple[str, ...], returns_radius: bool) -> Iterator[tuple[str, Rule]]:
+def _rules(node: ast.AST, scope: tuple[str, ...], returns_radius: bool, result: str) -> Iterator[tuple[str, Rule]]:
+    """`result` is the annotation of what the enclosing function returns."""
     if isinstance(node, ast.FunctionDef):
         is_named = _RADIUS_NAME.search(node.name) or "upper" in node.name or (scope and _RADIUS_CLASS.search(scope[-1]))
         result = ast.unparse(node.returns) if node.returns else ""
         returns_radius = bool(is_named and (_NUMBER_TYPE.fullmatch(result) or _RADIUS_CLASS.search(result)))
     if isinstance(node, ast.FunctionDef | ast.ClassDef):
         scope += (node.name,)
-    for rule in (*_guards(node), *_radii(node, returns_radius)):
+    for rule in (*_guards(node), *_claims(node, result), *_radii(node, returns_radius), *_shares(node, result)):
         yield ".".join(scope) or "<module>", rule
     for child in ast.iter_child_nodes(node):
-        yield from _rules(child, scope, returns_radius)
+        yield from _rules(child, scope, returns_radius, result)
 
 
 def _guards(node: ast.AST) -> Iterator[Rule]:
@@ -94,6 +99,55 @@ def _guards(node: ast.AST) -> Iterator[Rule]:
         last = body[-2].body[-1] if isinstance(body[-2], ast.For | ast.While) else body[-2]
         if isinstance(last, ast.If) and isinstance(last.body[-1], ast.Return) and not _fails(last.body[-1]):
             yield from _forced(last.test, True)
+    if isinstance(node, ast.For) and node.orelse and _fails(node.orelse[-1]):
+        for test in (each.test for each in node.body if isinstance(each, ast.If)):
+            yield from _forced(test, True)
+    elif isinstance(node, ast.If) and isinstance(node.body[-1], ast.Break) and isinstance(node.test, ast.UnaryOp):
+        yield from _forced(node.test, False)
+    elif isinstance(node, ast.Expr) and isinstance(node.value, ast.Call) and _CHECK_NAME.match(_name(node.value.func)):
+        yield node.value.func, "skipped"
+
+
+def _claims(node: ast.AST, result: str) -> Iterator[Rule]:
+    """What must be proved for a predicate to hold, for an item to be kept, or for a ball to count as positive."""
+    if isinstance(node, ast.Return) and node.value and result == "bool":
+        yield from _forced(node.value, True) if isinstance(node.value, ast.Compare) else _operands(node.value, True)
+    elif isinstance(node, ast.Assign) and _CLAIM_NAME.match(_name(node.targets[0])):
+        yield from _operands(node.value, True)
+    elif isinstance(node, ast.comprehension):
+        for test in node.ifs:
+            yield from _operands(test, True)
+    elif isinstance(node, ast.If) and not _fails(node.body[-1]):
+        for part in ast.walk(node.test):
+            if (
+                isinstance(part, ast.Compare)
+                and isinstance(part.left, ast.NamedExpr)
+                and isinstance(part.ops[0], ast.Gt)
+            ):
+                yield part, "True"
+
+
+def _shares(node: ast.AST, result: str) -> Iterator[Rule]:
+    """Parts of a bound that have no name of their own."""
+    if isinstance(node, ast.AugAssign) and isinstance(node.op, ast.Add) and result == "arb":
+        yield from _zeroed(node.value)
+    elif isinstance(node, ast.BinOp) and isinstance(node.op, ast.Div) and isinstance(node.right, ast.BinOp):
+        if isinstance(node.right.op, ast.Sub) and ast.unparse(node.right.left) == "1":  # the sum of a geometric series
+            yield node.right.right, "0"
+    elif isinstance(node, ast.BinOp) and isinstance(node.op, ast.Add):
+        if _is_handed_on(node.left) or _is_handed_on(node.right):
+            yield from _summands(node)
+    elif isinstance(node, ast.Call | ast.Tuple) and not isinstance(getattr(node, "ctx", None), ast.Store):
+        yield from (
+            (part, "0") for part in (node.args if isinstance(node, ast.Call) else node.elts) if _is_handed_on(part)
+        )
+
+
+def _is_handed_on(node: ast.expr) -> bool:
+    """Whether it is an error or a multiple of one."""
+    if isinstance(node, ast.BinOp):
+        return isinstance(node.op, ast.Mult | ast.Div) and _is_handed_on(node.left)
+    return _name(node.func) == "rad" if isinstance(node, ast.Call) else bool(_HANDED_ON.search(_name(node)))
 
 
 def _fails(statement: ast.stmt) -> bool:

@@ -2,7 +2,9 @@
 
 import ast
 import sys
+from collections.abc import Callable
 from fractions import Fraction
+from functools import partial
 from importlib.abc import MetaPathFinder
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from pathlib import Path
@@ -50,6 +52,8 @@ class Switchboard(MetaPathFinder):
         value = subject if method is None else getattr(subject, method)(*arguments)
         if key != self.active and (not self.is_tracing or key in self.felt):
             return value
+        if change == "skipped":
+            return partial(self._check, key, value)
         if change in ("True", "False"):
             mutated: Any = change == "True"
             differs = bool(value) != mutated
@@ -66,6 +70,14 @@ class Switchboard(MetaPathFinder):
         if differs:
             self.felt.add(key)
         return mutated if key == self.active else value
+
+    def _check(self, key: str, check: Callable[..., Any], /, *arguments: Any, **keywords: Any) -> None:
+        try:
+            check(*arguments, **keywords)
+        except Exception:
+            self.felt.add(key)
+            if key != self.active:
+                raise
 
 
 def _is_same(a: Any, b: Any) -> bool:

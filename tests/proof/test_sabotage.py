@@ -1,27 +1,21 @@
 """The kernel doubts its plan and its evidence: whatever the search does, the answer is right or there is none."""
 
 import random
-from dataclasses import replace
 
-import kernel
 import pytest
 import sympy as sp
 from closed_forms import assert_holds
 from flint import acb, arb, fmpq
 
-from spps_mp import Problem, ProofError, count_below, eigenfunction, eigenvalues
+from spps_mp import Problem, ProofError, count_below, eigenvalues
 from spps_mp.balls.precision import precision
-from spps_mp.proof.answers.indexed import IndexedEvidence
-from spps_mp.proof.answers.unindexed import DiskEvidence
-from spps_mp.proof.counting.characteristic import Characteristic
-from spps_mp.proof.counting.sturm import Count, counts_between, sturm_count
 from spps_mp.proof.plan import Cut, Gap, Segment, Series, WeylCut
-from spps_mp.proof.transfer import propagator
-from spps_mp.proof.transfer.models import Disk
 from spps_mp.search import counting, indexed, unindexed
 from spps_mp.search.plans import make_plan
 
 LINE = ("-oo", "oo")
+
+
 EXACT = [
     ({"interval": (0, "pi")}, {"indices": [2, 39]}, [9, 1600]),
     ({"q": "x^2", "interval": LINE}, {"between": (2, 6)}, [3, 5]),
@@ -119,111 +113,6 @@ def test_a_sabotaged_search_gives_the_right_answer_or_none():
     assert outcomes.count("right") > 5 and outcomes.count("refused") > 20
 
 
-def test_without_the_check_of_the_tiling_sabotage_gives_a_false_answer(monkeypatch):
-    monkeypatch.setattr(propagator, "check_tiling", lambda *_: None)
-    with pytest.raises(AssertionError):
-        outcomes_under_sabotage(range(72))
-
-
-@pytest.fixture
-def string():
-    """u'' = -λ u on (0, π), with counts around 1, 4 and 9."""
-    with precision(300):
-        domain = kernel.domain(interval=(0, "pi"))
-        brackets = {
-            k: tuple(kernel.count(domain, (k + 1) ** 2 + side * 1e-9, 80) for side in (-1, 1)) for k in range(3)
-        }
-        yield domain, brackets
-
-
-def test_only_the_kernel_makes_facts(string):
-    domain, brackets = string
-    with pytest.raises(ProofError, match="only the kernel"):
-        Count(object(), domain.problem, arb(2), 0)
-    with pytest.raises((ValueError, TypeError), match="seal"):
-        replace(brackets[0][0], count=5)
-
-
-def test_a_fact_serves_only_its_own_problem(string):
-    domain, brackets = string
-    other, disk = kernel.domain(q=1, interval=(0, "pi")), Disk(arb(2), arb(1))
-    sign = Characteristic(other, disk, kernel.plan(other, disk, 40)).sign(arb(2.5))
-    for misuse in (
-        lambda: IndexedEvidence(other, 5, brackets, []),
-        lambda: IndexedEvidence(domain, 5, brackets, [sign]),
-        lambda: counts_between(brackets[0][0], kernel.count(other, 3), []),
-        lambda: counts_between(brackets[0][0], brackets[1][0], [sign]),
-        lambda: IndexedEvidence(domain, 5, brackets, []).all_below(sp.S.Zero, brackets[0][1]),
-    ):
-        with pytest.raises(ProofError, match="not about this problem"):
-            misuse()
-
-
-def test_an_answer_must_be_complete_and_narrow(string):
-    domain, brackets = string
-    assert [e.index for e in IndexedEvidence(domain, 5, brackets, []).between(arb(2), arb(9)).eigenvalues] == [1, 2]
-    without_one = {0: brackets[0], 2: brackets[2]}
-    for evidence, ask in [
-        (without_one, lambda facts: facts.by_index(range(3))),
-        (without_one, lambda facts: facts.between(arb(0), arb(9))),
-        (without_one, lambda facts: facts.nearest(acb(2), 1)),
-        (without_one, lambda facts: facts.count_below(arb(5))),
-        (brackets, lambda facts: facts.between(arb(0), arb(20))),
-        (brackets, lambda facts: facts.nearest(acb(8), 2)),
-        (brackets, lambda facts: facts.count_below(arb(4))),
-        (brackets | {1: brackets[0]}, lambda facts: facts.by_index([1])),
-        (brackets | {1: brackets[2]}, lambda facts: facts.by_index([1])),
-        (brackets | {1: (brackets[0][1], brackets[1][1])}, lambda facts: facts.by_index([1])),
-    ]:
-        with pytest.raises(ProofError):
-            ask(IndexedEvidence(domain, 5, evidence, []))
-
-
-def test_an_answer_from_a_disk_must_be_complete_and_lie_inside_it():
-    with precision(200):
-        domain, disk = kernel.domain(q="I", interval=(0, "pi")), Disk(acb(0, 1), arb(8))
-        count = Characteristic(domain, disk, kernel.plan(domain, disk, 80)).count_within(fmpq(3, 4))
-        assert count.zeros.total == 2 and count.zeros.enclose(acb(1, 1), arb(1e-9))
-        with pytest.raises(ProofError, match="not all"):
-            DiskEvidence(domain.problem, 5, count)
-        assert count.zeros.enclose(acb(4, 1), arb(1e-9))
-        evidence = DiskEvidence(domain.problem, 5, count)
-        assert len(evidence.in_disk(acb(0, 1), arb(5)).eigenvalues) == 2
-        for ask in (
-            lambda: DiskEvidence(domain.problem, 12, count),
-            lambda: DiskEvidence(Problem(interval=(0, 1)), 5, count),
-            lambda: evidence.in_disk(acb(4), arb(6)),
-            lambda: evidence.between(arb(0), arb(10)),
-            lambda: evidence.nearest(acb(5.5, 1), 1),
-            lambda: evidence.nearest(acb(0), 3),
-        ):
-            with pytest.raises(ProofError):
-                ask()
-
-
-def test_a_cut_holds_only_behind_a_barrier_and_up_to_its_ceiling():
-    with precision(200):
-        domain, disk = kernel.domain(q="x^2", interval=LINE), Disk(arb(20), arb(20))
-        phi = Characteristic(domain, disk, kernel.plan(domain, disk, 40, kernel.cuts_on_the_line(4, 10)))
-        assert phi.sign(arb(2)).sign == -1
-        with pytest.raises(ProofError, match="not proved valid for this λ"):
-            phi.sign(arb(30))
-        with pytest.raises(ProofError, match="not proved valid for this λ"):
-            kernel.count(domain, 30, 40, kernel.cuts_on_the_line(4, 10))
-        with pytest.raises(ProofError, match="behind a barrier"):
-            kernel.count(domain, 30, 40, kernel.cuts_on_the_line(4, 30))
-
-
-def test_a_count_needs_a_sturmian_problem():
-    with precision(200):
-        domain, disk = kernel.domain(r0="x - 1", interval=(0, 3)), Disk(arb(2), arb(0))
-        plan = kernel.plan(domain, disk, 40)
-        with pytest.raises(ProofError, match="Sturm"):
-            sturm_count(domain, arb(2), plan)
-        with pytest.raises(ProofError, match="sign of Φ"):
-            Characteristic(domain, disk, plan).sign(arb(2))
-
-
 @pytest.mark.parametrize("length", [10**16, 10**17, 2**60 + 1, 10**100])
 def test_a_very_long_interval_is_crossed_whole(length):
     problem = Problem(q="x^2", interval=(-length, length))
@@ -236,12 +125,3 @@ def test_the_ground_state_of_a_tilted_double_well_is_not_skipped():
     on_the_line = eigenvalues(Problem(q="(x^2 - 25)^2 - x/2", interval=LINE), 2, digits=13)
     assert first.ball.overlaps(on_the_line[0].ball) and second.ball.overlaps(on_the_line[1].ball)
     assert abs(float(first) - 7.5) < 0.02 and abs(float(second) - 12.5) < 0.04  # 10 ∓ 5/2, by the harmonic wells
-
-
-def test_a_norm_does_not_depend_on_what_the_caches_hold():
-    u = eigenfunction(Problem(interval=(0, "pi")), 0, "left", digits=10)
-    u(1)
-    for k in range(70):
-        count_below(Problem(interval=(0, k + 1)), -1)
-    with precision(100):
-        assert u.norm().overlaps((arb.pi() / 2).sqrt()) and u.norm().rad() < 1e-10

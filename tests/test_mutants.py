@@ -28,6 +28,10 @@ def root(x):
     return arb(x).sqrt()
 
 
+def check_sign(x):
+    assert x > 0
+
+
 def halvings(x):
     for count in iter(range(10**15)):
         if x >> count == 0:
@@ -35,6 +39,7 @@ def halvings(x):
 
 
 def label(x):
+    check_sign(x)
     error = str(x)
     return error
 """
@@ -53,6 +58,8 @@ def test_root():
     with pytest.raises(ValueError):
         root(-1)
     assert label(1) == "1"
+    with pytest.raises(AssertionError):
+        label(-1)
 
 
 def test_halvings():
@@ -84,6 +91,12 @@ def mutations(source):
         ("y, z_tail = a, (b + c) * d", ["(b + c) * d -> 0", "b -> 0", "c -> 0"]),
         ("y = a + b.radius", ["a -> 0", "b.radius -> 0"]),
         ("y = a.upper(), (a * b).upper(), b.abs_lower()", ["a.upper() -> lower", "b.abs_lower() -> abs_upper"]),
+        ("check_a(b)\nother(b)", ["check_a -> skipped"]),
+        ("is_fit = a and (b or c)", ["a -> True", "b or c -> True"]),
+        ("y = [a for a in b if c and d]", ["c -> True", "d -> True"]),
+        ("def g() -> bool:\n return a < b", ["a < b -> True"]),
+        ("for a in b:\n if c:\n  break\nelse:\n raise E", ["c -> True"]),
+        ("y = a / (1 - b), g(c, 2 * d, z_tail * e)", ["b -> 0", "z_tail * e -> 0"]),
         ("if a:\n y = detail + 1\nerror = arb(0)", []),
     ],
 )
@@ -124,6 +137,7 @@ def test_survivors_hangs_and_stale_entries_are_reported(tmp_path):
         "x < 0 -> False": "noticed",
         "x > 100 -> False": "unfelt",
         "x >> count == 0 -> False": "hung",
+        "check_sign -> skipped": "noticed",
         "str(x) -> 0": "no radius",
     }
     assert code == 1 and "only by a hang" in output and 'mutation = "x > 100 -> False"' in output

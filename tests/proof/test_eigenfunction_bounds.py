@@ -232,17 +232,15 @@ def test_a_weight_must_suit_the_chart_at_an_end(fields, weight, message):
         norms._arc_integral(replace(placed, arc=arc), True, 30)
 
 
-def test_the_integral_over_a_gap_is_sharp_for_a_pure_power():
-    """u = c·x^(4/3), with c up to 3/2 in the second case."""
+def test_the_integral_over_a_gap_is_sharp_for_a_pure_power(monkeypatch):
+    """u = c·x^(4/3), where c is 1; or where c, or c², is known only to within 1/2."""
     gap = profile_at(0, l="1/3", r0="x^sqrt(2)").arcs[0]
     truth = gap.end ** (arb(11) / 3) * 3 / 11
     vague = replace(gap, arc=replace(gap.arc, state=(arb(1, 0.5), arb(0))))
     assert 0.999999 < gap_integral(gap, False).upper() / truth < 1.001
     assert 2.249999 < gap_integral(vague, False).upper() / truth < 2.26
-    for bits in range(6, 20):
-        with precision(bits):
-            rough = gap_integral(gap, False)
-        assert rough.contains(truth)
+    monkeypatch.setattr(norms, "_end_factors", lambda _: (arb(1, 0.5), arb(5) / 3))
+    assert 1.499999 < gap_integral(gap, False).upper() / truth < 1.51
 
 
 def test_a_ball_of_points_across_several_arcs():

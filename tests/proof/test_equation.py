@@ -1,18 +1,22 @@
 """The hypotheses: what is proved of a problem before any λ is tried, and what is refused."""
 
+from dataclasses import replace
+
 import kernel
 import pytest
 import sympy as sp
 from flint import acb, fmpq
 
 from spps_mp import Problem, ProblemError, ProofError
+from spps_mp.balls.blurring import Unknown
 from spps_mp.problem import X
 from spps_mp.problem.deltas import Delta
 from spps_mp.proof.equation import pieces
 from spps_mp.proof.equation.charts import MAX_CLEARED_DEGREE, _degree, chart_of
 from spps_mp.proof.equation.domain import _domain_of
 from spps_mp.proof.equation.ends import FrobeniusEnd, RegularEnd, Tail, end_of
-from spps_mp.proof.plan import LEFT, RIGHT, ChartName
+from spps_mp.proof.plan import LEFT, RIGHT, ChartName, Plan, Segment
+from spps_mp.proof.transfer.tiling import check_tiling
 
 HALF_LINE = (0, "oo")
 WITH_LAMBDA = ["u(0) = 0", "u'(1) = lambda*u(1)"]
@@ -235,3 +239,17 @@ def test_only_short_polynomials_clear_a_denominator():
 def test_what_is_no_polynomial_has_no_low_degree():
     assert _degree(X * (1 + X) ** 3) == 4
     assert all(_degree(formula) > MAX_CLEARED_DEGREE for formula in (1 / X, sp.sqrt(X), sp.sin(X)))
+
+
+def test_a_piece_that_is_known_only_within_bounds_is_a_tail_and_is_never_crossed():
+    blurred = replace(kernel.piece(), q=Unknown(sp.floor(X)))
+    assert type(end_of(0, blurred, LEFT, None)) is Tail
+    plan = Plan(None, (Segment(ChartName(0), fmpq(0), fmpq(1), fmpq(2), 9, 64),), None)
+    with pytest.raises(ProofError, match="switch without end"):
+        check_tiling(replace(domain(), pieces=(blurred,), _charts={}), plan)
+
+
+@pytest.mark.parametrize("fields", [{"q": "abs(sin(1/x))"}, {"p": "2 + sign(sin(x))", "interval": HALF_LINE}])
+def test_endless_switches_are_refused_in_p_and_on_a_finite_interval(fields):
+    with pytest.raises(ProofError, match="cannot locate"):
+        domain(**fields)

@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from spps_mp.powers import formal_powers as formal_powers
     from spps_mp.powers.estimates import a_priori_estimates as a_priori_estimates
     from spps_mp.problem import Problem as Problem
+    from spps_mp.problem import Tabulated as Tabulated
     from spps_mp.results import Eigenvalue as Eigenvalue
     from spps_mp.results import Spectrum as Spectrum
     from spps_mp.rouche import RoucheDisk as RoucheDisk
@@ -41,6 +42,7 @@ _HOMES = {
     "ProblemError": "errors",
     "ProofError": "errors",
     "Problem": "problem",
+    "Tabulated": "problem",
     "Eigenvalue": "results",
     "Spectrum": "results",
     "eigenvalues": "spectrum",

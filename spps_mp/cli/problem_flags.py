@@ -42,6 +42,12 @@ def add_problem_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--parameter", action="append", default=[], metavar="NAME=VALUE", help="the value of a symbol; may be repeated"
     )
+    meaning = "points for q, p, r0, r1 or a parameter, from a text file; may be repeated"
+    group.add_argument("--table", action="append", default=[], metavar="NAME=FILE", help=meaning)
+    meaning = "of the tables: linear, pchip, natural, not-a-knot, periodic, previous, next, nearest, or clamped,A,B"
+    group.add_argument("--interpolation", metavar="RULE", help=meaning)
+    meaning = "two headings or numbers from 1, if a table has more columns"
+    group.add_argument("--table-columns", nargs=2, metavar=("X", "Y"), help=meaning)
     group.add_argument("--variable", metavar="NAME", help="the name of the variable, if that is in doubt")
 
 
@@ -53,11 +59,15 @@ def problem_from(args: argparse.Namespace, parameters: Mapping[str, Any] | None 
     keys = (*_FORMULAS, "equation", "eigenvalue", "interval", "left", "right", "conditions", "rotate", "variable")
     flags = {key: getattr(args, key) for key in keys}
     flags = {key: value for key, value in flags.items() if value is not None}
+    tables, assigned = _tables(args), _assignments(args.parameter)
+    if twice := tables.keys() & {*flags, *assigned}:
+        raise ProblemError(f"{min(twice)} is given both as a table and as a formula; remove one")
+    flags |= {key: tables.pop(key) for key in ("q", "r0", "r1", "p") if key in tables}
     if args.problem is None and not flags:
         raise ProblemError("give a problem: a file, a name from `spps list`, or flags such as --q -1/x --interval 0 1")
     if args.problem is None and "interval" not in flags:
         raise ProblemError("the interval is missing; give its two ends, as in --interval 0 pi")
-    values = _assignments(args.parameter) | dict(parameters or {})
+    values = assigned | tables | dict(parameters or {})
     fields = {} if args.problem is None else _fields_of(args.problem)
     try:
         fields = with_fields(fields, flags, values) if flags else fields
@@ -70,6 +80,25 @@ def problem_from(args: argparse.Namespace, parameters: Mapping[str, Any] | None 
         if args.problem is None or flags:
             raise
         raise ProblemError(f"{args.problem}: {error}") from None
+
+
+def _tables(args: argparse.Namespace) -> dict[str, Any]:
+    from spps_mp.problem import Tabulated
+    from spps_mp.problem.tokens import plain_name
+
+    if bool(args.table) != bool(args.interpolation) or (args.table_columns and not args.table):
+        raise ProblemError("--table NAME=FILE and --interpolation RULE, such as linear or natural, go together")
+    files: dict[str, str] = {}
+    for text in args.table:
+        name, equals, path = text.partition("=")
+        if not equals:
+            raise ProblemError(f"--table takes NAME=FILE, such as q=well.csv, not {text!r}")
+        check_same(f"--table {name}", files.setdefault(plain_name(name), path), path)
+    rule, *slopes = (args.interpolation or "").split(",")
+    return {
+        name: Tabulated.from_file(path, rule, columns=args.table_columns, slopes=slopes or None)
+        for name, path in files.items()
+    }
 
 
 def _fields_of(name: str) -> dict[str, Any]:

@@ -89,7 +89,7 @@ class _Builder:
         match node.kind:
             case "number":
                 return exact_decimal(node.text.rstrip("ij")) * (sp.I if node.text[-1] in "ij" else 1)
-            case "name":
+            case "name" | "table":
                 return self.values[node.text] if node.text in self.values else CONSTANTS[node.text]
             case "variable":
                 return self.values.get("", X)  # the name "" can put a point in its place

@@ -56,7 +56,7 @@ def as_text(problem: "Problem") -> str:
     label, values = _label(problem), ", ".join(view.values())
     title = ", ".join(filter(None, [f"{label} ({values})" if label and values else label or values, *view.rotation()]))
     statement = f"{view.equation()} on {', '.join([view.interval(), *view.conditions()])}"
-    return "; ".join([f"{title}{': ' * bool(title)}{statement}", *view.remarks()])
+    return "; ".join([f"{title}{': ' * bool(title)}{statement}", *view.remarks(), *view.tables()])
 
 
 def as_latex(problem: "Problem") -> str:
@@ -64,6 +64,7 @@ def as_latex(problem: "Problem") -> str:
     view = _view(problem, Latex)
     interval = rf"{view.printer.name(problem.variable)} \in {view.interval()}"
     parts = [view.equation(), interval, *view.conditions(), *view.values(), *view.rotation(), *view.remarks()]
+    parts += view.tables()
     return r", \quad ".join(parts)
 
 
@@ -115,7 +116,7 @@ class _View:
     def field(self, key: str) -> Node:
         source = self.notation.source
         text = source.l if key == "l" else source.coefficients[key]
-        if isinstance(text, str):
+        if isinstance(text, str) and text not in source.tables:
             return self.notation.trees[text]
         return Node("name", key, (Node("name", self.notation.variable),))
 
@@ -125,8 +126,18 @@ class _View:
         return parse(renamed(str(expr), "x", variable), [variable, *self.problem.symbolic])
 
     def values(self, without: str | None = None) -> list[str]:
-        parameters = self.notation.source.parameters
-        return [f"{self.printer.name(k)} = {self.written(text)}" for k, text in parameters.items() if k != without]
+        source = self.notation.source
+        formulas = {
+            key: text for key, text in source.parameters.items() if key != without and text not in source.tables
+        }
+        return [f"{self.printer.name(key)} = {self.written(text)}" for key, text in formulas.items()]
+
+    def tables(self) -> list[str]:
+        source, printer = self.notation.source, self.printer
+        given = [*source.coefficients.items(), *source.parameters.items()]
+        tables = [(key, source.tables[text]) for key, text in given if isinstance(text, str) and text in source.tables]
+        shown = [printer.name(key) + printer.words(f" is the {table}") for key, table in tables]
+        return shown and [*shown, printer.words("results hold for that interpolant, not for what was sampled")]
 
     def rotation(self) -> list[str]:
         angle = self.written(self.notation.source.rotate)

@@ -85,7 +85,9 @@ def _first_mentioned(names: list[str], fields: Mapping[str, Any]) -> str | None:
 
 
 def _mentioned(fields: Mapping[str, Any]) -> set[str]:
-    values = [fields.get(key) for key in FORMULA_KEYS]
+    values = [
+        fields.get(key) for key in FORMULA_KEYS if key not in COEFFICIENTS or not isinstance(fields.get(key), Mapping)
+    ]
     for value in list(values):
         values += value.values() if isinstance(value, Mapping) else value if isinstance(value, list | tuple) else []
     return _words(values)

@@ -52,6 +52,10 @@ def file_fields(path: str | os.PathLike[str]) -> dict[str, Any]:
     tidied = {key.lower() if len(key) > 1 and key.lower() in KEYS else key: value for key, value in fields.items()}
     if len(tidied) < len(fields):
         raise ProblemError(f"{os.fspath(path)}: a key is given twice, in two spellings; remove one")
+    parameters = tidied.get("parameters")
+    for table in (*tidied.values(), *(parameters.values() if isinstance(parameters, dict) else ())):
+        if isinstance(table, dict) and table is not parameters and isinstance(table.get("file"), str):
+            table["file"] = os.path.join(os.path.dirname(os.path.expanduser(path)), os.path.expanduser(table["file"]))
     return tidied
 
 

@@ -21,6 +21,9 @@ MAX_SPECIAL_ARGUMENT = 1000
 MAX_PARAMETERS = 200
 MAX_CONDITION_DEGREE = 8  # in the eigenvalue
 MAX_DELTAS = 2000
+MAX_POINTS = 2001  # of a table
+MAX_TABLE_DEGREE = 7
+MAX_TABLE_DIGITS = 1100  # of an entry; the exact decimal of any float fits
 MAX_SECONDS = 20  # of processor time spent on one formula
 
 _MAX_DEPTH = 2 * MAX_NESTING + 10  # a bracket can hold a sum of products

@@ -17,11 +17,13 @@ from spps_mp.problem.conditions import Condition, read_conditions, separated
 from spps_mp.problem.deltas import Delta, delta_sum, read_deltas
 from spps_mp.problem.editing import check_used, no_such_parameter, with_fields, with_values
 from spps_mp.problem.equation import conditions_for_y, first_order_term, reduce_equation
+from spps_mp.problem.extent import check_tables
 from spps_mp.problem.files import file_fields
 from spps_mp.problem.messages import quoted, warn
 from spps_mp.problem.names import Scope
 from spps_mp.problem.source import COEFFICIENTS, Source, check_keys, is_function, named_values, read_source
 from spps_mp.problem.spelling import spell
+from spps_mp.problem.tables import Tabulated
 from spps_mp.problem.tokens import plain_name
 from spps_mp.problem.vocabulary import USUAL_VARIABLES, X
 from spps_mp.problem.written import Written, confirm_coefficient
@@ -129,7 +131,7 @@ class Problem:
 
     @property
     def parameters(self) -> Mapping[str, sp.Expr]:
-        """The exact value of each parameter."""
+        """The exact value of each parameter; an expression in x for one that is a function."""
         return MappingProxyType(self._parameters)
 
     @property
@@ -205,7 +207,7 @@ class Problem:
 
     def to_dict(self) -> dict[str, Any]:
         """The fields as they were written, in strings ready for JSON or TOML, without the defaults."""
-        return {key: display.function_label(v) if is_function(v) else v for key, v in self._fields().items()}
+        return dict(_saved(self._fields()))
 
     def replace(self, **fields: Any) -> "Problem":
         """The problem that these keyword arguments would have given in place of the original ones.
@@ -270,12 +272,21 @@ class Problem:
         return f"$\\displaystyle {display.as_latex(self)}$"
 
 
+def _saved(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _saved(each) for key, each in value.items()}
+    if isinstance(value, Tabulated):
+        return value.to_dict()
+    return display.function_label(value) if is_function(value) else value
+
+
 def _evaluated(source: Source, scope: Scope) -> dict[str, Any]:
     fields: dict[str, Any] = {"l": scope.confirm("l", source.l, scope.value("l", source.l))}
     for key, pair in source.pairs.items():
         fields[key] = tuple(scope.confirm(key, t, scope.value(key, t, may_be_infinite=key == "interval")) for t in pair)
     structure.check_interval(fields["interval"])
     structure.check_l(fields["l"])
+    check_tables(scope, fields["interval"])
     conditions, reduction = read_conditions(scope, fields["interval"]), None
     if source.equation is None:
         fields |= {

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from functools import lru_cache
 from graphlib import CycleError, TopologicalSorter
 
 import sympy as sp
@@ -15,6 +16,7 @@ from spps_mp.problem.limits import MAX_NODES, check_written
 from spps_mp.problem.messages import quoted, suggestion
 from spps_mp.problem.parser import VARIABLE, Node, parse, parse_condition
 from spps_mp.problem.source import KEYS, Source
+from spps_mp.problem.tables import Tabulated
 from spps_mp.problem.vocabulary import CONSTANTS, USUAL_VARIABLES, X
 from spps_mp.problem.written import Written, confirm_number
 
@@ -55,6 +57,9 @@ class Scope:
         order = self.parameters_in_order()
         numbers = {name: self.trees[source.parameters[name]] for name in order if name not in self.functions}
         self.written = Written({}, numbers, source.symbolic)
+        for label, table in source.tables.items():
+            with reading(label.strip("<>")):
+                self.values[label] = _expression_of(table)
         self.bodies: dict[str, Node] = {}  # of the parameters that are functions, expanded
         for name in order:
             self.values[name] = self.value(*parameters[name], may_be_infinite=True)
@@ -73,6 +78,8 @@ class Scope:
 
     def parsed(self, what: str, text: str) -> Node:
         source = self.source
+        if text in source.tables:
+            return Node("table", text)
         if what == "equation":
             return parse_equation(text, source.declared, self.functions, source.eigenvalue_names)
         if what == "condition":
@@ -91,6 +98,8 @@ class Scope:
         """With the variable marked, and the parameters that are functions of it written out."""
 
         def visit(node: Node) -> Node:
+            if node.kind == "table":
+                return self.source.tables[node.text]._tree
             if node.kind == "name":
                 return VARIABLE if node.text == self.variable else self.bodies.get(node.text, node)
             return Node(node.kind, node.text, tuple(map(visit, node.parts)))
@@ -267,6 +276,12 @@ class Scope:
         is_exponential = node.kind == "power" and node.parts[0].kind == "name" and node.parts[1].names()
         parts = node.parts[1:] if is_exponential else node.parts
         return next(filter(None, map(self.doubtful_euler_number, parts)), None)
+
+
+@lru_cache(maxsize=8)
+def _expression_of(table: Tabulated) -> sp.Expr:
+    """Kept, since a sweep reads the same table at every point."""
+    return build(table._tree, {})
 
 
 def _is_multiple_of_name(tree: Node) -> bool:

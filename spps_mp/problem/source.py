@@ -16,6 +16,7 @@ from spps_mp.problem.messages import quoted, suggestion
 from spps_mp.problem.numbers import symbol_names
 from spps_mp.problem.parser import parse_condition
 from spps_mp.problem.spelling import checked_name, spell, spell_equation
+from spps_mp.problem.tables import Tabulated, as_table
 from spps_mp.problem.tokens import JOINT, plain_name, plain_text, words_in
 from spps_mp.problem.vocabulary import CONSTANTS, EIGENVALUE_NAMES, FUNCTIONS, RESERVED, X
 
@@ -51,6 +52,7 @@ class Source:
     sympy_names: frozenset[str]
     equation: str | None
     eigenvalue: str | None  # a name, or such as k^2
+    tables: dict[str, Tabulated]  # by the label that stands for each as the text of a coefficient or a parameter
 
     @property
     def eigenvalue_names(self) -> frozenset[str]:
@@ -70,7 +72,7 @@ class Source:
         """Keyword arguments that give this source again, without the defaults."""
         given = {"equation": self.equation, "eigenvalue": self.eigenvalue, "l": None if self.l == "0" else self.l}
         fields: dict[str, Any] = {key: value for key, value in given.items() if value is not None}
-        fields |= {key: value for key, value in self.coefficients.items() if value != COEFFICIENTS[key]}
+        fields |= {key: self._given(value) for key, value in self.coefficients.items() if value != COEFFICIENTS[key]}
         fields["interval"] = list(self.pairs["interval"])
         for end in ("left", "right"):
             if self.pairs[end] != CONDITIONS["dirichlet"]:
@@ -79,8 +81,12 @@ class Source:
             fields["conditions"] = self.conditions if isinstance(self.conditions, str) else list(self.conditions)
         if self.rotate != "0":
             fields["rotate"] = self.rotate
-        rest = {"variable": self.variable, "symbolic": list(self.symbolic), "parameters": dict(self.parameters)}
+        parameters = {name: self._given(text) for name, text in self.parameters.items()}
+        rest = {"variable": self.variable, "symbolic": list(self.symbolic), "parameters": parameters}
         return fields | {key: value for key, value in rest.items() if value}
+
+    def _given(self, text: Any) -> Any:
+        return self.tables.get(text, text) if isinstance(text, str) else text
 
 
 def check_keys(keys: Iterable[Any]) -> None:
@@ -107,6 +113,13 @@ def read_source(fields: Mapping[str, Any]) -> Source:
     if conditions and (ends := [end for end in ("left", "right") if fields[end] is not None]):
         raise ProblemError(f"conditions replaces left and right, so {ends[0]} cannot be given with it; remove one")
     parameters = named_values(fields["parameters"])
+    tables: dict[str, Tabulated] = {}
+    for prefix, group in (("", coefficients), ("parameter ", parameters)):
+        for key, value in group.items():
+            with reading(prefix + key):
+                if table := as_table(value):
+                    group[key] = f"<the table of {prefix}{key}>"  # its words make it a function of the variable
+                    tables[group[key]] = table
     symbolic = listed_names(fields["symbolic"])
     variable = None if fields["variable"] is None else checked_name(fields["variable"])
     values = [*coefficients.items(), ("l", fields["l"]), ("rotate", fields["rotate"]), *parameters.items()]
@@ -150,6 +163,7 @@ def read_source(fields: Mapping[str, Any]) -> Source:
         frozenset(sympy_names),
         None if fields["equation"] is None else equation("equation", fields["equation"], of_equation),
         eigenvalue,
+        tables,
     )
     if source.equation is not None and (both := [key for key in ("l", *COEFFICIENTS) if key in source.fields()]):
         raise ProblemError(f"equation replaces p, q, r0, r1 and l, so {both[0]} cannot be given with it; remove one")

@@ -82,7 +82,7 @@ def _read_u0(problem: Problem, u0: Any) -> Any:
     """A function as it is; a formula in X, read as the problem's own formulas are."""
     if is_function(u0) and not isinstance(u0, sp.FunctionClass):
         return u0
-    parameters = dict(problem.parameters)
+    parameters = {name: value for name, value in problem.parameters.items() if not value.has(X)}
     if problem.l.is_number and re.search(r"\bl\b", u0 if isinstance(u0, str) else " ".join(symbol_names(u0))):
         parameters = {"l": problem.l} | parameters
     try:

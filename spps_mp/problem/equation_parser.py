@@ -13,6 +13,7 @@ from spps_mp.problem.vocabulary import CONSTANTS, FUNCTIONS, GREEK, USUAL_VARIAB
 _OPERATOR = "d_by_d"  # the name under which d/dx passes the tokenizer
 _GAP, _NAME, _ORDER = f"[ {JOINT}]?", r"[^\W\d_]\w*", r"(?:(?:\^|\*\*)(\d) ?)?"
 _LEIBNIZ = re.compile(rf"(?<![^\W\d])d{_ORDER}{_GAP}({_NAME})?(\({_NAME}\))? ?/ ?(d{_GAP}({_NAME})){_ORDER}")
+_SUBSCRIPT = re.compile(r"([^\W\d_]+)_([a-z])(\2?)\b")
 
 
 def parse_equation(
@@ -23,7 +24,10 @@ def parse_equation(
     An unknown has as its parts the names that were given as its argument, and a derivative as its further parts.
     """
     text = _LEIBNIZ.sub(lambda match: _with_primes(match, symbols), text.replace("∂", "d"))
+    text = _SUBSCRIPT.sub(lambda match: _without_subscript(match, symbols), text)
     tokens = tokenize(re.sub('["“”]', "''", text), is_equation=True)
+    if not any(token.text in ("=", "==") for token in tokens):
+        raise ProblemError("there is no =; write both sides, as in u'' + lambda*u = 0")
     known = {*symbols, *eigenvalue_names}
     unknown = _unknown(tokens, known)
     tokens = [part for token in tokens for part in _parted(token, unknown, known)]
@@ -41,6 +45,15 @@ def _with_primes(match: re.Match[str], symbols: Collection[str]) -> str:
         raise ProblemError(f"cannot read {match[0].strip()} as a derivative; write it like d^2u/dx^2 or u''")
     primes = "'" * int(above or 1)
     return f" {name or _OPERATOR}{primes}({variable}) "
+
+
+def _without_subscript(match: re.Match[str], symbols: Collection[str]) -> str:
+    """u_x and u_xx are derivatives if u_xx stands in the equation, and has no value."""
+    name, variable, again = match.groups()
+    second = f"{name}_{variable * 2}"
+    if match[0] in symbols or second in symbols or second not in match.string:
+        return match[0]
+    return name + "'" * (1 + len(again)) + f"({variable}) "
 
 
 def _unknown(tokens: list[Token], known: Collection[str]) -> str:
@@ -77,6 +90,9 @@ class _EquationParser(SidesParser):
     def may_follow_divisor(self, factor: Node) -> bool:
         """2/r R' has only one linear reading."""
         return factor.has("unknown", "operator")
+
+    def factor_follows(self) -> bool:
+        return self.next.text in CLOSING or super().factor_follows()
 
     def is_factor(self, name: str) -> bool:
         return name != _OPERATOR and super().is_factor(name)

@@ -158,6 +158,8 @@ class Scope:
                 )
             if free:
                 remedy = "; if it is the eigenvalue, name it in `eigenvalue`" if what == "condition" else ""
+                if free == {self.source.variable or "x"}:
+                    raise ProblemError(f"{what} needs a number, but holds the variable {min(free)}")
                 raise self.no_value(free, f" in {what}", remedy)
             if names := self.trees[text].names() & self.functions:
                 free = self.free_names(source.parameters[min(names)])
@@ -171,7 +173,7 @@ class Scope:
                 if argument.text != self.variable:
                     raise ProblemError(f"{name or 'd/d'}({argument.text}): {argument.text} is not the variable")
         for name in self.trees[text].names() & self.source.parameters.keys() - self.functions:
-            if re.search(rf"\b{name} ?\({self.variable}\)", text):
+            if re.search(rf"\b{name} ?[(\[]{self.variable}[)\]]", text):
                 doubt = f"{name} is a number, so {name}({self.variable}) would be {name}*{self.variable}"
                 if what == "equation":
                     raise ProblemError(f"{doubt}; write that, or {name} alone")
@@ -227,7 +229,9 @@ class Scope:
         if variable is None and len(free) == 1:
             (name,) = free
             is_bare = all(_is_multiple_of_name(self.trees[text]) for text in texts if self.free_names(text))
-            is_bare |= self.source.equation is not None  # there, it is far more often a forgotten parameter
+            is_bare |= not any(
+                name in self.free_names(text) for text in texts if text in self.source.coefficients.values()
+            )
             is_run_together = name.endswith("x") and name not in self.source.sympy_names
             if is_bare or is_run_together or self.unused or name in (*_EIGENVALUE_NAMES, "l"):
                 raise self.no_value(free, "", f'; if it is the variable, say variable = "{name}"')

@@ -152,8 +152,8 @@ class Latex(Text):
         return self.letters(stem) + (f"_{{{self.letters(index)}}}" if index else "")
 
     def letters(self, word: str) -> str:
-        if word in GREEK or word == "hbar":
-            return "\\" + word
+        if word in GREEK or word in ("hbar", "ħ"):
+            return "\\" + word.replace("ħ", "hbar")
         return word if len(word) == 1 and word != "_" or word.isdigit() else r"\mathrm{%s}" % word.replace("_", r"\_")  # noqa: UP031
 
     def relation(self, sign: str) -> str:

@@ -277,10 +277,10 @@ class _Parser:
 
     def argument(self, function: str) -> tuple[Node, ...]:
         """The (x) that may follow the name of a function of the variable. A bracket after a space is a factor."""
-        if self.next.text != "(":
+        if self.next.text not in CLOSING:
             return ()
-        name, *closing = self.tokens[self.position + 1 : self.position + 3]
-        if name.kind == "name" and closing[0].text == ")":
+        name, *closing = self.tokens[self.position + 1 : self.position + 3]  # a name is never the last token
+        if name.kind == "name" and closing[0].text == CLOSING[self.next.text]:
             self.position += 3
             return (Node("name", name.text),)
         if not self.next.spaced:

@@ -117,7 +117,10 @@ def read_source(fields: Mapping[str, Any]) -> Source:
     for prefix, group in (("", coefficients), ("parameter ", parameters)):
         for key, value in group.items():
             with reading(prefix + key):
-                if table := as_table(value):
+                table = as_table(value)
+                if prefix and not table and is_function(value):
+                    raise ProblemError("a Python function cannot be a parameter; give a formula, or a Tabulated")
+                if table:
                     group[key] = f"<the table of {prefix}{key}>"  # its words make it a function of the variable
                     tables[group[key]] = table
     symbolic = listed_names(fields["symbolic"])

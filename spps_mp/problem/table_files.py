@@ -13,6 +13,9 @@ from spps_mp.textfile import decode, read_bytes
 _MAX_BYTES = 10_000_000
 _NUMBER = re.compile(r"[-+]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:[eEdD][-+]?[0-9]+)?|[-+]?[0-9]+/[0-9]+")
 _THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2},[0-9]{3}")
+_SPREADSHEET_ERROR = re.compile(
+    r"#(?=N/A|DIV/0!|(?:REF|VALUE|NUM|NULL)!|NAME\?)|#{4,}(?=[,;\t] ?[-+.0-9])"
+)  # no comment
 _SIGNS = str.maketrans(dict.fromkeys("−–‐‑", "-") | dict.fromkeys("\u200b\u200e\u200f\u2060", ""))
 _Row = tuple[int, list[str]]
 
@@ -21,29 +24,28 @@ def read_columns(path: str | os.PathLike[str], columns: Sequence[int | str] | No
     """The columns with these headings, or numbers from 1; without them, the only two. Lines above them are skipped."""
     data = read_bytes(path, _MAX_BYTES)
     try:
-        lines = unicodedata.normalize("NFC", decode(data)[0]).translate(_SIGNS).split("\n")
-        rows = _rows([re.sub(r"^\s*(?:[%!]|//)", "#", line) for line in lines])
-        start = next((k for k, (_, cells) in enumerate(rows) if _is_data(cells)), None)
+        lines = unicodedata.normalize("NFKC", decode(data)[0]).translate(_SIGNS).split("\n")
+        rows = _rows([re.sub(r"^\s*(?:[%!]|//|```)", "#", _SPREADSHEET_ERROR.sub("?", line)) for line in lines])
+        start = next((k for k, (_, cells) in enumerate(rows) if _NUMBER.fullmatch(next(filter(None, cells)))), None)
         if start is None:
             raise ProblemError("there are no lines of numbers; write one point on each line, as in 0.5, -1.25")
+        if start and _is_spoilt(rows[start - 1][1], rows[start][1]):
+            start -= 1
         body = [row for row in rows[start:] if not row[1][0].startswith("#")]
         return _numbers(body, _places(columns, rows[:start], body))
     except (ProblemError, csv.Error) as error:
         raise ProblemError(f"{os.fspath(path)}: {error}") from None
 
 
-def _is_data(cells: list[str]) -> bool:
-    """A line with a slip in it is data too, so that it is refused and not skipped."""
-    first, *others = [cell for cell in cells if cell]
-    if _NUMBER.fullmatch(first):
-        return True
-    is_slip = re.fullmatch(r"nan|[-+]?inf|\S?[-+.,]*[0-9]\S*", first.lower()) and not first.startswith("#")
-    return bool(is_slip and others) and all(map(_NUMBER.fullmatch, others))
+def _is_spoilt(cells: list[str], below: list[str]) -> bool:
+    """Whether a line above the numbers may be a point with a slip in it, which must not be skipped as a heading."""
+    has_number = any(map(_NUMBER.fullmatch, cells))
+    return has_number and len(cells) <= len(below) + 1 and not cells[0].startswith("#")
 
 
 def _rows(lines: list[str]) -> list[_Row]:
     """The cells of each line that is not empty. The lines that begin with a number decide what parts them."""
-    lines = [line if line.lstrip().startswith("#") else re.sub(r"\s#(?![A-Z]).*", "", line) for line in lines]
+    lines = [line if line.lstrip().startswith("#") else re.sub(r"\s#.*", "", line) for line in lines]
     data = [line.strip() for line in lines if re.match(r"""[\s"',;|]*[-+]?[.,]?[0-9]""", line)]
     delimiter = next((sign for sign in ";|\t" if 2 * sum(sign in line for line in data) > len(data)), None)
     if delimiter is None and not any(re.search(r"[0-9]\s+[-+.0-9]", line) for line in data):

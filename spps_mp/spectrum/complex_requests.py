@@ -17,6 +17,7 @@ from spps_mp.results import Eigenvalue
 from spps_mp.search.landscape import landscape_of
 from spps_mp.search.unindexed import radius_for_spread, zeros_around
 from spps_mp.search.weyl_cuts import clear_radius, require_clear_of_continuum
+from spps_mp.spectrum.messages import sign_advice
 from spps_mp.spectrum.request import Request
 
 MAX_UNINDEXED_COUNT = 1000
@@ -36,7 +37,7 @@ class UnindexedSolver:
         if request.indices is not None:
             raise ProblemError(
                 "this problem has no indices: they need real coefficients, r1 = 0, r0 ≥ 0 and a lowest eigenfunction "
-                "without zeros. Ask by count or by radius."
+                f"without zeros.{sign_advice(self.domain)} Ask by count or by radius."
             )
         if (answer := empty_spectrum(self.domain)) is not None:
             return answer
@@ -93,12 +94,12 @@ class UnindexedSolver:
             searched, inside = decimal, list(evidence.in_disk(center, radius).eigenvalues)
             spread *= min(2.0, max(1.2, (count + 2) / (_total(inside) + 1)))
         if searched is None:
-            raise ProofError(reason + ".", [])
+            raise ProofError(f"{reason}.{sign_advice(self.domain)}", [])
         only = "at most" if any(eigenvalue.on_boundary for eigenvalue in inside) else "only"
         held = f"hold {only} {_total(inside)} of the {count} eigenvalues asked for" if inside else "be empty"
         raise ProofError(
             f"the disk of radius {searched} about the centre is proved to {held}, and {reason}. "
-            "There may be no others; try another center.",
+            f"There may be no others; try another center.{sign_advice(self.domain)}",
             nearest(inside, center, count),
         )
 

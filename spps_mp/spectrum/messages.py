@@ -7,6 +7,7 @@ import sympy as sp
 from spps_mp.proof.answers.indexed import IndexedEvidence
 from spps_mp.proof.counting.sturm import Count
 from spps_mp.proof.equation.domain import Domain
+from spps_mp.proof.equation.pieces import is_nonnegative
 from spps_mp.results.decimals import Interval, decimal_below
 from spps_mp.search.gauges import continuum_threshold
 
@@ -25,6 +26,22 @@ def continuum_clause(domain: Domain) -> str:
     return clause
 
 
+def resonance_advice(domain: Domain) -> str:
+    """A sentence, if the problem may be one that can be rotated."""
+    is_one_formula = len({(piece.q, piece.r0, piece.p) for piece in domain.pieces}) == 1 and not domain.deltas
+    if is_one_formula and continuum_threshold(domain).exact is not None and domain.problem.first_order_term is None:
+        return " For resonances, ask problem.rotated(angle), or use --rotate, for a disk below the real axis."
+    return ""
+
+
+def sign_advice(domain: Domain) -> str:
+    """A sentence, if it is the sign of the weight that keeps the problem from having indices."""
+    is_plain = domain.is_real and not domain.has_drift and any(piece.r0 != 0 for piece in domain.pieces)
+    if is_plain and all(is_nonnegative(-piece.r0, piece) for piece in domain.pieces):
+        return " The weight r0 is negative: change the sign of λ (and so of r0) to get indices and counts."
+    return ""
+
+
 def bound_states_ran_out(domain: Domain, evidence: IndexedEvidence, below_edge: Count | None) -> str:
     start = continuum_threshold(domain)
     count, value = evidence.highest_count(Interval.of(start.ball).middle if start.ball.is_finite() else Fraction(0))
@@ -32,7 +49,9 @@ def bound_states_ran_out(domain: Domain, evidence: IndexedEvidence, below_edge: 
     advice = f" Ask for at most {count}." if count else ""
     if below_edge and below_edge.count == count and start.exact is not None:
         advice = (
-            advice or " There is no bound state: the spectrum is purely continuous, but for any eigenvalue inside it."
+            advice
+            or " There is no bound state: the spectrum is purely continuous, but for any eigenvalue inside it."
+            + resonance_advice(domain)
         )
         return f"exactly {states} below {_exactly(start.exact)}, and that is all: {continuum_clause(domain)}.{advice}"
     advice = advice or (" The spectrum may be purely continuous." if start.exact is not None and not below_edge else "")

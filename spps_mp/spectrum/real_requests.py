@@ -17,7 +17,7 @@ from spps_mp.proof.counting.sturm import Count
 from spps_mp.proof.equation.domain import Domain
 from spps_mp.search.counting import Counter
 from spps_mp.search.indexed import IndexedSearch
-from spps_mp.spectrum.messages import bound_states_ran_out, continuum_clause
+from spps_mp.spectrum.messages import bound_states_ran_out, continuum_clause, resonance_advice
 from spps_mp.spectrum.request import MAX_COUNT, MAX_INDEX, Request
 
 _PARTIAL_COUNT = 20  # how many to prove of a request that reaches into the continuous spectrum
@@ -87,7 +87,8 @@ class IndexedSolver:
     def _find_range(self, low: arb | None, high: arb | None) -> None:
         limit = self.counter.limit
         if limit is not None and low is not None and not low < limit.lower():
-            raise ProofError(f"no eigenvalue can be proved there: {continuum_clause(self.domain)}.")
+            cause = f"{continuum_clause(self.domain)}.{resonance_advice(self.domain)}"
+            raise ProofError(f"no eigenvalue can be proved there: {cause}")
         if limit is None and high is None:
             raise ProblemError("there are infinitely many eigenvalues in that interval. Give it a finite upper end.")
         first = 0 if low is None else self._count_beyond(low, -1)

@@ -16,6 +16,7 @@ from spps_mp.results import Spectrum
 from spps_mp.search.gauges import continuum_threshold
 from spps_mp.search.indexed import search_precision
 from spps_mp.spectrum.complex_requests import UnindexedSolver
+from spps_mp.spectrum.messages import sign_advice
 from spps_mp.spectrum.real_requests import IndexedSolver, lowest_count
 from spps_mp.spectrum.request import Request, check_problem, finite_number, request_for
 
@@ -83,7 +84,10 @@ def count_below(problem: Problem, value: Any) -> int:
     check_problem(problem)
     point = finite_number(value, "the value")
     if not has_only_real_constants(point) or not has_indices(problem):
-        raise ProblemError("counting needs a real value and a problem with indices. Ask for all in a disk instead.")
+        raise ProblemError(
+            "counting needs a real value and a problem with indices. Ask for all in a disk instead."
+            + sign_advice(domain_of(problem))
+        )
     with precision(search_precision(_DEFAULT_DIGITS)):
         try:
             return IndexedSolver(domain_of(problem), _DEFAULT_DIGITS, False).count_below(point)

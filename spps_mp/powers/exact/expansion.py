@@ -55,7 +55,7 @@ def series_of(formula: sp.Expr, order: int, what: str) -> SparseSeries:
     except _NoSeries as failure:
         raise ProblemError(
             f"{what} has no exact series at 0 in rational powers of x and log x that this method can find, "
-            f"because of {failure.args[0]}; use method='mpmath' or 'double'"
+            f"because of {str(failure.args[0])[:200]}; use method='mpmath' or 'double'"
         ) from None
 
 

@@ -135,8 +135,8 @@ def _domain_of(problem: Problem, spelling: str) -> Domain:
     """Problems that sympy takes for equal may be written differently, and each is held to its own spelling."""
     if problem.has_callables:
         raise ProblemError(
-            "a Python function cannot be proved about. Write the coefficient as a formula, "
-            "or use approximate_eigenvalues."
+            "a Python function cannot be proved about. Write the coefficient as a formula, or give its points as "
+            "Tabulated(x, y, interpolation) or a SciPy PPoly such as CubicSpline; or use approximate_eigenvalues."
         )
     if problem.symbolic:
         raise ProblemError(f"{', '.join(problem.symbolic)} must have a value to compute eigenvalues.")

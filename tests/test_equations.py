@@ -7,7 +7,7 @@ import mpmath
 import pytest
 import sympy as sp
 
-from spps_mp import Problem, ProblemError, eigenvalues, formal_powers
+from spps_mp import Problem, ProblemError, ProofError, approximate_eigenvalues, count_below, eigenvalues, formal_powers
 from spps_mp.cli import main
 from spps_mp.problem import X, calculus
 
@@ -37,6 +37,8 @@ def lowest(problem, count=3):
         ("[-1/2 d²/dx² + V(x)]ψ = Eψ", LINE, {"eigenvalue": "E", "parameters": {"V": "x^2/2"}}, [0.5, 1.5, 2.5]),
         ("(-d/dx + W)(d/dx + W)u = λu", LINE, {"parameters": {"W": "x"}}, [0, 2, 4]),
         ("-u'' + (W^2 + W'(x))u = λu", LINE, {"parameters": {"W": "x"}}, [2, 4, 6]),
+        ("d/dη[(1-η²) dS/dη] + λS = 0", (-1, 1), {}, [0, 2, 6]),
+        ("u_xx - 2x u_x + λu = 0", LINE, {}, [0, 2, 4]),
         ("-(1/r)(r R)'' = λ R", (0, "pi"), {}, [1, 4, 9]),
         ("-u'' - 2i u'/3 + u/9 = λu", (0, "2pi"), {"conditions": "periodic"}, [1 / 9, 4 / 9, 16 / 9]),
     ],
@@ -191,3 +193,19 @@ def test_results_in_the_users_own_symbols():
     assert problem.in_symbols(formal_powers(problem, 4).X(2, x), x, charge).diff(charge) != 0
     with pytest.raises(ProblemError, match="neither the variable"):
         problem.in_symbols(problem.q, sp.Symbol("z"))
+
+
+def test_advice_can_be_followed():
+    with pytest.raises(ProblemError, match="r0 is negative: change the sign of λ"):
+        count_below(Problem(equation="u'' = λu", interval=(0, "pi")), 5)
+    assert count_below(Problem(equation="u'' = -λu", interval=(0, "pi")), 5) == 2
+    barrier = Problem(q="(17/4)*sech(x)^2", interval=LINE)
+    with pytest.raises(ProofError, match=r"problem.rotated\(angle\)"):
+        eigenvalues(barrier, between=(3, 4))
+    (resonance,) = eigenvalues(barrier.rotated("0.7"), center="4 - 2j", radius="1/2", digits=8)
+    assert complex(resonance) == pytest.approx(3.75 - 2j)
+    with pytest.raises(ProblemError, match="divide the equation by that"):
+        approximate_eigenvalues(Problem(equation="-u''/2 = λu", interval=(0, "pi")), 1)
+    assert float(approximate_eigenvalues(Problem(equation="-u'' = 2λu", interval=(0, "pi")), 1)[0]) == pytest.approx(
+        0.5
+    )

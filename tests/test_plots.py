@@ -165,3 +165,11 @@ def test_jupyter_shows_mathematics_and_tables():
     for result in (eigenvalues(boyd, 1, digits=8), check(boyd, [7.373985])):
         html = shown(result)["text/html"]
         assert r"$\displaystyle" in html and r"\frac{1}{x}" in html and "<table>" in html and "7.373985" in html
+
+
+def test_titles_and_axes_are_in_the_users_notation():
+    problem = Problem(equation="-ψ'' + 0.5 r ψ = E_n ψ", eigenvalue="E_n", interval=(0, 1), right="neumann")
+    ax = plot.eigenfunctions(eigenvalues(problem, 1, digits=6))
+    ax.figure.canvas.draw()
+    assert ax.get_title() == "-psi'' + 0.5*r psi = E_n psi on (0, 1), psi(0) = 0, psi'(1) = 0"
+    assert ax.get_xlabel() == "$r$" and ax.get_ylabel().startswith(r"$\psi(r)$")

@@ -103,7 +103,7 @@ def test_conditions_replace_left_and_right_also_as_flags():
         ({"conditions": ["u(0) = 0", "v(1) = 0"]}, "both u and v"),
         ({"conditions": "p(0)*u'(0) = 0"}, "p and u both"),
         ({"conditions": "u'(0) = h*u(0)"}, "'h' in condition"),
-        ({"conditions": "u'(0) = x*u(0)"}, "'x' in condition"),
+        ({"conditions": "u'(0) = x*u(0)"}, "holds the variable x"),
         ({"conditions": "u' = 0"}, "needs one end"),
         ({"right": ("lambda", 1)}, "may stand in conditions"),
         ({"q": "DiracDelta(x - 1/2)*DiracDelta(x - 1/3)"}, "product of deltas"),

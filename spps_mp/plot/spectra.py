@@ -8,6 +8,8 @@ from matplotlib.ticker import MaxNLocator
 from spps_mp.band_structure import Bands
 from spps_mp.errors import ProblemError
 from spps_mp.plot.style import BLUE, GREY, MARKERS, VERMILION, axes, expect, finish, plain, series_styles, title_of
+from spps_mp.problem import Problem
+from spps_mp.problem.display import typeset_names
 from spps_mp.problem.messages import quoted
 from spps_mp.results import Eigenvalue, Spectrum
 from spps_mp.sweeps import Sweep
@@ -25,13 +27,13 @@ def spectrum(spectrum: Spectrum, ax: Axes | None = None) -> Axes:
     if spectrum and all(eigenvalue.index is not None for eigenvalue in spectrum):
         ax.plot([eigenvalue.index or 0 for eigenvalue in spectrum], spectrum.to_numpy(), "o", color=BLUE, markersize=4)
         ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
-        return finish(ax, title, "index", r"$\lambda$")
+        return finish(ax, title, "index", _symbol(spectrum.problem))
     _scatter(ax, [(complex(e).real, complex(e).imag, e) for e in spectrum])
     for eigenvalue in spectrum:
         if eigenvalue.multiplicity > 1:
             place = complex(eigenvalue).real, complex(eigenvalue).imag
             ax.annotate(rf"$\times {eigenvalue.multiplicity}$", place, xytext=(5, 5), textcoords="offset points")
-    return finish(ax, title, r"Re $\lambda$", r"Im $\lambda$")
+    return finish(ax, title, f"Re {_symbol(spectrum.problem)}", f"Im {_symbol(spectrum.problem)}")
 
 
 def sweep(sweep: Sweep, ax: Axes | None = None, *, part: str = "real") -> Axes:
@@ -61,7 +63,7 @@ def sweep(sweep: Sweep, ax: Axes | None = None, *, part: str = "real") -> Axes:
         edge = ax.get_xaxis_transform()
         ax.plot(failed, [0.02] * len(failed), "x", color=GREY, transform=edge, label="not all proved")
     name = "" if part == "real" and all(e.is_real for _, _, e in found) else {"real": "Re ", "imag": "Im "}[part]
-    return finish(ax, title_of(sweep.problem, sweep.parameter), plain(sweep.parameter), name + r"$\lambda$")
+    return finish(ax, title_of(sweep.problem, sweep.parameter), plain(sweep.parameter), name + _symbol(sweep.problem))
 
 
 def bands(bands: Bands, ax: Axes | None = None) -> Axes:
@@ -81,7 +83,9 @@ def bands(bands: Bands, ax: Axes | None = None) -> Axes:
         ax.plot(np.append(-phases[:0:-1], phases), np.append(curve[:0:-1], curve), **style)
     ax.set_xticks(np.pi * np.linspace(-1, 1, 5), [r"$-\pi$", r"$-\pi/2$", "$0$", r"$\pi/2$", r"$\pi$"])
     ax.set_xlim(-np.pi, np.pi)
-    return finish(ax, title_of(bands.problem, has_conditions=False), "Bloch phase over one period", r"$\lambda$")
+    return finish(
+        ax, title_of(bands.problem, has_conditions=False), "Bloch phase over one period", _symbol(bands.problem)
+    )
 
 
 def _scatter(ax: Axes, points: list[tuple[float, float, Eigenvalue]]) -> None:
@@ -91,3 +95,7 @@ def _scatter(ax: Axes, points: list[tuple[float, float, Eigenvalue]]) -> None:
     for meets_axis, marker, colour, label in kinds:
         if chosen := [(x, y) for x, y, eigenvalue in points if eigenvalue.ball.imag.contains(0) == meets_axis]:
             ax.plot(*zip(*chosen, strict=True), marker, color=colour, markersize=4, label=label)
+
+
+def _symbol(problem: Problem) -> str:
+    return f"${typeset_names(problem)[2]}$"

@@ -46,19 +46,7 @@ def plain(text: object, longest: int = _LONGEST_TEXT) -> str:
 
 
 def title_of(problem: Problem, varied: str | None = None, has_conditions: bool = True) -> str:
-    """The problem's name and parameters, or else its coefficients as they were written."""
-    written = problem.to_dict()
-    values = [f"{name} = {value}" for name, value in problem.parameters.items() if name != varied]
-    if has_conditions and isinstance(written.get("conditions"), str):
-        values.append(written["conditions"])
-    if "rotate" in written:
-        values.append(f"rotated by {written['rotate']}")
-    if problem.name:
-        return plain(", ".join([problem.name, *values]))
-    defaults = {"q": "0", "l": "0", "p": "1", "r0": "1", "r1": "0"}
-    fields = [f"{k} = {written[k]}" for k, usual in defaults.items() if k != varied and written.get(k, usual) != usual]
-    where = "({}, {})".format(*written["interval"])
-    return plain(", ".join([f"{', '.join(fields) or 'q = 0'} on {where}", *values]).replace("**", "^"))
+    return plain(problem.title(*filter(None, [varied, None if has_conditions else "conditions"])))
 
 
 def finish(ax: Axes, title: str, x: str, y: str, legend_title: str | None = None) -> Axes:

@@ -16,6 +16,7 @@ from spps_mp.eigenfunctions.points import checked_point, float_ends
 from spps_mp.errors import ProblemError, ProofError
 from spps_mp.plot.style import GREY, axes, expect, finish, series_styles, title_of
 from spps_mp.problem import Problem
+from spps_mp.problem.display import typeset_names
 from spps_mp.problem.messages import quoted
 from spps_mp.proof.equation.domain import domain_of
 from spps_mp.results import Eigenvalue, Spectrum
@@ -49,7 +50,8 @@ def eigenfunctions(
     _explain(ax, spectrum.problem, x, values)
     ax.set_xlim(x[0], x[-1])
     scaling = "unit norm" if normalization.lower() == "l2" else "normalised at the left end"
-    return finish(ax, title_of(spectrum.problem), "$x$", f"$u(x)$, {scaling}")
+    variable, unknown, _ = typeset_names(spectrum.problem)
+    return finish(ax, title_of(spectrum.problem), f"${variable}$", f"${unknown}({variable})$, {scaling}")
 
 
 def levels(spectrum: Spectrum, ax: Axes | None = None, *, interval: Iterable[Any] | None = None) -> Axes:
@@ -84,9 +86,9 @@ def levels(spectrum: Spectrum, ax: Axes | None = None, *, interval: Iterable[Any
     tips = _arrows(ax, problem, x, np.clip(potential, low, high), span / 4)
     ax.set(xlim=(x[0], x[-1]), ylim=(min([low, *tips]) - 0.04 * span, max([high, *tips]) + 0.06 * span))
     _explain(ax, problem, x, values)
-    return finish(
-        ax, title_of(problem), "$x$", r"$\lambda$", r"curves: $\sqrt{r_0}\,u$" if _is_weighted(problem) else None
-    )
+    variable, unknown, name = typeset_names(problem)
+    curves = rf"curves: $\sqrt{{r_0}}\,{unknown}$" if _is_weighted(problem) else None
+    return finish(ax, title_of(problem), f"${variable}$", f"${name}$", curves)
 
 
 def _draw(ax: Axes, x: Any, u: Any, height: float, style: dict[str, Any]) -> None:
@@ -219,12 +221,13 @@ def _styles(ax: Axes, spectrum: Spectrum) -> list[dict[str, Any]]:
     digits = next(
         (d for d in range(6, 16) if len({e.decimals(min(d, e.digits))[:2] for e in spectrum}) == len(spectrum)), 6
     )
-    labels = [_label(eigenvalue, digits) for eigenvalue in spectrum]  # long enough to tell close values apart
+    labels = [_label(each, digits, typeset_names(spectrum.problem)[2]) for each in spectrum]  # close values differ
     return series_styles(ax, numbers, labels, "index" if is_indexed else "position in the list")
 
 
-def _label(eigenvalue: Eigenvalue, digits: int) -> str:
+def _label(eigenvalue: Eigenvalue, digits: int, symbol: str) -> str:
     re, im, _ = eigenvalue.decimals(min(digits, eigenvalue.digits))
     value = re if eigenvalue.is_real else f"{re} {'-' if im.startswith('-') else '+'} {im.lstrip('-')}i"
-    name = r"$\lambda$" if eigenvalue.index is None else rf"$\lambda_{{{eigenvalue.index}}}$"
+    base = f"{{{symbol}}}" if "_" in symbol else symbol
+    name = f"${symbol}$" if eigenvalue.index is None else f"${base}_{{{eigenvalue.index}}}$"
     return f"{name} = {value.replace('-', '−')}"

@@ -18,7 +18,7 @@ from spps_mp.powers.numeric.scales import reach
 from spps_mp.powers.numeric.scout import has_indices, locate
 from spps_mp.powers.numeric.survey import MAX_POINTS, Survey, VanishingError, survey
 from spps_mp.powers.numeric.table import Table, table_for
-from spps_mp.problem import Problem
+from spps_mp.problem import Problem, X
 from spps_mp.problem.messages import warn
 from spps_mp.problem.numbers import symbol_names
 from spps_mp.problem.source import is_function

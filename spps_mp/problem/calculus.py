@@ -163,11 +163,18 @@ def _primitive(term: sp.Expr, part: Part) -> sp.Expr | None:
         slope = candidate.diff(X)
         try:
             first, second = (NO_NAMES.at(size, x) / NO_NAMES.at(tree_of(slope), x) for x in points)
-            if first.is_finite() and first.overlaps(second) and not (ratio := sp.cancel(term / slope)).has(X):
+            if first.is_finite() and first.overlaps(second) and not (ratio := _cancelled(term / slope)).has(X):
                 return None if any(True for _ in irregular_points(candidate, start, end)) else ratio * candidate
         except (Undecided, ProofError, ProblemError):
             continue
     return None
+
+
+def _cancelled(quotient: sp.Expr) -> sp.Expr:
+    """With calls and roots as symbols: to sympy, exp(10^9 x) is a polynomial of that degree."""
+    roots = (power for power in quotient.atoms(sp.Pow) if not power.exp.is_Integer)
+    masks = {part: sp.Dummy() for part in (*quotient.atoms(sp.Function), *roots)}
+    return sp.cancel(quotient.xreplace(masks)).xreplace({mask: part for part, mask in masks.items()})
 
 
 def _tree(expr: sp.Expr) -> Node:

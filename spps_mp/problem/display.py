@@ -1,7 +1,7 @@
 """A problem as a reader sees it, in the notation in which it was written: text, typeset mathematics, or a title."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
@@ -68,7 +68,7 @@ def as_latex(problem: "Problem") -> str:
     return r", \quad ".join(parts)
 
 
-def as_title(problem: "Problem", without: str | None) -> str:
+def as_title(problem: "Problem", without: Collection[str]) -> str:
     """The name, or else the equation or the coefficients; then what is not the default."""
     view, source = _view(problem, Text), problem._notation.source
     given = source.fields()
@@ -77,16 +77,24 @@ def as_title(problem: "Problem", without: str | None) -> str:
     elif source.equation is not None:
         head = f"{_shortened(view.equation())} on {view.interval()}"
     else:
-        keys = [key for key in ("q", "l", "p", "r0", "r1") if key in given and key != without] or ["q"]
+        keys = [key for key in ("q", "l", "p", "r0", "r1") if key in given and key not in without] or ["q"]
         head = ", ".join(_shortened(f"{key} = {view.printer.show(view.field(key))}") for key in keys)
         head += f" on {view.interval()}"
     parts = view.values(without)
-    if isinstance(source.conditions, str):
-        parts.append(source.conditions)
-    elif not problem.name and given.keys() & {"left", "right", "conditions"}:
-        parts += view.conditions()
+    if "conditions" not in without and given.keys() & {"left", "right", "conditions"}:
+        parts += (
+            [source.conditions] if isinstance(source.conditions, str) else [] if problem.name else view.conditions()
+        )
+    parts += ["interpolated"] * bool(source.tables)
     title = ", ".join(map(_shortened, ["", *parts, *view.rotation()]))
     return (head if problem.name else head.replace("**", "^")) + title.replace("**", "^")
+
+
+def typeset_names(problem: "Problem") -> tuple[str, str, str]:
+    """The variable, the unknown and the eigenvalue, for math mode."""
+    printer = _view(problem, Latex).printer
+    name, _, square = problem.eigenvalue.partition("^")
+    return printer.name(problem.variable), printer.name(problem.unknown), printer.name(name) + "^2" * bool(square)
 
 
 def _shortened(text: str) -> str:
@@ -125,10 +133,10 @@ class _View:
         variable = self.notation.variable
         return parse(renamed(str(expr), "x", variable), [variable, *self.problem.symbolic])
 
-    def values(self, without: str | None = None) -> list[str]:
+    def values(self, without: Collection[str] = ()) -> list[str]:
         source = self.notation.source
         formulas = {
-            key: text for key, text in source.parameters.items() if key != without and text not in source.tables
+            key: text for key, text in source.parameters.items() if key not in without and text not in source.tables
         }
         return [f"{self.printer.name(key)} = {self.written(text)}" for key, text in formulas.items()]
 

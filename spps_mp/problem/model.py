@@ -149,8 +149,8 @@ class Problem:
         """The user's name for the eigenvalue."""
         return self._notation.eigenvalue
 
-    def title(self, without: str | None = None) -> str:
-        """One short line in the user's notation, for a plot. The value of the parameter `without` is left out."""
+    def title(self, *without: str) -> str:
+        """One short line in the user's notation, for a plot. `without` names parameters or fields to leave out."""
         return display.as_title(self, without)
 
     def in_symbols(self, result: Any, *symbols: sp.Symbol) -> Any:

@@ -97,7 +97,7 @@ class Sampler:
                 # The function may use mpmath's global context: lend it our precision, one thread at a time.
                 with precision(self.bits), mpmath.workprec(self.context.prec), np.errstate(all="ignore"):
                     return self._plain(self._function(mpmath.mp.make_mpf(x._mpf_)))
-            except (TypeError, AttributeError):
+            except (TypeError, AttributeError, ValueError):
                 self._takes_floats_only = True
         with np.errstate(all="ignore"):
             return self._plain(self._function(float(x)))

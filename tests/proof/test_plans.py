@@ -49,7 +49,7 @@ def weyl_cut(t, *steps):
 )
 def test_steps_must_tile_the_interval(plan, message):
     with pytest.raises(ProofError, match=message):
-        check_tiling(kernel.domain(interval=(0, 1)), plan)
+        propagate(kernel.domain(interval=(0, 1)), POINT, plan)
 
 
 @pytest.mark.parametrize("start", [None, Series(fmpq(0), fmpq(2), 9, 64), Gap(0, RIGHT, 2, 64)])

@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     from spps_mp.eigenfunctions import Eigenfunction as Eigenfunction
     from spps_mp.eigenfunctions import Solution as Solution
     from spps_mp.eigenfunctions import eigenfunction as eigenfunction
+    from spps_mp.eigenfunctions import matrix_element as matrix_element
+    from spps_mp.eigenfunctions import sensitivity as sensitivity
     from spps_mp.eigenfunctions import solution as solution
     from spps_mp.errors import ProblemError as ProblemError
     from spps_mp.errors import ProofError as ProofError
@@ -26,9 +28,11 @@ if TYPE_CHECKING:
     from spps_mp.problem import Tabulated as Tabulated
     from spps_mp.results import Eigenvalue as Eigenvalue
     from spps_mp.results import Spectrum as Spectrum
+    from spps_mp.results.enclosure import Enclosure as Enclosure
     from spps_mp.rouche import RoucheDisk as RoucheDisk
     from spps_mp.rouche import rouche_radius as rouche_radius
     from spps_mp.spectrum import CharacteristicPolynomial as CharacteristicPolynomial
+    from spps_mp.spectrum import bound_states as bound_states
     from spps_mp.spectrum import characteristic as characteristic
     from spps_mp.spectrum import characteristic_polynomial as characteristic_polynomial
     from spps_mp.spectrum import count_below as count_below
@@ -43,9 +47,11 @@ _HOMES = {
     "ProofError": "errors",
     "Problem": "problem",
     "Tabulated": "problem",
+    "Enclosure": "results.enclosure",
     "Eigenvalue": "results",
     "Spectrum": "results",
     "eigenvalues": "spectrum",
+    "bound_states": "spectrum",
     "characteristic": "spectrum",
     "characteristic_polynomial": "spectrum",
     "CharacteristicPolynomial": "spectrum",
@@ -63,6 +69,8 @@ _HOMES = {
     "Eigenfunction": "eigenfunctions",
     "solution": "eigenfunctions",
     "Solution": "eigenfunctions",
+    "matrix_element": "eigenfunctions",
+    "sensitivity": "eigenfunctions",
     "bands": "band_structure",
     "Bands": "band_structure",
     "Sweep": "sweeps",

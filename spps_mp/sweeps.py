@@ -1,6 +1,6 @@
 """The eigenvalues of one problem over many values of a parameter."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import partial
@@ -20,6 +20,7 @@ from spps_mp.results.rows import Rows
 from spps_mp.results.saved import FORMAT
 from spps_mp.results.spectrum import CSV_COLUMNS, csv_cells, table_cells
 from spps_mp.results.tables import Table, Tabular
+from spps_mp.spectrum import bound_states as all_bound_states
 from spps_mp.spectrum import eigenvalues
 from spps_mp.spectrum.request import check_problem, request_for
 
@@ -130,6 +131,7 @@ def sweep(
     between: tuple[Any, Any] | None = None,
     radius: Any = None,
     center: Any = None,
+    bound_states: bool = False,
     digits: int = 30,
     workers: int | None = None,
     executor: Executor | None = None,
@@ -137,7 +139,8 @@ def sweep(
 ) -> Sweep:
     """The proved eigenvalues of `problem` for each of the `values` of one of its parameters, or of "l".
 
-    The eigenvalues are selected as in `eigenvalues`. The points run on `workers` new processes, or on `executor`
+    The eigenvalues are selected as in `eigenvalues`, or are all the `bound_states`: a level that has left the well is
+    then absent, and no failure. The points run on `workers` new processes, or on `executor`
     (any concurrent.futures.Executor, or a Dask Client). A point that fails keeps its error and loses no other.
     Raises ProblemError only if the call itself is bad, or is bad input at every point.
 
@@ -150,7 +153,10 @@ def sweep(
     check_workers(workers, executor)
     exact = _exact_values(name, values)
     request = request_for(count, indices, between, radius, center, digits)
-    jobs = [partial(_solve_point, problem, name, value, **vars(request)) for value in exact]
+    if bound_states and any(each is not None for each in (count, indices, between, radius, center)):
+        raise ProblemError("bound_states asks for all below the continuous spectrum. Give no other selection with it.")
+    solver = partial(all_bound_states, digits=request.digits) if bound_states else partial(eigenvalues, **vars(request))
+    jobs = [partial(_solve_point, problem, name, value, solver) for value in exact]
     with progress_bar(f"Sweeping {name}", len(jobs), progress) as advance:
         outcomes = run_jobs(jobs, workers, executor, lambda _: advance(1))
     if all(isinstance(outcome, ProblemError) for outcome in outcomes):
@@ -158,8 +164,8 @@ def sweep(
     return Sweep(problem, name, tuple(map(_point, exact, outcomes)), request.digits)
 
 
-def _solve_point(problem: Problem, name: str, value: sp.Expr, **request: Any) -> Spectrum:
-    return eigenvalues(problem.with_parameters(**{name: value}), **request)
+def _solve_point(problem: Problem, name: str, value: sp.Expr, solver: Callable[[Problem], Spectrum]) -> Spectrum:
+    return solver(problem.with_parameters(**{name: value}))
 
 
 def _point(value: sp.Expr, outcome: Spectrum | Exception) -> SweepPoint:

@@ -9,14 +9,14 @@ from typing import Any
 import spps_mp
 from spps_mp.cli.bands import bands_from
 from spps_mp.cli.problem_flags import add_problem_arguments, problem_from
-from spps_mp.cli.request_flags import add_request_arguments, request_from
+from spps_mp.cli.request_flags import add_request_arguments, request_from, spectrum_from
 from spps_mp.cli.sweep import add_sweep_arguments, sweep_from
 from spps_mp.cli.terminal import complain, shows_progress
 from spps_mp.errors import ProblemError, ProofError
 
 _FORMATS = ("png", "pdf", "svg", "eps", "jpg", "jpeg")
 _COUNT, _DIGITS = 5, 10
-_SELECTIONS = ("count", "indices", "between", "radius")
+_SELECTIONS = ("count", "indices", "between", "radius", "bound_states")
 _REQUEST = (*_SELECTIONS, "center", "digits")
 _CHECK = ("count", "center", "rtol", "atol", "index_base", "sqrt", "columns", "decimal")
 _TRUNCATION = ("degree", "center", "digits")
@@ -120,7 +120,7 @@ def _spectrum(plot: ModuleType, figure: Any, kind: str, args: argparse.Namespace
 
     problem, shortfall = problem_from(args), None
     try:
-        spectrum = spps_mp.eigenvalues(problem, **request_from(_with_defaults(args)), progress=shows_progress())
+        spectrum = spectrum_from(problem, _with_defaults(args))
     except ProofError as error:
         if not error.partial:
             raise

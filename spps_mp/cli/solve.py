@@ -11,6 +11,7 @@ from spps_mp.cli.request_flags import (
     print_partial,
     print_result,
     request_from,
+    spectrum_from,
 )
 from spps_mp.cli.terminal import shows_progress
 from spps_mp.errors import ProblemError, ProofError
@@ -33,11 +34,13 @@ def run(args: argparse.Namespace) -> int:
     request = request_from(args)
     if args.method != "proved" and args.workers is not None:
         raise ProblemError("--workers applies to --method proved only; leave one of them out")
+    if args.bound_states and (args.method != "proved" or args.workers is not None):
+        raise ProblemError("--bound-states is always proved, in one process; leave out --method and --workers")
     problem = problem_from(args)
     result: Any
     try:
         if args.method == "proved":
-            result = spps_mp.eigenvalues(problem, **request, workers=args.workers, progress=shows_progress())
+            result = spectrum_from(problem, args, **({} if args.workers is None else {"workers": args.workers}))
         else:
             result = spps_mp.approximate_eigenvalues(problem, method=args.method, **request, progress=shows_progress())
     except ProofError as error:

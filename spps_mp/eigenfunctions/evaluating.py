@@ -1,7 +1,7 @@
 """Shooting again, further out or with more bits, until a value is as accurate as was asked."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, TypeVar
 
 import sympy as sp
@@ -9,8 +9,8 @@ from flint import acb, arb
 
 from spps_mp.balls.constants import is_zero, real_ball
 from spps_mp.balls.exact import Ball, log2_size
-from spps_mp.balls.precision import BOUND_BITS, precision
-from spps_mp.eigenfunctions.shooting import MAX_DEPTH, UNDERFLOW_DEPTH, Attempt, Shooter
+from spps_mp.balls.precision import BOUND_BITS, bits_for, precision
+from spps_mp.eigenfunctions.shooting import MAX_DEPTH, UNDERFLOW_DEPTH, Attempt, EigenShooter, Shooter
 from spps_mp.errors import ProblemError, ProofError
 from spps_mp.proof.eigenfunctions.pointwise import Corner, PlacedArc
 from spps_mp.proof.equation.domain import Domain
@@ -23,6 +23,10 @@ _MOST_BITS_FOR_A_GAP = 300  # between two eigenvalues, beyond which they are tak
 _NOWHERE = arb("inf"), arb("-inf")
 
 Result = TypeVar("Result")
+
+
+def wanted_bits(digits: int) -> int:
+    return bits_for(digits) + 4
 
 
 def first_bits(wanted: int) -> int:
@@ -42,14 +46,16 @@ class Evaluator:
         answer: Callable[[Attempt], tuple[Result, float]],
         points: tuple[arb, arb] = _NOWHERE,
         depth: int = MAX_DEPTH,
+        least_bits: int = 0,
     ) -> Result:
         """`answer` gives a result, and the number of bits that it lacks."""
         with precision(BOUND_BITS):  # threads take turns here
             low, high = self.shooter.reach(*points, depth)
-            attempt, bits = self._latest, first_bits(self.wanted)
+            attempt, bits = self._latest, max(first_bits(self.wanted), least_bits)
             if attempt and not (attempt.low <= low and high <= attempt.high):
                 low, high = min(low, attempt.low), max(high, attempt.high)
                 attempt = None
+            attempt = attempt if attempt and attempt.bits >= least_bits else None
             while bits < 4 * self.wanted + (
                 _MAX_EXTRA_BITS if self._latest or not self.domain.coupling else _MOST_BITS_FOR_A_GAP
             ):
@@ -67,6 +73,13 @@ class Evaluator:
                 "symmetric potential, take Dirichlet or Neumann ends on half the period."
             )
         raise ProofError("the function is too sensitive to enclose at any precision tried. Ask for fewer digits.")
+
+    def attempt_for(self, bits: int, depth: int, points: Sequence[arb]) -> Attempt:
+        """Of an eigenfunction, with at least so many bits, and reaching to that depth and past the points."""
+        assert isinstance(self.shooter, EigenShooter)
+        low, high = self.shooter.edges(depth)
+        extremes = min([low, *(x.lower() for x in points)]), max([high, *(x.upper() for x in points)])
+        return self.until_accurate(lambda attempt: (attempt, 0), extremes, least_bits=bits)
 
     def at_point(self, x: sp.Expr | arb, derivative: bool) -> Ball:
         # At a breakpoint, u' is taken from the right; at the last end, from the left.

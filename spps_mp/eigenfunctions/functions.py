@@ -1,24 +1,35 @@
 """`eigenfunction` and `solution`, and what they return."""
 
+from collections.abc import Sequence
+from functools import cached_property
 from typing import Any
 
 import sympy as sp
 from flint import acb, arb
 
-from spps_mp.balls.constants import real_ball
+from spps_mp.balls.constants import has_only_real_constants, real_ball
 from spps_mp.balls.exact import Ball
-from spps_mp.balls.precision import BOUND_BITS, bits_for, precision
-from spps_mp.eigenfunctions.evaluating import Evaluator, coincide, first_bits
+from spps_mp.balls.precision import BOUND_BITS, precision
+from spps_mp.eigenfunctions.evaluating import Evaluator, coincide, first_bits, wanted_bits
+from spps_mp.eigenfunctions.integrating import accurate_integral
 from spps_mp.eigenfunctions.points import checked_grid, checked_point, float_ends
 from spps_mp.eigenfunctions.refining import checked_choice
 from spps_mp.eigenfunctions.shooting import Attempt, EigenShooter, LeftShooter
-from spps_mp.errors import ProblemError
+from spps_mp.eigenfunctions.unknowns import ChangeOfUnknown
+from spps_mp.errors import ProblemError, ProofError
 from spps_mp.problem import Problem
 from spps_mp.problem.messages import quoted
+from spps_mp.problem.observables import read_observable
+from spps_mp.proof.eigenfunctions.integrals import Integral
+from spps_mp.proof.eigenfunctions.integrands import Divergence, Part
+from spps_mp.proof.eigenfunctions.products import inner_product, parts_of, require_same_weight
 from spps_mp.proof.equation.domain import domain_of
 from spps_mp.proof.equation.ends import End, FrobeniusEnd, RegularEnd, Tail
+from spps_mp.proof.equation.pieces import Piece
+from spps_mp.proof.plan import LEFT, RIGHT
 from spps_mp.results import Eigenvalue
 from spps_mp.results.balls import packed, unpacked
+from spps_mp.results.enclosure import Enclosure
 from spps_mp.spectrum.phi import as_ball
 from spps_mp.spectrum.request import check_problem, finite_number, whole_number
 
@@ -46,14 +57,38 @@ class _Function:
 
     def to_numpy(self, x: Any, *, derivative: bool = False) -> Any:
         """u, or u', at an array of points, as floats or complex numbers of the same shape. They are not proved."""
-        return self._evaluator.on_grid(checked_grid(self._evaluator.domain, x), derivative)
+        points = checked_grid(self._evaluator.domain, x)
+        if self._change is None:
+            return self._evaluator.on_grid(points, derivative)
+        y, slope = self._evaluator.on_grid(points, False), self._evaluator.on_grid(points, True) if derivative else None
+        return self._change.on_grid(points, y, slope, lambda point: self._at(point, derivative))
+
+    @cached_property
+    def _change(self) -> ChangeOfUnknown | None:
+        return None if self.problem.first_order_term is None else ChangeOfUnknown(self.problem)
 
     def _at(self, x: Any, derivative: bool) -> Ball:
         point = checked_point(self._evaluator.domain, x)
+        if self._change is None:
+            return self._solved_at(point, derivative)
+        is_exact, evaluator = not isinstance(point, arb) or point.is_exact(), self._evaluator
+        while True:  # y' and g·y may cancel
+            y = self._solved_at(point, False, evaluator)
+            slope = self._solved_at(point, True, evaluator) if derivative else None
+            with precision(2 * (bits := first_bits(evaluator.wanted))):
+                ball = point if isinstance(point, arb) else real_ball(point)
+                value = self._change.restored(ball, y, slope, bits, is_exact)
+            is_final = evaluator is not self._evaluator or not (is_exact and evaluator.shooter.is_exact)
+            if is_final or value.rel_accuracy_bits() >= self._evaluator.wanted - 4:
+                return value
+            evaluator = Evaluator(evaluator.domain, evaluator.shooter, 2 * evaluator.wanted)
+
+    def _solved_at(self, point: sp.Expr | arb, derivative: bool, evaluator: Evaluator | None = None) -> Ball:
+        """The unknown of the problem's own p and q."""
         for end in self._ends():
             if _vanishes(end, derivative) and coincide(point, end.point):
                 return arb(0) if self._evaluator.shooter.is_real else acb(0)
-        return self._evaluator.at_point(point, derivative)
+        return (evaluator or self._evaluator).at_point(point, derivative)
 
     def _ends(self) -> list[End]:
         """Those whose condition the function meets."""
@@ -72,7 +107,7 @@ class Solution(_Function):
     lam: sp.Expr | arb | acb
 
     def __init__(self, problem: Problem, lam: sp.Expr | arb | acb, digits: int) -> None:
-        evaluator = Evaluator(domain_of(problem), LeftShooter(problem, lam), _wanted(digits))
+        evaluator = Evaluator(domain_of(problem), LeftShooter(problem, lam), wanted_bits(digits))
         vars(self).update(problem=problem, lam=lam, digits=digits, _evaluator=evaluator)
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -95,16 +130,25 @@ class Eigenfunction(_Function):
     _shooter: EigenShooter
 
     def __init__(self, problem: Problem, choice: Eigenvalue | int, normalization: str, digits: int) -> None:
-        wanted = _wanted(digits)
-        shooter = EigenShooter(problem, choice, normalization == "l2", first_bits(wanted))
+        wanted = wanted_bits(digits)
+        shooter = EigenShooter(problem, choice, normalization, first_bits(wanted))
         eigenvalue = Eigenvalue(shooter.eigenvalue.ball, shooter.eigenvalue.index, digits=digits)
         vars(self).update(problem=problem, eigenvalue=eigenvalue, normalization=normalization, digits=digits)
         vars(self).update(_shooter=shooter, _evaluator=Evaluator(shooter.domain, shooter, wanted))
 
     @property
     def weight(self) -> sp.Expr:
-        """The w of the norm (∫ w |u|²)^(1/2): r0 if that is real, nowhere negative and not 0 throughout, else 1."""
-        return self.problem.r0 if self._shooter.domain.has_weight else sp.S.One
+        """The w of the norm (∫ w |u|²)^(1/2): r0 if that is real, nowhere negative and not 0 throughout, else 1.
+
+        For an `equation` with a `first_order_term` g, it is that times exp(∫ Re g).
+        """
+        weight = self.problem.r0 if self._shooter.domain.has_weight else sp.S.One
+        return weight if self._change is None else weight * self._change.weight
+
+    def expectation(self, f: Any) -> Enclosure:
+        """∫ f·|u|²·weight for the multiple of u that has unit norm. `f` is as for `matrix_element`."""
+        unit = self if self.normalization == "l2" else Eigenfunction(self.problem, self.eigenvalue, "l2", self.digits)
+        return matrix_element(unit, f, unit)
 
     def norm(self) -> arb:
         """A ball that holds (∫ weight·|u|²)^(1/2) over the whole interval; exactly 1 under "l2"."""
@@ -155,6 +199,49 @@ def eigenfunction(
     return Eigenfunction(problem, checked_choice(problem, eigenvalue), str(scaling), digits)
 
 
+def matrix_element(u: Eigenfunction, f: Any, v: Eigenfunction) -> Enclosure:
+    """∫ conj(u)·f·v·weight over the whole interval, to the digits of the coarser of u and v.
+
+    They may belong to different problems with the same interval and weight. `f` is a number, a sympy expression or text
+    in the variable and the parameters of u's problem. Raises ProofError if the integral diverges.
+
+    >>> oscillator = Problem(q="x^2", interval=("-oo", "oo"))
+    >>> u, v = (eigenfunction(oscillator, index, digits=10) for index in (0, 2))
+    >>> print(matrix_element(u, "x^2", v))  # 1/√2
+    0.7071067812
+    """
+    for each in (u, v):
+        if not isinstance(each, Eigenfunction):
+            raise ProblemError(f"matrix_element(u, f, v) takes u and v from eigenfunction(), not {quoted(each)}")
+    with precision(BOUND_BITS):
+        require_same_weight(u._shooter.domain, v._shooter.domain)
+        if u.problem.first_order_term != v.problem.first_order_term:
+            raise ProblemError("u and v must share their weight, and so the term with the first derivative.")
+        parts = parts_of(read_observable(u.problem, f))
+        is_real = all(has_only_real_constants(part.formula) for part in parts)
+        is_real &= u is v or (u._shooter.is_real and v._shooter.is_real)
+        points = _singular_points(parts, [end for each in (u, v) for end in each._shooter.domain.tails])
+
+    def compute(attempts: list[Attempt], bits: int) -> Integral:
+        first, second = attempts[0], attempts[-1]
+        value, tails = inner_product(first.profile, parts, second.profile, bits)
+        scale = acb(first.scale).conjugate() * second.scale
+        return Integral(value * scale, tails * abs(scale))
+
+    evaluators = [u._evaluator] if u is v else [u._evaluator, v._evaluator]
+    try:
+        return accurate_integral(evaluators, compute, min(u.digits, v.digits), is_real, points)
+    except Divergence as error:
+        raise ProofError(f"f = {quoted(f)}: {error}") from None
+
+
+def _singular_points(parts: Sequence[Part], tails: list[Tail]) -> list[arb]:
+    """Where f is not analytic, short of the tails. A barrier gives no bound there, so the shots should reach them."""
+    pieces = (Piece(part.start, part.end, part.formula, sp.S.Zero, sp.S.Zero, sp.S.One) for part in parts)
+    points = {piece.point(side) for piece in pieces for side in (LEFT, RIGHT) if side not in piece.analytic_sides}
+    return [real_ball(point) for point in points - {end.point for end in tails} if not point.is_infinite]
+
+
 def solution(problem: Problem, lam: Any, *, digits: int = 30) -> Solution:
     """The solution u(·, λ) that meets the left condition, for a real or complex number λ, or for all of a ball.
 
@@ -182,7 +269,3 @@ def _vanishes(end: End, derivative: bool) -> bool:
         return end.is_neumann and end.side in end.piece.analytic_sides if derivative else end.is_dirichlet
     with precision(BOUND_BITS):
         return isinstance(end, FrobeniusEnd) and end.exponent is not None and real_ball(end.exponent) > derivative
-
-
-def _wanted(digits: int) -> int:
-    return bits_for(digits) + 4

@@ -13,9 +13,10 @@ from spps_mp.balls.precision import BOUND_BITS, precision
 from spps_mp.eigenfunctions.refining import refined
 from spps_mp.errors import ProblemError, ProofError
 from spps_mp.problem import Problem
+from spps_mp.proof.eigenfunctions.integrands import Divergence
 from spps_mp.proof.eigenfunctions.matching import matched, shot_from_left
-from spps_mp.proof.eigenfunctions.norms import squared_norm
 from spps_mp.proof.eigenfunctions.pointwise import Profile
+from spps_mp.proof.eigenfunctions.products import squared_norm
 from spps_mp.proof.equation.domain import Domain, domain_of
 from spps_mp.proof.equation.ends import RegularEnd, Tail
 from spps_mp.proof.plan import LEFT, RIGHT, ChartName, Cut, WeylCut
@@ -31,9 +32,9 @@ from spps_mp.search.weyl_cuts import weyl_cuts, weyl_point
 from spps_mp.spectrum.phi import as_ball
 
 # Depths into a tail, as the number of bits by which u² has fallen.
-_DEPTHS = (48, 150, 400, 900, 1600, 2700, 4500, 7000, 11_000, 18_000, 30_000)
+DEPTHS = (48, 150, 400, 900, 1600, 2700, 4500, 7000, 11_000, 18_000, 30_000)
 UNDERFLOW_DEPTH = 4500
-MAX_DEPTH = _DEPTHS[-1]
+MAX_DEPTH = DEPTHS[-1]
 _LONG = 64
 _MOST_GROWTH = 10  # in one step, so that a solution may be evaluated anywhere inside it
 
@@ -104,12 +105,12 @@ class LeftShooter:
 
 
 class EigenShooter:
-    """An eigenfunction: of unit norm if `is_unit`, else starting as the solution of `LeftShooter` does."""
+    """An eigenfunction: of unit norm ("l2"), starting as that of `LeftShooter` ("left"), or of "any" size."""
 
     is_exact = True
 
-    def __init__(self, problem: Problem, choice: Eigenvalue | int, is_unit: bool, bits: int) -> None:
-        self.problem, self.is_unit = problem, is_unit
+    def __init__(self, problem: Problem, choice: Eigenvalue | int, normalization: str, bits: int) -> None:
+        self.problem, self.normalization = problem, normalization
         self.domain = domain_of(problem).with_principal_end(LEFT).with_principal_end(RIGHT)
         self._answer, self._row = refined(problem, choice, _digits_for(bits))
         self.is_real = self.domain.is_real and isinstance(self.eigenvalue.ball, arb)
@@ -133,7 +134,7 @@ class EigenShooter:
         if self.eigenvalue.index is None:
             is_tail = isinstance(self.domain.end(side), Tail)
             return weyl_point(self.domain, side, Disk(acb(self.eigenvalue.ball), arb(0)), depth) if is_tail else None
-        if side == LEFT and not self.is_unit:
+        if side == LEFT and self.normalization == "left":
             return None
         if depth not in self._cuts:
             self._cuts[depth] = cuts_for(self.domain, self.ceiling, depth)
@@ -147,7 +148,7 @@ class EigenShooter:
             return self.domain.chart(cut.chart).position(arb(cut.t)).mid()
 
     def _depth_of(self, side: int, x: arb, most: int) -> int | None:
-        for depth in _DEPTHS[: _DEPTHS.index(most) + 1]:
+        for depth in DEPTHS[: DEPTHS.index(most) + 1]:
             if (x <= self._edge(side, depth)) if side > 0 else (x >= self._edge(side, depth)):
                 return depth
         return None
@@ -159,12 +160,19 @@ class EigenShooter:
             raise ProofError("the eigenfunction cannot be followed that far out. Ask for a nearer point.") from None
         return self._edge(-1, left), self._edge(1, right)
 
+    def edges(self, depth: int) -> tuple[arb, arb]:
+        """The range to shoot over, for both tails to be that deep."""
+        try:
+            return self._edge(LEFT, depth), self._edge(RIGHT, depth)
+        except NoBarrier:
+            raise ProofError("the eigenfunction cannot be followed far enough out. Ask for fewer digits.") from None
+
     def bulk(self) -> tuple[arb, arb]:
         """Where the tails begin; infinite on a finite side that is not cut."""
         return self._bulk_edge(LEFT), self._bulk_edge(RIGHT)
 
     def _bulk_edge(self, side: int) -> arb:
-        edge = self._edge(side, _DEPTHS[0])
+        edge = self._edge(side, DEPTHS[0])
         if edge.is_finite() or not self.domain.end(side).point.is_infinite:
             return edge
         number, sigma = landscape_of(self.domain).settling_point(side, abs(complex(self.eigenvalue)))
@@ -189,7 +197,7 @@ class EigenShooter:
             if shot is None:
                 return None
             profile = Profile(shot)
-            scale = self._phase(profile) / self.norm(profile, bits) if self.is_unit else arb(1)
+            scale = self._phase(profile) / self.norm(profile, bits) if self.normalization == "l2" else arb(1)
         return Attempt(profile, bits, scale, low, high) if scale.is_finite() else None
 
     def _phase(self, profile: Profile) -> Ball:
@@ -203,7 +211,12 @@ class EigenShooter:
 
     def norm(self, profile: Profile, bits: int) -> arb:
         with precision(bits + 64):
-            return squared_norm(profile, bits).sqrt()
+            try:
+                return squared_norm(profile, bits).sqrt()
+            except Divergence as error:
+                raise ProofError(
+                    f"the norm of u is not proved finite at {error.point}. Take normalization='left'."
+                ) from None
 
 
 def _digits_for(bits: int) -> int:

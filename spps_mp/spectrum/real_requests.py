@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import lru_cache, partial
 from typing import TypeVar
 
@@ -17,6 +18,7 @@ from spps_mp.proof.counting.sturm import Count
 from spps_mp.proof.equation.domain import Domain
 from spps_mp.search.counting import Counter
 from spps_mp.search.indexed import IndexedSearch
+from spps_mp.spectrum.edge import counted_edge
 from spps_mp.spectrum.messages import bound_states_ran_out, continuum_clause, resonance_advice
 from spps_mp.spectrum.request import MAX_COUNT, MAX_INDEX, Request
 
@@ -53,6 +55,17 @@ class IndexedSolver:
     def count_below(self, value: sp.Expr) -> int:
         point = real_ball(value)
         return self._prove(lambda: self._find_around(point, 0), lambda facts: facts.count_below(point))
+
+    def bound_states(self) -> Answer:
+        try:
+            edge, count = counted_edge(self.domain, self.counter)
+        except ProofError as error:
+            with suppress(ProofError):  # the levels that are clear of the edge are still of use
+                self._find(range(_PARTIAL_COUNT))
+            raise ProofError(str(error), self._evidence().by_index(self._brackets).eigenvalues) from None
+        if count.count > MAX_COUNT:
+            raise ProblemError(f"there are {count.count} bound states; the limit is {MAX_COUNT}. Ask for indices.")
+        return self._prove(lambda: self._find(range(count.count)), lambda facts: facts.all_below(edge, count))
 
     def _prove(self, search: Callable[[], None], conclude: Callable[[IndexedEvidence], Result]) -> Result:
         """The kernel alone says whether the search found enough. If not, the search knows best why."""

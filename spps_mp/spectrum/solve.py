@@ -18,7 +18,7 @@ from spps_mp.search.indexed import search_precision
 from spps_mp.spectrum.complex_requests import UnindexedSolver
 from spps_mp.spectrum.messages import sign_advice
 from spps_mp.spectrum.real_requests import IndexedSolver, lowest_count
-from spps_mp.spectrum.request import Request, check_problem, finite_number, request_for
+from spps_mp.spectrum.request import MAX_DIGITS, Request, check_problem, finite_number, request_for, whole_number
 
 _DEFAULT_DIGITS = 30
 
@@ -58,6 +58,30 @@ def eigenvalues(
                 eigenvalues, problem, wanted, digits=digits, workers=workers, executor=executor, progress=progress
             )
     return Spectrum(problem, solve(problem, request, progress).eigenvalues, request.digits)
+
+
+def bound_states(problem: Problem, *, digits: int = _DEFAULT_DIGITS, progress: bool = False) -> Spectrum:
+    """All eigenvalues below the continuous spectrum, proved complete up to its edge. There may be none.
+
+    Raises ProblemError if the problem has no indices, no continuous spectrum or infinitely many bound states, and
+    ProofError if the edge is not known exactly or a resonance lies at it.
+
+    >>> bound_states(Problem(q="-8.75 sech(x)^2", interval=("-oo", "oo"))).to_numpy().tolist()
+    [-6.25, -2.25, -0.25]
+    """
+    check_problem(problem)
+    digits = whole_number(digits, "digits", 1, MAX_DIGITS)
+    if not has_indices(problem):
+        raise ProblemError(
+            "bound states need a problem with indices: real and self-adjoint, with r0 >= 0 and no r1. "
+            "Ask for the eigenvalues in a disk instead, with a radius and a center."
+        )
+    with precision(search_precision(digits)):
+        try:
+            answer = IndexedSolver(domain_of(problem), digits, progress).bound_states()
+        except ProofError as error:
+            raise ProofError(str(error), Spectrum(problem, error.partial or [], digits)) from None
+    return Spectrum(problem, answer.eigenvalues, digits)
 
 
 def solve(problem: Problem, request: Request, progress: bool = False) -> Answer:

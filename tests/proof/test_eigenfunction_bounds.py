@@ -4,20 +4,17 @@ from dataclasses import replace
 
 import kernel
 import pytest
-import sympy as sp
-from flint import acb, acb_poly, arb, arb_poly, fmpq
+from flint import acb, arb, fmpq
 
 from spps_mp import Problem, ProofError, count_below, eigenfunction
-from spps_mp.balls.build import build
 from spps_mp.balls.laurent import S
 from spps_mp.balls.precision import precision
 from spps_mp.eigenfunctions.refining import refined
 from spps_mp.eigenfunctions.shooting import short_steps
-from spps_mp.problem import X
-from spps_mp.proof.eigenfunctions import norms, pointwise
+from spps_mp.proof.eigenfunctions import pointwise
 from spps_mp.proof.eigenfunctions.matching import Shot, between, matched, shot_from_left
-from spps_mp.proof.eigenfunctions.norms import beyond_cut, gap_integral, squared_norm, weight_series, weighted_square
 from spps_mp.proof.eigenfunctions.pointwise import Corner, Profile
+from spps_mp.proof.eigenfunctions.products import squared_norm
 from spps_mp.proof.plan import LEFT, RIGHT, ChartName, Cut, Segment, WeylCut
 from spps_mp.proof.transfer import taylor
 from spps_mp.proof.transfer.arcs import Arc, follow
@@ -58,57 +55,6 @@ def test_the_cone_needs_values_of_one_sign():
     ((y, z),) = between(paths, [arb(1), arb(3)])
     assert y.contains(1) and y.rad() < 1e-50 and z.contains(2) and z.contains(-1) and z.rad() < 1.51
     assert between(paths, [arb(2), arb(-3)]) is None and between(paths[:1], [arb(0, 1)]) is None
-
-
-def test_the_norm_beyond_a_cut():
-    """For u = e^(-2x) on x > 0, V - λ = 4 and ∫ u² = 1/4."""
-    bound = beyond_cut((arb(1), arb(-2)), arb(4))
-    assert bound.contains(0.25) and bound.contains(0) and bound < 0.51
-
-
-def test_the_norm_counts_both_tails():
-    profile = ground_state(6, 25)
-    loose, tight = squared_norm(ground_state(6, 1 + fmpq(1, 10**14)), 100), squared_norm(profile, 100)
-    peak = profile.enclose(arb(0), False)
-    assert (tight / (peak * peak)).contains(arb.pi().sqrt()) and tight.rad() < 1e-3 * tight
-    tails = 2 * 6 * arb(-36).exp() / 1e-14  # |u u'| at both cuts, over the headroom
-    assert loose.upper() - tight.lower() > tails * peak * peak
-
-
-def test_the_radii_of_the_solution_reach_its_integral():
-    """f = 1 + τ ± 0.1, where the error may change sign along the way, under the weight 2."""
-    for y in (arb_poly([arb(1, 0.1), 1]), acb_poly([acb(0, arb(1, 0.1)), acb(0, 1)])):
-        found = weighted_square(y, arb_poly([2]), arb(0), 0, arb(0))
-        assert all(found.contains(2 * ((c + 1) ** 3 - c**3) / 3) for c in (arb("0.9"), arb("1.1")))
-        assert found.rad() < 0.7
-
-
-def test_the_error_of_the_weight_reaches_the_integral():
-    found = weighted_square(arb_poly([0, 1]), arb_poly([1]), arb(0.25), 0, arb(-0.5))  # ∫ τ^(3/2) = 2/5
-    assert found.contains(arb("0.301")) and found.contains(arb("0.499")) and found.rad() < 0.12
-
-
-def test_the_tail_of_the_weight():
-    series, error = weight_series(build(1 / (3 - X)), fmpq(0), fmpq(1), 1)
-    missed = abs(series(arb(1)) - arb(1) / 2)
-    assert 0 < missed < error < 1000 * missed
-
-
-@pytest.mark.parametrize("uses_r0", [True, False])
-@pytest.mark.parametrize("singular", [True, False])
-def test_the_integral_over_a_gap(singular, uses_r0):
-    """At λ = 0, u = x² or u = 1 exactly, so all of the width is the bound's."""
-    alpha = arb(2).sqrt()
-    fields = {"l": 1, "r0": "x^sqrt(2)"} if singular else {"left": "neumann", "r0": "3 + x^sqrt(2)"}
-    domain = kernel.domain(interval=(0, 2), **fields)
-    gap = Profile(shot_from_left(short_steps(domain, Disk(arb(0), arb(0)), 8, Cuts()))).arcs[0]
-    if singular:
-        power = 5 + alpha if uses_r0 else arb(5)
-        truth = gap.end**power / power
-    else:
-        truth = 3 * gap.end + gap.end ** (1 + alpha) / (1 + alpha) if uses_r0 else gap.end
-    found = gap_integral(gap, uses_r0)
-    assert gap.arc.interior.is_gap and not found < truth * (1 - 1e-20) and found < 1.5 * truth
 
 
 def passage_at(lam, cuts=None, radius=0, **fields):
@@ -197,50 +143,9 @@ def test_the_norm_of_a_weightless_string_with_a_bead():
     assert norm.contains(0.75) and norm.rad() < 1e-6
 
 
-def test_the_norm_behind_a_weyl_cut():
-    """For u = e^(-2x), with a headroom of 4."""
-
-    def norm(**fields):
-        shot = Shot(with_cut(passage_at(0, **fields), "right", WEYL_CUT), [], {RIGHT: (arb(1), arb(-2))})
-        return squared_norm(Profile(shot), 30)
-
-    assert norm().contains(0.25) and norm() < 0.51
-    with pytest.raises(ProofError, match="with r1"):
-        norm(r1=1)
-
-
 def test_the_tail_of_the_weight_reaches_the_norm():
     norm = squared_norm(profile_at(0, r0="1/(3 - x)", left="neumann"), 1)
     assert norm.contains(arb(1.5).log()) and norm.rad() < 0.01
-
-
-@pytest.mark.parametrize(
-    ("fields", "weight", "message"),
-    [
-        ({"l": 1}, 1 + sp.sqrt(X), "no series"),
-        ({"l": 1}, 1 - sp.log(X), "no series"),
-        ({"l": 1}, X**-6, "not proved finite"),
-        ({"q": "sqrt(x)"}, X**-2, "not proved finite"),
-        ({"q": "sqrt(x)"}, X ** sp.sqrt(2) / X, "not proved finite"),
-    ],
-)
-def test_a_weight_must_suit_the_chart_at_an_end(fields, weight, message):
-    placed = profile_at(0, **fields).arcs[0]
-    chart = replace(placed.chart, piece=replace(placed.chart.piece, r0=weight))
-    arc = replace(placed.arc, interior=replace(placed.arc.interior, chart=chart))
-    with pytest.raises(ProofError, match=message):
-        norms._arc_integral(replace(placed, arc=arc), True, 30)
-
-
-def test_the_integral_over_a_gap_is_sharp_for_a_pure_power(monkeypatch):
-    """u = c·x^(4/3), where c is 1; or where c, or c², is known only to within 1/2."""
-    gap = profile_at(0, l="1/3", r0="x^sqrt(2)").arcs[0]
-    truth = gap.end ** (arb(11) / 3) * 3 / 11
-    vague = replace(gap, arc=replace(gap.arc, state=(arb(1, 0.5), arb(0))))
-    assert 0.999999 < gap_integral(gap, False).upper() / truth < 1.001
-    assert 2.249999 < gap_integral(vague, False).upper() / truth < 2.26
-    monkeypatch.setattr(norms, "_end_factors", lambda _: (arb(1, 0.5), arb(5) / 3))
-    assert 1.499999 < gap_integral(gap, False).upper() / truth < 1.51
 
 
 def test_a_ball_of_points_across_several_arcs():

@@ -136,13 +136,13 @@ class Profile:
         state = [entry.union(arb(0)) for entry in self.shot.cut_states[side]]
         for number in range(cut.chart.piece, self.domain.end(side).number + side, side):
             chart = self.domain.chart(cut.chart._replace(piece=number))
-            start, end = (_place(chart.piece.point(each)) for each in (LEFT, RIGHT))
+            start, end = (place(chart.piece.point(each)) for each in (LEFT, RIGHT))
             if not (high < start or low > end):
                 at = _measure(chart, *_overlap(low.union(high), start, end))
                 yield _combined(chart, physical_factors(chart, derivative), at, state)
 
 
-def _place(point: sp.Expr) -> arb:
+def place(point: sp.Expr) -> arb:
     return arb("inf" if point == sp.oo else "-inf") if point.is_infinite else real_ball(point)
 
 
@@ -152,7 +152,7 @@ def _placed(arc: Arc) -> PlacedArc:
     if not interior.is_gap:
         outer, inner = sorted([outer, inner])
     is_from_end = interior.is_gap or (bool(chart.name.side) and chart.power is not None and outer == 0)
-    first = _place(chart.piece.point(chart.name.side)) if is_from_end else chart.position(arb(outer))
+    first = place(chart.piece.point(chart.name.side)) if is_from_end else chart.position(arb(outer))
     return PlacedArc(arc, *(first, chart.position(arb(inner)))[:: chart.system.direction])
 
 

@@ -1,0 +1,116 @@
+"""The integral of a product of analytic functions, from polynomial models. docs/proofs/eigenfunctions.md derives it."""
+
+from dataclasses import dataclass
+from functools import reduce
+from operator import mul
+
+import sympy as sp
+from flint import acb, acb_poly, acb_series, arb, fmpq
+
+from spps_mp.balls.constants import real_ball
+from spps_mp.balls.covering import cover_disk
+from spps_mp.balls.exact import power_of_two, square, to_fmpq
+from spps_mp.balls.functions import NOT_ANALYTIC
+from spps_mp.balls.nodes import Composition, Constant, Node, Power, Variable
+from spps_mp.balls.precision import BOUND_BITS, precision
+from spps_mp.errors import ProofError
+from spps_mp.proof.transfer.bounds import cauchy_tail
+
+_REACH = fmpq(5, 2)
+_MAX_CELLS = 5000
+
+
+@dataclass(eq=False)
+class Modelled(Node):
+    """A model at τ = (inner - center)/step. Each value holds for every fixed choice of its coefficients."""
+
+    model: acb_poly
+    inner: Node
+    center: fmpq
+    step: fmpq
+    is_affine: bool
+    """True only if `inner` is of degree 1."""
+
+    def value(self, t: acb) -> acb:
+        tau = (self.inner.value(t) - self.center) / self.step
+        return self.model(tau) if tau.is_finite() else NOT_ANALYTIC
+
+    def series(self, t: acb_series) -> acb_series:
+        tau = (self.inner.series(t) - self.center) / self.step
+        first, *rest = tau.coeffs() or [acb(0)]
+        return acb_series(self.model(acb_poly([first, 1])).coeffs())(acb_series([0, *rest], prec=tau.prec))
+
+
+def product_integral(nodes: list[Node], low: arb, high: arb, bits: int, power: sp.Expr = sp.S.Zero) -> acb:
+    """Holds ∫ t^power·Π nodes dt between any two points of the balls, aiming at a relative error of 2^-bits.
+
+    Assumes low ≤ high for those points; with a power, also low > 0, or low = 0 exactly and power > -1. Raises
+    ProofError unless the nodes are proved analytic on the way.
+    """
+    factors = [*nodes, Power(Variable(), Constant(power))] if power != 0 else nodes
+    with precision(BOUND_BITS):
+        samples = [acb(low + (high - low) * arb(k).log() / 3) for k in (2, 5, 19)]
+        sizes = [reduce(arb.max, (abs(node.value(t)).mid() for t in samples)) for node in factors]
+    tolerances = [size * power_of_two(-bits - 8) for size in sizes]
+    total, pending = acb(0), [(low, high)]
+    for _ in range(_MAX_CELLS):
+        low, high = pending.pop()
+        is_first = low.is_zero() if power != 0 else all(_is_expanded_at(node, low) for node in nodes)
+        middle, half = (low, high - low) if is_first else ((low + high) / 2, (high - low) / 2)
+        models: list[acb_poly] = []
+        for node, tolerance in zip(nodes if is_first else factors, tolerances, strict=False):
+            if (model := model_of(node, middle, half, tolerance, bits)) is None:
+                pending += [(low, cut := (low + high) / 2), (cut, high)]
+                break
+            models.append(model)
+        else:
+            product = reduce(mul, models)
+            total += power_integral(product, real_ball(power), half) if is_first else half * cell_integral(product)
+        if not pending:
+            return total
+    raise ProofError("the integrand varies too fast, or is not proved analytic, on a part of the interval.")
+
+
+def _is_expanded_at(node: Node, t: arb) -> bool:
+    """Whether it is a polynomial about that point already, which would be costly to move."""
+    if isinstance(node, Modelled):
+        return node.is_affine and node.inner.value(acb(t)) == node.center
+    return isinstance(node, Constant)
+
+
+def cell_integral(model: acb_poly) -> acb:
+    """Over -1 ≤ τ ≤ 1. No power of τ changes sign on either half, so the coefficients may vary with τ."""
+    primitive = model.integral()
+    return primitive(acb(1)) - primitive(acb(-1))
+
+
+def power_integral(model: acb_poly, power: arb, end: arb) -> acb:
+    """Of t^power·model(t/end), from 0 to `end`."""
+    return end ** (power + 1) * sum((term / (power + k + 1) for k, term in enumerate(model.coeffs())), acb(0))
+
+
+def model_of(node: Node, middle: arb, half: arb, tolerance: arb, bits: int) -> acb_poly | None:
+    """Of node(middle + half·τ), at the real |τ| ≤ 1 where that holds; None if one within the tolerance is too long."""
+    if isinstance(node, Constant):
+        return acb_poly([node.ball()])
+    if isinstance(node, Modelled) and node.is_affine:
+        start, slope = node.inner.taylor(acb(middle), acb(half), 2)
+        return node.model(acb_poly([(start - node.center) / node.step, slope / node.step]))
+    with precision(BOUND_BITS):
+        values = node.value(acb(middle + half * arb(0, 1)))
+        if values.is_finite() and (not half > 0 or values.rad() < tolerance):
+            return acb_poly([values])
+        center = arb(middle).mid()
+        radius = (half * _REACH + middle.rad()).abs_upper()
+        if not (ranges := cover_disk([node], to_fmpq(center), to_fmpq(radius))):
+            return None
+        wanted = (ranges[0].size / tolerance).log() / arb(_REACH).log()
+        if not wanted < 3 * bits // 2 + 64:
+            return None
+    terms = max(1, int(wanted.mid().ceil().unique_fmpz() or 1))
+    error = cauchy_tail(ranges[0].size, arb(1 / _REACH), terms)
+    return acb_poly(node.taylor(acb(middle), acb(half), terms)) + square(error)
+
+
+def composed(outer: Node | None, inner: Node) -> list[Node]:
+    return [Composition(outer, inner)] if outer else []

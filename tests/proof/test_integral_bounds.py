@@ -78,6 +78,7 @@ def test_a_solution_in_another_variable():
     truth = (acb_poly([1, 0, 1]) ** 10).integral()(acb(1))
     assert product_integral([curved], arb(0), arb(1), 20).contains(truth)
     assert not Modelled(acb_poly([1]), build(1 / X), fmpq(0), fmpq(1), False).value(acb(0)).is_finite()
+    assert not quadrature._is_expanded_at(curved, arb(0))
     straight = Modelled(model, build(X), fmpq(1, 2), fmpq(1), True)
     assert product_integral([straight], arb(0), arb(1), 20).overlaps((acb(1.5) ** 11 - acb(0.5) ** 11) / 11)
 
@@ -91,11 +92,12 @@ def test_a_solution_in_another_variable():
         ({"l": 1, "r0": "x^sqrt(2)"}, "x**-4", lambda: arb(1)),
         ({"left": "neumann", "r0": "3 + x^sqrt(2)"}, "x**-Rational(15, 16)", lambda: arb(16)),
         ({"left": "neumann"}, "log(1 - x)", lambda: arb(-1)),
+        ({"left": (1, -1)}, "log(x)", lambda: arb(-29) / 18),
         ({"left": "neumann", "interval": ("pi", "pi + 1")}, "1/sqrt(x - pi)", lambda: arb(2)),
     ],
 )
 def test_integrals_up_to_a_singular_end(fields, formula, truth):
-    """At λ = 0, u is x² or 1."""
+    """At λ = 0, u is x², 1 or 1 + x."""
     found = over(profile_at(0, **fields), formula, 8)
     assert found.contains(truth()) and found.rad() < 0.01
 
@@ -280,6 +282,8 @@ def test_an_envelope_on_balls_and_across_joints():
     assert envelopes(parts, acb(1), 2 * ONE, 40)[0].exponent(acb(0)).overlaps(-3.5)
     assert not second.exponent(acb(arb("nan"))).is_finite()
     (singular,) = envelopes([Part(ZERO, ONE, 1 / X)], acb(1), ONE, 20)
+    assert envelopes(parts, acb(1), ZERO, 40)[0].exponent(acb(arb(0.25, 0.125))).contains(arb(0.375) ** 2 / 2)
+    assert first.exponent(acb(0.5, 0.5)).contains(acb(0, 0.25))
     assert not singular.exponent(acb(0)).is_finite() and not singular.exponent(acb(-1)).is_finite()
     with pytest.raises(ProofError, match="not integrated across"):
         envelopes([parts[0], Part(ONE, 2 * ONE, sp.sqrt(X - 1))], acb(1), ZERO, 20)
@@ -352,6 +356,7 @@ def family(value=0, **fields):
         ("1/2", {"q": "(x < k) + 2*(x < 1/2)"}, "meet at x = 1/2"),
         (0, {"q": "k/x", "interval": (-1, 1)}, "just above its value the problem fails: q has a pole"),
         (0, {"q": "sqrt((x - 1/2)^2 + k^2)"}, "not proved smooth in it"),
+        (1, {"q": "(x > 1/2)*sin(k/(x - 1/2)^2)"}, "not proved small"),
         ("oo", {"q": "x", "interval": (0, "k")}, "must be a finite number"),
         ("x^2", {"q": "k"}, "must be a finite number"),
         (1, {"q": "k*floor(x)", "interval": (0, "oo")}, "switch without end"),
@@ -362,15 +367,24 @@ def test_what_is_no_smooth_family(value, fields, message):
         family(value, **fields)
 
 
-def test_a_breakpoint_must_be_steady(monkeypatch):
-    seen = []
-    monkeypatch.setattr(families, "require_steady", lambda end, lam: seen.append((end.point, end.side)))
-    family(7, q="k*(x > 1/2)")
-    assert seen == [(HALF, RIGHT), (HALF, LEFT)]
+def test_one_side_may_not_have_more_than_the_other():
+    short = Family((varying(),), (), (), False, True)
+    with pytest.raises(ProofError, match="kink"):
+        families._require_equal(short, replace(short, rows=(((ONE,), (), (), ()),)))
+
+
+def test_a_seal_stays_on_a_constant_that_the_parameter_does_not_touch():
+    (piece,) = family(2, q="k*x + besselj(0, 2.404826)").pieces
+    assert any(hasattr(atom, "call") for atom in piece.q.atoms())
+
+
+def test_distances_as_places_on_the_piece():
+    assert Frame(kernel.piece(), RIGHT).sigmas(arb(0.25), arb(0.5)) == (0.5, 0.75)
+    assert stretches_of(Factor(behind(arb(1), arb(-2))))[0][0].distances is None
 
 
 def test_a_family_keeps_the_joints_that_matter():
-    for q in ("k*DiracDelta(x - 1/2) + (x > 3/4)", "k + cbrt((x - 1/2)^2) + (x > 3/4)"):
+    for q in ("k*DiracDelta(x - 1/2) + (x > 3/4)", "k + cbrt((x - 1/2)^2 + (x - 1/2)^4) + (x > 3/4)"):
         assert [piece.end for piece in family(1, q=q).pieces][:2] == [HALF, 3 * HALF / 2]
 
 
@@ -408,6 +422,22 @@ def test_the_slope_needs_the_ends_of_the_family():
         slope((varying(q="sin((1 + e)/x**2)"),), ground_state())
     with pytest.raises(ProofError, match="r1/p analytic"):
         slope((replace(varying(), r1=sp.sqrt(X)),), ground_state())
+
+
+@pytest.mark.parametrize(
+    ("fields", "truth"),
+    [
+        ({"p": "1 + k"}, 1),
+        ({"r0": "1 + k"}, -1),
+        ({"r1": "k*x"}, 0.5),
+        ({"r0": "1 + k*DiracDelta(x - 1/2)"}, -2),
+        ({"left": (1, "k")}, 2),
+    ],
+)
+def test_each_term_of_greens_identity(fields, truth):
+    """For u = sin πx, in units of λ = π²."""
+    found = sensitivities.eigenvalue_slope(family(0, **fields), ground_state(), 30).value / arb.pi() ** 2
+    assert found.contains(truth) and found.rad() < 1e-6
 
 
 def test_the_slope_tells_how_much_of_its_radius_is_from_the_tails():

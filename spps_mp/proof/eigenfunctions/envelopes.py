@@ -34,9 +34,9 @@ class Envelope(Node):
     def exponent(self, t: acb) -> acb:
         """G, which is not finite unless it is proved analytic on the ball."""
         x = min(max(t.real.mid(), self.limits[0].mid()), self.limits[1].mid())
-        if not (t.is_finite() and self.slope.value(t.union(acb(x))).is_finite()):
+        if not self.slope.value(acb(x)).is_finite():
             return NOT_ANALYTIC
-        point, value = self._known_near(x, 4 * (t - x).abs_upper())
+        point, value = self._known_near(x, 4 * abs(t - x))
         return value + (t - point) * self.slope.value(t.union(acb(point)))
 
     def _known_near(self, x: arb, distance: arb) -> tuple[arb, acb]:

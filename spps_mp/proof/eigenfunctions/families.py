@@ -133,7 +133,7 @@ def _read(shifted: Domain, mark: dict[sp.Expr, sp.Expr], domain: Domain) -> Fami
     """The domain, with a nudge in place of the mark. Its points still move."""
 
     def lifted(expr: sp.Expr) -> sp.Expr:
-        while sealed := {atom: atom.call for atom in expr.atoms() if hasattr(atom, "call") and _is_marked(atom)}:
+        while sealed := {atom: atom.call for atom in expr.atoms() if hasattr(atom, "call") and _is_marked(atom.call)}:
             expr = expr.xreplace(sealed)
         roots = {root: path(root) for root in expr.atoms(IsolatedRoot) if _is_marked(root)}
         _require_analytic_constants(expr := expr.xreplace(roots).xreplace(mark))

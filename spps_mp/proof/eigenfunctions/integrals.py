@@ -187,7 +187,7 @@ def _in_frame(frame: Frame, cell: _Cell, low: arb, high: arb, bits: int) -> acb:
 def _in_root(cell: _Cell, bits: int) -> acb | None:
     """Term by term in t = S^(1/d), if everything is a power of t times a series in it; else None."""
     frame, pair, near, far = cell[:4]
-    if any(each.chart.power is None for each in pair) or not (near.is_zero() or near > 0):
+    if not (near.is_zero() or near > 0):
         return None
     variables = [_variable(each.chart, frame) for each in pair] + [moved(X, None, frame)] * bool(cell.envelope)
     total = acb(0)

@@ -1,8 +1,8 @@
 """How to cross the interval, as plain data. The kernel believes none of it: a bad plan gives wide balls or an error."""
 
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
-from flint import fmpq
+from flint import acb, arb, fmpq
 
 LEFT, RIGHT = -1, 1
 
@@ -30,6 +30,36 @@ class Segment(NamedTuple):
     is_centered: bool = False
     """Expand about the midpoint, and not about the left end."""
     clears_denominator: bool = False
+
+
+class PhaseSegment(NamedTuple):
+    """A part of a `Phase`. `reach` and `terms` are as for a `Segment`, but serve the coefficients alone."""
+
+    low: fmpq
+    high: fmpq
+    reach: fmpq
+    terms: int
+    guess: tuple[Any, ...]
+    """W by powers of ε - 1, each a polynomial in τ, which runs from -1 to 1."""
+
+
+class Phase(NamedTuple):
+    """Cross by a guess ω = √(unit/ε)·W at the rate of oscillation, where ε = (center - pole)/(λ - pole)."""
+
+    chart: ChartName
+    segments: tuple[PhaseSegment, ...]
+    center: arb | acb
+    pole: arb | acb
+    unit: arb | acb
+    bits: int
+
+    @property
+    def low(self) -> fmpq:
+        return self.segments[0].low
+
+    @property
+    def high(self) -> fmpq:
+        return self.segments[-1].high
 
 
 class Gap(NamedTuple):
@@ -77,12 +107,13 @@ class WeylCut(NamedTuple):
     """How many of the outermost steps it takes to tell the slope roughly."""
 
 
+Step = Segment | Phase | Gap
 Start = Series | Gap | Cut | WeylCut | None
 """How an end is reached. None is a regular end itself."""
 
 
 class Plan(NamedTuple):
     left: Start
-    steps: tuple[Segment | Gap, ...]
+    steps: tuple[Step, ...]
     """In order of x."""
     right: Start

@@ -20,6 +20,7 @@ _FIRST_BITS = 24
 _NUDGES = (0, 0.31, -0.43, 0.67, -0.79, 0.19, -0.13, 0.53, -0.59)
 _EDGE_BITS = (32, 160)
 _MAX_PROBES = 400
+_HIGH_INDEX = 1000
 _SEGMENTS_NEAR_CONTINUUM = 400
 _CLOSEST_TO_CONTINUUM = 2**-44
 """In units of the spacing of the eigenvalues."""
@@ -91,7 +92,9 @@ class Counter:
     def count_near(self, value: arb, slack: arb, most_segments: int = MAX_SEGMENTS) -> Count:
         """A count within `slack` of `value`."""
         close = max(0, math.ceil(math.log2(self.spacing) - log2_size(slack)) - 4)
-        close += 2 * math.ceil(math.log2(1 + min(self.landscape.phase(float(value)), 1e9)))  # errors add up
+        if self.limit is not None and any(known.count > _HIGH_INDEX for known in self.counts):
+            close = 0  # the levels crowd together there, and the slack is in proportion
+        close += 2 * math.ceil(math.log2(1 + min(self.landscape.phase(float(value)), 1000)))  # errors add up
         for attempt, nudge in enumerate(_NUDGES):
             bits = self.bits * 2**attempt
             if known := self.count_at(shortened(value + slack * nudge, slack / 16), bits + close, most_segments):
@@ -118,7 +121,7 @@ class Counter:
                 return over if safe_side > 0 else under  # a cluster
             if under and not over and self._is_at_continuum(under, probes):
                 return under
-            value, slack = self._next_probe(under, over, turns, probes)
+            value, slack = self._by_power_law(under, over, turns) or self._next_probe(under, over, turns, probes)
             if over or not under or self.limit is None:
                 self.count_near(value, slack)
                 continue
@@ -128,7 +131,7 @@ class Counter:
                     slack,
                     _SEGMENTS_NEAR_CONTINUUM
                     + 10 * len(self.domain.pieces)
-                    + 3 * round(self.landscape.phase(float(value))),
+                    + 3 * round(min(self.landscape.phase(float(value)), 1000)),
                 )
             except ProofError:
                 self._setbacks += 1
@@ -139,7 +142,25 @@ class Counter:
             return False
         if probes > 1 and self.edge_count:
             return self._setbacks > 1 or known.count >= self.edge_count.count
-        return self._setbacks > 1 or self.limit.lower() - known.value < self.spacing * _CLOSEST_TO_CONTINUUM
+        is_close = self.limit.lower() - known.value < self.spacing * _CLOSEST_TO_CONTINUUM
+        return self._setbacks > 1 or (is_close and known.count < _HIGH_INDEX)
+
+    def _by_power_law(self, under: Count | None, over: Count | None, turns: float) -> tuple[arb, arb] | None:
+        """For a high index, which floats cannot resolve: the secant through the two nearest counts, on log scales."""
+        wanted = arb(turns)
+        by_count = {known.count: known for known in self.counts if known.count > _HIGH_INDEX / 10}
+        nearest = sorted(by_count.values(), key=lambda known: abs(known.count - turns))[:2]
+        if turns < _HIGH_INDEX or len(nearest) < 2:
+            return None
+        lowest = min(known.value for known in nearest)
+        base = self.limit.lower() if self.limit is not None else min(arb(0), 2 * lowest)
+        (x, count), (other_x, other_count) = ((known.value - base, arb(known.count) + 0.5) for known in nearest)
+        power = (x / other_x).log() / (count / other_count).log()
+        offset = x * ((wanted / count).log() * power).exp()
+        guess, gap = (base + offset).mid(), abs(offset * power / wanted).mid()
+        room = [(guess - end.value) * side for end, side in ((under, 1), (over, -1)) if end]
+        is_inside = guess.is_finite() and gap > 0 and all(each > 0 for each in room)
+        return (guess, min([gap, *(each.mid() for each in room)]) / 8) if is_inside else None
 
     def _between(self, under: Count, over: Count, turns: float) -> arb:
         """By linear interpolation of the count against the WKB phase."""

@@ -45,7 +45,7 @@ class IndexedSearch:
     def run(self) -> Count | None:
         """Returns the highest count if the continuous spectrum was reached before the last wanted index."""
         for first, last in self._runs():
-            spare = 1 + (last - first) // 8 + last // 2000
+            spare = 1 + (last - first) // 8 + min(last // 2000, 2)
             high = self.counter.count_over(last, spare)
             if high.count > first:
                 top = high if high.count > last else self.counter.count_over(high.count - 1, 0)
@@ -85,8 +85,13 @@ class IndexedSearch:
 
     def _split_point(self, bracket: Bracket) -> arb | None:
         landscape, (bottom, top) = self.counter.landscape, (float(known.value) for known in bracket)
-        if bracket[1].count - bracket[0].count > _LARGEST_WINDOW:
-            return arb(landscape.level_of((landscape.phase(bottom) + landscape.phase(top)) / 2))
+        count, width = bracket[1].count - bracket[0].count, bracket[1].value - bracket[0].value
+        # Without turning points, one model of the phase serves a whole octave of indices.
+        if count > max(_LARGEST_WINDOW, 0 if self.counter.domain.tails else 1.1 * bracket[0].count):
+            middle = arb(landscape.level_of((landscape.phase(bottom) + landscape.phase(top)) / 2))
+            return middle if 10 * count > bracket[0].count else (bracket[0].value + width / 2).mid()
+        if 10 * count < bracket[0].count > _LARGEST_WINDOW:
+            return None
         if (limit := self.counter.limit) is not None and limit - bracket[1].value < abs(limit) * 1e-10:
             far, near = (limit.lower() - known.value for known in bracket)  # floats cannot tell these apart
             return (limit - (far * near).sqrt()).mid() if far > 16 * near else None
@@ -99,6 +104,8 @@ class IndexedSearch:
 
     def _first_stage(self, window: Bracket) -> int:
         """For few eigenvalues and many digits, a tiny disk about each beats one for all: its degree in λ is low."""
+        if window[0].count > 10 * _LARGEST_WINDOW and len(self._wanted_in(window)) < 3:
+            return min(self.tolerance.digits, math.ceil(math.log10(window[0].count)) + 6)
         staged = self.tolerance.digits > 40 + 25 * len(self._wanted_in(window))
         return _FIRST_STAGE_DIGITS if staged else self.tolerance.digits
 
@@ -109,7 +116,8 @@ class IndexedSearch:
                 f"the eigenvalue near {brackets[0][0].value.str(8, radius=False)} is too sensitive to enclose at any "
                 "precision tried. Ask for fewer digits."
             )
-        bits = tolerance.bits + _GUARD_BITS + extra_bits
+        # At a high index, a relative error in λ is that many times larger in the phase.
+        bits = max(tolerance.bits - (brackets[0][0].count // 64).bit_length(), 24) + _GUARD_BITS + extra_bits
         low, high = brackets[0][0].value, brackets[-1][1].value
         narrowed, stuck = [], []
         with precision(max(search_precision(digits), bits + 128)):

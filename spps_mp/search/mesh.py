@@ -1,9 +1,10 @@
 """Choosing segments, orders and precisions."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cache, lru_cache, partial
+from typing import TypeVar
 
 import sympy as sp
 from flint import acb, arb, fmpq
@@ -13,10 +14,11 @@ from spps_mp.balls.laurent import S
 from spps_mp.errors import ProofError
 from spps_mp.proof.equation.charts import MAX_CLEARED_DEGREE, Chart
 from spps_mp.proof.equation.ends import FrobeniusEnd
-from spps_mp.proof.plan import Segment, Series
+from spps_mp.proof.plan import Phase, Segment, Series, Step
 from spps_mp.proof.transfer.frobenius import series_growth, series_of
 from spps_mp.proof.transfer.models import Disk
 from spps_mp.proof.transfer.taylor import expansion, segment_growth
+from spps_mp.search.phases import PhaseGuesser, joined
 
 MAX_SEGMENTS = 12_000
 MAX_WORK = 6e9
@@ -28,6 +30,9 @@ _GUARD_BITS = 12
 _FINEST_BITS = 110
 _REACHES = [fmpq(5, 2), *(fmpq(2**k) for k in range(2, 13))]
 _START_REACHES = [fmpq(5, 4), fmpq(3, 2), fmpq(2), fmpq(3), *_REACHES[1:]]
+_PHASE_RADIANS = {True: 64, False: 32}  # from which a phase step pays, by whether a Taylor step is cheap
+
+Found = TypeVar("Found", bound=Segment | Phase)
 
 
 def _too_long() -> ProofError:
@@ -134,11 +139,33 @@ class Mesher:
         size = (height.abs_lower() + self.disk.radius * weight.abs_lower()) * arb(t) ** f1.valuation
         return float(size.abs_upper().sqrt()) * 2 * (chart.power or 1) / f1.valuation
 
-    def cover(self, chart: Chart, low: fmpq, high: fmpq) -> Iterator[Segment]:
-        """Segments from `low` to `high`, in order of x.
+    def cover(self, chart: Chart, low: fmpq, high: fmpq) -> list[Segment]:
+        """Segments from `low` to `high`, in order of x."""
+        return list(self._halve(chart, low, high, partial(self._fit, chart)))
 
-        They come from halving a fixed interval, so that other plans meet the same ones and reuse their bounds.
-        """
+    def cover_with_phases(self, chart: Chart, normal: Callable[[], Chart], low: fmpq, high: fmpq) -> list[Step]:
+        """As `cover` for a linear chart, but by phase steps, in the `normal` chart, where many radians go by."""
+        guesser = cache(lambda: PhaseGuesser(normal(), self.disk, self.bits))
+        least = _PHASE_RADIANS[_is_sparse(chart)] * (1 + self.bits / 100) * (1 if self.disk.is_point else 1.5)
+
+        def fit(low: fmpq, high: fmpq) -> Segment | Phase | None:
+            radians = abs(height_at(chart, (low + high) / 2, self.disk.center)).sqrt() * (high - low)
+            if radians > least and (run := guesser().fit(low, high)):
+                self._precision(True, 0, 0)
+                return run
+            return self._fit(chart, low, high)
+
+        if chart.has_drift or self.most_growth < math.inf:
+            return list(self.cover(chart, low, high))
+        steps: list[Step] = []
+        for step in self._halve(chart, low, high, fit):
+            last = steps[-1] if steps else None
+            both = joined(last, step) if isinstance(last, Phase) and isinstance(step, Phase) else None
+            steps[len(steps) - (both is not None) :] = [both or step]
+        return steps
+
+    def _halve(self, chart: Chart, low: fmpq, high: fmpq, fit: Callable[[fmpq, fmpq], Found | None]) -> Iterator[Found]:
+        """Steps come from halving a fixed interval, so that other plans meet the same ones and reuse their bounds."""
         size = fmpq(2) ** max(abs(low), abs(high), fmpq(1)).ceil().bit_length()
         while size >= 2 * max(abs(low), abs(high)) > 0:
             size /= 2
@@ -149,7 +176,7 @@ class Mesher:
             if a >= b:
                 continue
             middle = (outer_low + outer_high) / 2
-            if a < middle < b and (found := self._fit(chart, a, b)):
+            if a < middle < b and (found := fit(a, b)):
                 widths.append(b - a)
                 if _is_hopeless(widths, high - low):
                     raise _too_long()

@@ -1,6 +1,7 @@
 """A whole plan: how to leave each end, and the steps between."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 from flint import acb, arb, fmpq
@@ -13,7 +14,7 @@ from spps_mp.proof.equation.charts import Chart
 from spps_mp.proof.equation.domain import Domain
 from spps_mp.proof.equation.ends import FrobeniusEnd, RegularEnd
 from spps_mp.proof.equation.systems import system_of
-from spps_mp.proof.plan import LEFT, RIGHT, ChartName, Cut, Gap, Plan, Segment, Start, WeylCut
+from spps_mp.proof.plan import LEFT, RIGHT, ChartName, Cut, Gap, Plan, Start, Step, WeylCut
 from spps_mp.proof.transfer.gaps import gap_growth, gap_integrals
 from spps_mp.search.gauges import linear_chart_name
 from spps_mp.search.mesh import Mesher
@@ -34,7 +35,7 @@ class _Approach(NamedTuple):
     """How one side of a piece is dealt with, up to the point σ of its linear chart."""
 
     start: Start
-    steps: list[Segment | Gap]
+    steps: list[Step]
     sigma: fmpq
 
 
@@ -44,12 +45,14 @@ def make_plan(domain: Domain, mesher: Mesher, cuts: Cuts | None = None) -> Plan:
     first = cuts.left.chart.piece if cuts.left else 0
     last = cuts.right.chart.piece if cuts.right else len(domain.pieces) - 1
     starts: dict[int, Start] = {}
-    steps: list[Segment | Gap] = []
+    steps: list[Step] = []
     with precision(BOUND_BITS):
         for number in range(first, last + 1):
             inside = Cuts(cuts.left if number == first else None, cuts.right if number == last else None)
             left, right = _approaches(domain, mesher, number, inside)
-            middle = mesher.cover(domain.chart(linear_chart_name(domain, number)), left.sigma, right.sigma)
+            normal = partial(domain.chart, ChartName(number, is_normal=bool(domain.pieces[number].p.free_symbols)))
+            chart = domain.chart(linear_chart_name(domain, number))
+            middle = mesher.cover_with_phases(chart, normal, left.sigma, right.sigma)
             steps += [*left.steps, *middle, *right.steps]
             starts.setdefault(LEFT, left.start)
             starts[RIGHT] = right.start
@@ -101,20 +104,25 @@ def _from_end(domain: Domain, mesher: Mesher, number: int, side: int, room: fmpq
         forms[0] <= _MAX_RAMIFICATION
     ):
         chart, t = domain.chart(ChartName(number, "root", side)), fmpq(1, 2)
-        while t ** forms[0] > min(room, fmpq(1, 4)):
+        while t ** forms[0] > min(room, fmpq(1, 4)) or _is_fast(chart, mesher, t, t):
             t /= 2
         return _Approach(None, list(mesher.cover(chart, fmpq(0), t)), _sigma(chart, t))
-    halvings = 2
-    while fmpq(1, 2**halvings) > room:
+    chart, halvings = domain.chart(ChartName(number, "logarithmic", side, isinstance(end, FrobeniusEnd))), 2
+    while fmpq(1, 2**halvings) > room or (halvings < 200 and _is_fast(chart, mesher, fmpq(-halvings), fmpq(1))):
         halvings += 1
-    chart = domain.chart(ChartName(number, "logarithmic", side, isinstance(end, FrobeniusEnd)))
     depth = _gap_depth(chart, _gap_error(chart, end, mesher), power_of_two(-max(mesher.bits, 4)), halvings + 1)
     halvings = depth if depth <= _SHALLOW else halvings  # as beside exp(-1/x), which the linear chart takes better
     gap, sigma = Gap(number, side, depth, mesher.bits + BOUND_BITS), _sigma(chart, fmpq(-halvings))
-    steps: list[Segment | Gap] = list(mesher.cover(chart, fmpq(-depth), fmpq(-halvings)))
+    steps: list[Step] = list(mesher.cover(chart, fmpq(-depth), fmpq(-halvings)))
     if isinstance(end, FrobeniusEnd):
         return _Approach(gap, steps, sigma)
     return _Approach(None, [gap, *steps] if side == LEFT else [*steps, gap], sigma)
+
+
+def _is_fast(chart: Chart, mesher: Mesher, t: fmpq, length: fmpq) -> bool:
+    """Whether λ turns the solution so fast at t that the linear chart, with its phase steps, should take over."""
+    a, _, b1, _ = (node.value(acb(t)) for node in chart.nodes)
+    return abs(a * b1 * mesher.disk.center) * length**2 > (64 + mesher.bits / 2) ** 2
 
 
 def _gap_error(chart: Chart, end: FrobeniusEnd | RegularEnd | None, mesher: Mesher) -> Callable[[int], arb]:

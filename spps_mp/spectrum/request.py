@@ -14,8 +14,8 @@ from spps_mp.problem import Problem, exact_number
 from spps_mp.problem.messages import quoted
 
 MAX_DIGITS = 10_000
-MAX_COUNT = 10_000
-MAX_INDEX = 100_000
+MAX_COUNT = 100_000
+MAX_INDEX = 10**15
 DEFAULT_COUNT = 10
 
 

@@ -19,6 +19,7 @@ from spps_mp.proof.plan import Plan
 from spps_mp.proof.transfer.conditions import coupled_phi, coupling_matrices
 from spps_mp.proof.transfer.matrices import Matrix, apply, model_product, product, wronskian
 from spps_mp.proof.transfer.models import Disk, Model
+from spps_mp.proof.transfer.phase import PhaseRun
 from spps_mp.proof.transfer.propagator import propagate
 
 _SHARED_BY = 6  # polynomials, for the powers to be worth computing
@@ -76,12 +77,16 @@ class Characteristic:
                     raise ProofError("λ is not the one for which the matrices are proved")
                 return self._close(product(self._factors), self._conditions, lam)
             entries = iter(self._polynomials.at(self.disk.position(lam)))
-            matrices, count = list(zip(entries, entries, entries, entries, strict=True)), len(self._factors)
+            fixed, count = zip(entries, entries, entries, entries, strict=True), len(self._factors)
+            matrices = [each.at(lam) if isinstance(each, PhaseRun) else next(fixed) for each in self._factors] + [
+                *fixed
+            ]
             return self._close(product(matrices[:count]), matrices[count:], lam)
 
     @cached_property
     def _polynomials(self) -> _Polynomials:
-        return _Polynomials(self.disk, [entry for matrix in self._factors + self._conditions for entry in matrix])
+        matrices = [each for each in self._factors + self._conditions if not isinstance(each, PhaseRun)]
+        return _Polynomials(self.disk, [entry for matrix in matrices for entry in matrix])
 
     def sign(self, lam: arb) -> Sign:
         """Changing the condition at one cut changes a count by at most 1, so equal signs mean equal counts."""

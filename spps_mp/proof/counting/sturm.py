@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from itertools import groupby, pairwise
+from typing import Any
 
 from flint import arb
 
@@ -11,7 +12,7 @@ from spps_mp.errors import ProofError
 from spps_mp.proof.equation.domain import Domain
 from spps_mp.proof.facts import SEAL, Fact, require_about
 from spps_mp.proof.plan import Plan
-from spps_mp.proof.transfer.arcs import Arc, follow
+from spps_mp.proof.transfer.arcs import Arc, Wave, follow
 from spps_mp.proof.transfer.conditions import coupled_phi
 from spps_mp.proof.transfer.matrices import product, wronskian
 from spps_mp.proof.transfer.models import Disk
@@ -49,39 +50,54 @@ def sturm_count(domain: Domain, lam: arb, plan: Plan) -> Count | None:
             left_arcs, left = follow(passage.left.transfers + passage.steps, lefts[choice % len(lefts)])
             right_arcs, right = follow(passage.right.transfers, rights[choice % len(rights)])
             phi = coupled_phi(domain, product(passage.factors()), []) if domain.coupling else wronskian(left, right)
-            left_zeros, right_zeros, sign = _zeros(domain, left_arcs), _zeros(domain, right_arcs), sign_of(phi)
+            left_zeros, right_zeros, sign = (
+                _zeros(domain, lam, left_arcs),
+                _zeros(domain, lam, right_arcs),
+                sign_of(phi),
+            )
             if left_zeros is None or right_zeros is None or not sign:
                 return None
             # The count is the number of zeros or one more, and Φ has the sign (-1)^count.
             zeros = left_zeros + right_zeros
-            counts.add(zeros if sign == (-1) ** zeros else zeros + 1)
+            counts.add(zeros if sign == (-1) ** (zeros % 2) else zeros + 1)
     return Count(SEAL, domain.subject, lam, counts.pop()) if len(counts) == 1 else None
 
 
-def _zeros(domain: Domain, arcs: list[Arc]) -> int | None:
+def _zeros(domain: Domain, lam: arb, arcs: list[Arc | Wave]) -> int | None:
     """The number of zeros of a real solution that is positive just after its start; None if a sign is not proved.
 
     While z keeps its meaning, at most one zero lies within two steps from station to station, so every other station
     may be passed over.
     """
 
-    def meaning_of_z(arc: Arc) -> object:
+    def meaning_of_z(arc: Arc | Wave) -> object:
+        if isinstance(arc, Wave):
+            return arc
         name = arc.interior.chart.name
         return name if name.is_normal else name.piece if domain.deltas else None
 
-    sign, zeros = 1, 0
-    for _, run in groupby(arcs, meaning_of_z):
-        stations, reached = [(arc, tau) for arc in run for tau in arc.interior.stations()], -1
-        while reached < len(stations) - 1:
-            for ahead in (min(reached + 2, len(stations) - 1), reached + 1):
-                arc, tau = stations[ahead]
-                if found := sign_of(arc.y_at(arb(tau)).real):
-                    break
-            else:
-                return None
-            zeros += found != sign
-            reached, sign = ahead, found
+    zeros = 0
+    for key, run in groupby(arcs, meaning_of_z):
+        sign = (-1) ** (zeros % 2)
+        more = key.run.zeros(lam, key.state, sign) if isinstance(key, Wave) else _sign_changes(list(run), sign)
+        if more is None:
+            return None
+        zeros += more
     return zeros
+
+
+def _sign_changes(arcs: list[Any], sign: int) -> int | None:
+    stations, reached, changes = [(arc, tau) for arc in arcs for tau in arc.interior.stations()], -1, 0
+    while reached < len(stations) - 1:
+        for ahead in (min(reached + 2, len(stations) - 1), reached + 1):
+            arc, tau = stations[ahead]
+            if found := sign_of(arc.y_at(arb(tau)).real):
+                break
+        else:
+            return None
+        changes += found != sign
+        reached, sign = ahead, found
+    return changes
 
 
 def counts_between(low: Count, high: Count, signs: list[Sign]) -> list[Count] | None:
@@ -93,7 +109,7 @@ def counts_between(low: Count, high: Count, signs: list[Sign]) -> list[Count] | 
     require_about(low.subject, Count, (low, high))
     require_about(low.subject, Sign, signs)
     counts = [low]
-    for value, sign in [*((each.value, each.sign) for each in signs), (high.value, (-1) ** high.count)]:
-        counts.append(Count(SEAL, low.subject, value, counts[-1].count + (sign != (-1) ** counts[-1].count)))
+    for value, sign in [*((each.value, each.sign) for each in signs), (high.value, (-1) ** (high.count % 2))]:
+        counts.append(Count(SEAL, low.subject, value, counts[-1].count + (sign != (-1) ** (counts[-1].count % 2))))
     in_order = all(first.value < second.value for first, second in pairwise(counts))
     return counts if in_order and counts[-1].count == high.count and all(each.sign for each in signs) else None

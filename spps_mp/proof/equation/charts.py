@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 import sympy as sp
-from flint import acb, arb, fmpq
+from flint import acb, arb, ctx, fmpq
 
 from spps_mp.balls.build import build_along
 from spps_mp.balls.constants import has_only_real_constants, real_ball
@@ -21,6 +21,7 @@ from spps_mp.proof.equation.systems import System, system_of, times
 from spps_mp.proof.plan import LEFT, RIGHT, ChartName
 
 MAX_CLEARED_DEGREE = 10
+_KEPT_SERIES = 64
 
 Place = tuple[int, fmpq]
 """An exact point, ordered as x is: (2k, 0) is the left end of piece k, and (2k + 1, σ) lies inside it."""
@@ -37,6 +38,7 @@ class Chart:
     nodes: tuple[Node, ...]
     """a, b0, b1 and c1, for the derivative in t."""
     _ranges: dict[tuple[fmpq, fmpq], list[Range] | None] = field(default_factory=dict, repr=False)
+    _series: dict[tuple[int, fmpq, fmpq, int, int], list[acb]] = field(default_factory=dict, repr=False)
     _trees: dict[sp.Expr, Node] = field(default_factory=dict, repr=False)
 
     @cached_property
@@ -50,6 +52,15 @@ class Chart:
             with precision(BOUND_BITS):
                 self._ranges[center, radius] = cover_disk(self.nodes, center, radius)
         return self._ranges[center, radius]
+
+    def series(self, k: int, center: fmpq, step: fmpq, terms: int) -> list[acb]:
+        """Taylor coefficients of node k. They do not depend on λ, so the latest are kept."""
+        key = k, center, step, terms, ctx.prec
+        if key not in self._series:
+            if len(self._series) > _KEPT_SERIES:
+                self._series.clear()
+            self._series[key] = self.nodes[k].taylor(acb(center), acb(step), terms)
+        return self._series[key]
 
     def covers(self, t: fmpq) -> bool:
         """Whether t stands for a point of the closed piece."""

@@ -48,6 +48,8 @@ class Transfer:
     enter: Matrix | None
     leave: Matrix
     interior: Interior | None = None
+    phase: Any = None
+    """The PhaseRun, if the step is one. On a real disk of positive radius it also stands in place of `leave`."""
 
 
 def adjugate(matrix: Matrix) -> Matrix:

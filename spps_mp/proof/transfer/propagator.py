@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from itertools import groupby
+from typing import Any
 
 from flint import acb, arb, fmpq
 
@@ -10,13 +11,14 @@ from spps_mp.balls.precision import BOUND_BITS, precision
 from spps_mp.errors import ProofError
 from spps_mp.proof.equation.domain import Domain
 from spps_mp.proof.equation.ends import End, FrobeniusEnd, RegularEnd
-from spps_mp.proof.plan import ChartName, Cut, Gap, Plan, Segment, Series, Start, WeylCut
+from spps_mp.proof.plan import ChartName, Cut, Gap, Phase, Plan, Series, Start, Step, WeylCut
 from spps_mp.proof.transfer.barriers import check_cut
 from spps_mp.proof.transfer.conditions import allowed_vector, jump
 from spps_mp.proof.transfer.frobenius import leave_by_series
 from spps_mp.proof.transfer.gaps import cross_gap, leave_by_gap
 from spps_mp.proof.transfer.matrices import Matrix, Transfer, Vector, adjugate, factors, gauge_matrix
 from spps_mp.proof.transfer.models import Disk
+from spps_mp.proof.transfer.phase import phase_run
 from spps_mp.proof.transfer.taylor import cross_segment
 from spps_mp.proof.transfer.tiling import check_tiling, gap_chart
 from spps_mp.proof.transfer.weyl import principal_slope
@@ -68,7 +70,7 @@ def propagate(domain: Domain, disk: Disk, plan: Plan) -> Propagator:
         raise ProofError("real arithmetic needs a real problem")
     check_tiling(domain, plan)
     starts = [part for end in (plan.left, plan.right) for part in (end.steps if isinstance(end, WeylCut) else [end])]
-    precisions = [part.bits for part in (*starts, *plan.steps) if isinstance(part, Segment | Gap | Series)]
+    precisions = [part.bits for part in (*starts, *plan.steps) if isinstance(part, Step | Series)]
     bits = max(precisions, default=BOUND_BITS)
     if min(precisions, default=bits) < _LEAST_BITS:
         raise ProofError("the plan asks for too low a precision")
@@ -88,24 +90,29 @@ def _piece_of(start: Start, end: End) -> int:
     return start.chart.piece if isinstance(start, Cut | WeylCut) else end.number
 
 
-def _run_of(step: Segment | Gap) -> tuple[int, ChartName | None]:
-    return (step.chart.piece, step.chart) if isinstance(step, Segment) else (step.piece, None)
+def _run_of(step: Step) -> tuple[int, ChartName | None]:
+    return (step.piece, None) if isinstance(step, Gap) else (step.chart.piece, step.chart)
 
 
-def _cross_run(domain: Domain, disk: Disk, name: ChartName | None, run: list[Segment | Gap]) -> list[Transfer]:
+def _cross_run(domain: Domain, disk: Disk, name: ChartName | None, run: list[Step]) -> list[Transfer]:
     """Of (u, p u'), for steps in one chart."""
     crossed = [_cross(domain, disk, step) for step in run]
     if name is None or not name.is_normal:
         return crossed
-    chart, knots = domain.chart(name), [t for step in run if isinstance(step, Segment) for t in (step.low, step.high)]
+    chart, knots = domain.chart(name), [t for step in run if not isinstance(step, Gap) for t in (step.low, step.high)]
     first, last = [gauge_matrix(chart, t, disk) for t in (min(knots), max(knots))][:: chart.system.direction]
     return [Transfer(None, adjugate(first)), *crossed, Transfer(None, last)]
 
 
-def _cross(domain: Domain, disk: Disk, step: Segment | Gap) -> Transfer:
+def _cross(domain: Domain, disk: Disk, step: Step) -> Transfer:
     with precision(step.bits):
         if isinstance(step, Gap):
             return cross_gap(gap_chart(domain, step, False), step.depth, disk)
+        if isinstance(step, Phase):
+            run = phase_run(domain.chart(step.chart), step, disk)
+            # On a real disk the phase spans too many turns for a polynomial, so the run stands for its matrix.
+            matrix: Any = run.at(disk.center) if disk.is_point else run if disk.is_real else run.model(disk)
+            return Transfer(None, matrix, phase=run)
         return cross_segment(domain.chart(step.chart), step, disk)
 
 

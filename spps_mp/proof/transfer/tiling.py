@@ -8,7 +8,7 @@ from spps_mp.errors import ProofError
 from spps_mp.proof.equation.charts import Chart, Place, end_place
 from spps_mp.proof.equation.domain import Domain
 from spps_mp.proof.equation.ends import End, FrobeniusEnd, RegularEnd
-from spps_mp.proof.plan import LEFT, ChartName, Cut, Gap, Plan, Segment, Series, Start, WeylCut
+from spps_mp.proof.plan import LEFT, ChartName, Cut, Gap, Phase, Plan, Segment, Series, Start, Step, WeylCut
 from spps_mp.proof.transfer.frobenius import series_of
 
 _Point = tuple[Chart, fmpq] | Place
@@ -20,7 +20,7 @@ def check_tiling(domain: Domain, plan: Plan) -> None:
     _check_steps(domain, first, plan.steps, last)
 
 
-def _check_steps(domain: Domain, first: _Point, steps: Sequence[Segment | Gap], last: _Point) -> None:
+def _check_steps(domain: Domain, first: _Point, steps: Sequence[Step], last: _Point) -> None:
     for step in steps:
         start, stop = _extent(domain, step)
         _require_same(first, start)
@@ -36,7 +36,7 @@ def _reached_by(domain: Domain, end: End, start: Start) -> _Point:
     """Where the start ends. Raises ProofError if it does not suit the end."""
     if isinstance(start, Cut) and domain.chart(start.chart).covers(start.t):
         return domain.chart(start.chart), start.t
-    if isinstance(start, WeylCut) and start.steps and all(step.chart == start.chart for step in start.steps):
+    if isinstance(start, WeylCut) and start.steps and all(_is_in(step, start.chart) for step in start.steps):
         inner, outer = (domain.chart(start.chart), start.t), _extent(domain, start.steps[0 if end.side == LEFT else -1])
         first, last = (outer[0], inner) if end.side == LEFT else (inner, outer[1])
         _check_steps(domain, first, start.steps, last)
@@ -51,12 +51,20 @@ def _reached_by(domain: Domain, end: End, start: Start) -> _Point:
     raise ProofError(f"the plan has no valid way to leave the end at {end.point}")
 
 
-def _extent(domain: Domain, step: Segment | Gap) -> tuple[_Point, _Point]:
+def _is_in(step: Step, chart: ChartName) -> bool:
+    return isinstance(step, Segment) and step.chart == chart
+
+
+def _extent(domain: Domain, step: Step) -> tuple[_Point, _Point]:
     """In order of x."""
     if isinstance(step, Gap):
         outer, inner = end_place(step.piece, step.side), (gap_chart(domain, step, False), fmpq(-step.depth))
         return (outer, inner) if step.side == LEFT else (inner, outer)
     chart = domain.chart(step.chart)
+    if isinstance(step, Phase):
+        knots = [t for segment in step.segments for t in (segment.low, segment.high)]
+        if not knots or knots[1:-1:2] != knots[2::2] or not all(each.low < each.high for each in step.segments):
+            raise ProofError("the steps of the plan do not tile the interval")
     if not (step.low < step.high and chart.covers(step.low) and chart.covers(step.high)):
         raise ProofError("a segment of the plan is reversed, or leaves its piece")
     if chart.piece.is_blurred:

@@ -83,6 +83,16 @@ class Counter:
             pass
         return None
 
+    @cached_property
+    def accumulates(self) -> bool:
+        """True only if infinitely many eigenvalues lie below the continuous spectrum."""
+        edge = continuum_threshold(self.domain).exact
+        try:
+            frozen = None if edge is None else self.domain.frozen(edge)
+        except ProblemError:  # an end is oscillatory at the edge
+            return True
+        return frozen is not None and any(tail_threshold(frozen, end.side).ball == arb("-inf") for end in frozen.tails)
+
     def count_at(self, value: arb, bits: int, most_segments: int = MAX_SEGMENTS) -> Count | None:
         mesher = Mesher(Disk(value, arb(0)), bits, most_segments)
         count = sturm_count(self.domain, value, make_plan(self.domain, mesher, cuts_for(self.domain, value, bits)))
@@ -143,7 +153,7 @@ class Counter:
         if probes > 1 and self.edge_count:
             return self._setbacks > 1 or known.count >= self.edge_count.count
         is_close = self.limit.lower() - known.value < self.spacing * _CLOSEST_TO_CONTINUUM
-        return self._setbacks > 1 or (is_close and known.count < _HIGH_INDEX)
+        return self._setbacks > 1 or (is_close and not self.accumulates)
 
     def _by_power_law(self, under: Count | None, over: Count | None, turns: float) -> tuple[arb, arb] | None:
         """For a high index, which floats cannot resolve: the secant through the two nearest counts, on log scales."""

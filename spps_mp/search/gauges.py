@@ -10,7 +10,7 @@ from spps_mp.balls.constants import exact_sign, real_ball
 from spps_mp.balls.precision import BOUND_BITS, precision
 from spps_mp.proof.answers.continuum import Threshold, least, threshold
 from spps_mp.proof.equation.domain import Domain
-from spps_mp.proof.equation.ends import RegularEnd, Tail, deep_germ
+from spps_mp.proof.equation.ends import End, RegularEnd, Tail, deep_germ
 from spps_mp.proof.equation.pieces import Piece
 from spps_mp.proof.plan import ChartName
 
@@ -20,12 +20,18 @@ _WIDE_RANGE = 1000
 def linear_chart_name(domain: Domain, number: int) -> ChartName:
     """The normal form, if p is singular or varies much: with a constant a, segments are longer."""
     piece, ends = domain.pieces[number], [end for end in (domain.left, domain.right) if end.number == number]
-    if not piece.p.free_symbols:
+    if not piece.p.free_symbols or any(map(_hides_the_flux, ends)):
         return ChartName(number)
     if tails := [end for end in ends if isinstance(end, Tail)]:
         return ChartName(number, is_normal=any(_tail_chart_name(domain, end.side).is_normal for end in tails))
     is_singular = any(end.side not in piece.analytic_sides for end in ends)
     return ChartName(number, is_normal=is_singular or _p_varies_much(piece))
+
+
+def _hides_the_flux(end: End) -> bool:
+    """At a regular end toward which p grows exponentially, p u' would be lost in the normal form."""
+    germ = deep_germ(end.piece.near(end.piece.p, end.side)) if end.side not in end.piece.analytic_sides else None
+    return isinstance(end, RegularEnd) and germ is not None and germ.power is None
 
 
 @lru_cache(maxsize=4096)

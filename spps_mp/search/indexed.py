@@ -8,17 +8,17 @@ from dataclasses import replace
 
 from flint import arb
 
-from spps_mp.balls.exact import log2_size
+from spps_mp.balls.exact import log2_size, shortened
 from spps_mp.balls.precision import precision
 from spps_mp.errors import ProofError
 from spps_mp.proof.answers.indexed import Bracket
 from spps_mp.proof.counting.characteristic import Characteristic
-from spps_mp.proof.counting.sturm import Count, counts_between
+from spps_mp.proof.counting.sturm import Count, count_below_all, counts_between
 from spps_mp.proof.transfer.models import Disk
 from spps_mp.search.counting import Counter
 from spps_mp.search.cuts import cuts_for
 from spps_mp.search.mesh import Mesher
-from spps_mp.search.narrowing import Signs, around_cluster, extrapolated, narrow
+from spps_mp.search.narrowing import Signs, around_cluster, extrapolated, narrow, root_in
 from spps_mp.search.plans import make_plan
 from spps_mp.search.tolerance import Tolerance
 
@@ -41,6 +41,7 @@ class IndexedSearch:
         self.counter, self.wanted, self.advance = counter, wanted, advance
         self.tolerance = Tolerance(digits, math.log2(counter.spacing))
         self.brackets: dict[int, Bracket] = {}
+        self._roots: dict[int, arb] = {}
 
     def run(self) -> Count | None:
         """Returns the highest count if the continuous spectrum was reached before the last wanted index."""
@@ -49,7 +50,8 @@ class IndexedSearch:
             high = self.counter.count_over(last, spare)
             if high.count > first:
                 top = high if high.count > last else self.counter.count_over(high.count - 1, 0)
-                for window in self._windows(self.counter.count_under(first, spare), top):
+                is_done = first == 0 and self._solve_from_bottom(top)
+                for window in [] if is_done else self._windows(self.counter.count_under(first, spare), top):
                     self._solve([window], self._first_stage(window), self.counter.bits - 24)
             if high.count <= last:
                 return high
@@ -109,22 +111,55 @@ class IndexedSearch:
         staged = self.tolerance.digits > 40 + 25 * len(self._wanted_in(window))
         return _FIRST_STAGE_DIGITS if staged else self.tolerance.digits
 
-    def _solve(self, brackets: list[Bracket], digits: int, extra_bits: int) -> None:
-        tolerance = replace(self.tolerance, digits=digits)
+    def _solve_from_bottom(self, top: Count) -> bool:
+        """Try to do without a count below the spectrum: enough changes of sign prove that nothing is further down."""
+        landscape = self.counter.landscape
+        bottom, high = landscape.level_of(0.3) - self.counter.spacing / 4, float(top.value)
+        is_plain = self.counter.domain.is_definite and not self.counter.domain.deltas and top.count <= _LARGEST_WINDOW
+        if not (
+            is_plain and bottom < high and landscape.effort(bottom, high) <= 2 * landscape.effort(high, high) + 150
+        ):
+            return False
+        if any(known.count == 0 for known in self.counter.counts) or self.tolerance.digits > 40 + 25 * top.count:
+            return False
+        extra_bits, low = self.counter.bits - 24, shortened(arb(bottom), arb(high - bottom) / 64)
+        sample, bits = self._characteristic(low, top.value, 0, self.tolerance, extra_bits)
+        signs = [sign for sign in map(sample, [low, *self._sample_points(low, top.value, top.count)]) if sign.sign]
+        lowest = count_below_all(top, signs) if signs else None
+        lowest = lowest or self.counter.count_at(low, self.counter.bits + 8)
+        if lowest is None or lowest.count:
+            return False
+        self.counter.counts.append(lowest)
+        self._finish(sample, bits, [(lowest, top)], self.tolerance.digits, extra_bits)
+        return True
+
+    def _characteristic(
+        self, low: arb, high: arb, index: int, tolerance: Tolerance, extra_bits: int
+    ) -> tuple[Signs, int]:
+        """Φ for all λ between these two, and the bits at which it aims. `index` is about that of the lowest."""
         if extra_bits > 20 * self.tolerance.bits + 10_000:
             raise ProofError(
-                f"the eigenvalue near {brackets[0][0].value.str(8, radius=False)} is too sensitive to enclose at any "
-                "precision tried. Ask for fewer digits."
+                f"the eigenvalue near {low.str(8, radius=False)} is too sensitive to enclose at any precision tried. "
+                "Ask for fewer digits."
             )
         # At a high index, a relative error in λ is that many times larger in the phase.
-        bits = max(tolerance.bits - (brackets[0][0].count // 64).bit_length(), 24) + _GUARD_BITS + extra_bits
-        low, high = brackets[0][0].value, brackets[-1][1].value
-        narrowed, stuck = [], []
-        with precision(max(search_precision(digits), bits + 128)):
+        bits, domain = (
+            max(tolerance.bits - (index // 64).bit_length(), 24) + _GUARD_BITS + extra_bits,
+            self.counter.domain,
+        )
+        with precision(max(search_precision(tolerance.digits), bits + 128)):
             disk = Disk(((low + high) / 2).mid(), ((high - low) * 0.5005).upper())
-            domain = self.counter.domain
-            plan = make_plan(domain, Mesher(disk, bits), cuts_for(domain, high, bits))
-            sample = Signs(Characteristic(domain, disk, plan))
+            mesher = Mesher(disk, bits, reuse=3 if len(self.wanted) > 300 else 1)
+            return Signs(Characteristic(domain, disk, make_plan(domain, mesher, cuts_for(domain, high, bits)))), bits
+
+    def _solve(self, brackets: list[Bracket], digits: int, extra_bits: int) -> None:
+        (low, _), (_, high), tolerance = brackets[0], brackets[-1], replace(self.tolerance, digits=digits)
+        sample, bits = self._characteristic(low.value, high.value, low.count, tolerance, extra_bits)
+        self._finish(sample, bits, brackets, digits, extra_bits)
+
+    def _finish(self, sample: Signs, bits: int, brackets: list[Bracket], digits: int, extra_bits: int) -> None:
+        tolerance, narrowed, stuck = replace(self.tolerance, digits=digits), [], []
+        with precision(max(search_precision(digits), bits + 128)):
             for bracket in self._separate(sample, brackets, tolerance, bits):
                 if self.tolerance.missing_bits(bracket[0].value, bracket[1].value) <= 0:
                     self._record(bracket)
@@ -151,9 +186,10 @@ class IndexedSearch:
             if not self._wanted_in(bracket):
                 continue
             if high.count - low.count == 1:
-                below = itertools.takewhile(self.brackets.__contains__, range(low.count - 1, low.count - 13, -1))
-                earlier = [self.brackets[k][0].value for k in below][::-1]
-                yield narrow(sample, bracket, tolerance, extrapolated(earlier))
+                below = itertools.takewhile(self._roots.__contains__, range(low.count - 1, low.count - 13, -1))
+                bracket = narrow(sample, bracket, tolerance, extrapolated([self._roots[k] for k in below][::-1]))
+                self._roots[low.count] = root_in(sample, bracket)
+                yield bracket
             elif tolerance.missing_bits(low.value, high.value) > 0 and (
                 counts := self._by_signs(sample, bracket) or self._by_counts(sample, bracket, tolerance, bits)
             ):
@@ -162,11 +198,12 @@ class IndexedSearch:
                 yield bracket
 
     def _by_signs(self, sample: Signs, bracket: Bracket) -> list[Count] | None:
-        return counts_between(*bracket, [sign for sign in map(sample, self._sample_points(bracket)) if sign.sign])
+        points = self._sample_points(bracket[0].value, bracket[1].value, bracket[1].count - bracket[0].count)
+        return counts_between(*bracket, [sign for sign in map(sample, points) if sign.sign])
 
-    def _sample_points(self, bracket: Bracket) -> list[arb]:
+    def _sample_points(self, low: arb, high: arb, count: int) -> list[arb]:
         """Points between which WKB expects less than one eigenvalue."""
-        phase, count = self.counter.landscape.phase, bracket[1].count - bracket[0].count
+        phase = self.counter.landscape.phase
         least_depth = 4 if count <= 8 else math.ceil(math.log2(count)) - 1
         points: list[arb] = []
 
@@ -180,7 +217,6 @@ class IndexedSearch:
                 points.append(middle)
                 divide(middle, high, (between, phases[1]), depth + 1)
 
-        low, high = (known.value for known in bracket)
         divide(low, high, (phase(float(low)), phase(float(high))), 0)
         return points
 

@@ -139,9 +139,17 @@ class Landscape:
     def level_of(self, phase: float) -> float:
         """The λ at which that phase is reached."""
         low, high = -math.asinh(HUGE * 1e100), math.asinh(HUGE * 1e100)  # on a scale that spans all magnitudes
-        for _ in range(56):
-            middle = (low + high) / 2
-            low, high = (middle, high) if self.phase(math.sinh(middle) * 1e-100) < phase else (low, middle)
+        below, above, side = -phase, math.inf, 0
+        for _ in range(60):  # halving, and then the Illinois rule
+            is_near = high - low < 8 and above < math.inf and below > -phase
+            middle = (low * above - high * below) / (above - below) if is_near else (low + high) / 2
+            excess = self.phase(math.sinh(middle) * 1e-100) - phase
+            if abs(excess) < 1e-9 * min(phase, 1000):
+                return math.sinh(middle) * 1e-100
+            if excess < 0:
+                low, below, above, side = middle, excess, above / 2 if side < 0 and is_near else above, -1
+            else:
+                high, above, below, side = middle, excess, below / 2 if side > 0 and is_near else below, 1
         return math.sinh(high) * 1e-100
 
     def decay(self, lam: float) -> float:

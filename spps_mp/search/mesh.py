@@ -80,6 +80,8 @@ class Mesher:
     most_segments: int = MAX_SEGMENTS
     most_growth: float = math.inf
     """E-foldings or radians in one step. A solution loses as many when it is evaluated inside the step."""
+    reuse: float = 1.0
+    """How much more a step may cost to make, if that makes Φ cheaper to evaluate."""
     segments: int = 0
     work: float = 0.0
 
@@ -146,7 +148,9 @@ class Mesher:
     def cover_with_phases(self, chart: Chart, normal: Callable[[], Chart], low: fmpq, high: fmpq) -> list[Step]:
         """As `cover` for a linear chart, but by phase steps, in the `normal` chart, where many radians go by."""
         guesser = cache(lambda: PhaseGuesser(normal(), self.disk, self.bits))
-        least = _PHASE_RADIANS[_is_sparse(chart)] * (1 + self.bits / 100) * (1 if self.disk.is_point else 1.5)
+        least = (
+            _PHASE_RADIANS[_is_sparse(chart)] * (1 + self.bits / 100) * (1 if self.disk.is_point else 1.5) / self.reuse
+        )
 
         def fit(low: fmpq, high: fmpq) -> Segment | Phase | None:
             radians = abs(height_at(chart, (low + high) / 2, self.disk.center)).sqrt() * (high - low)

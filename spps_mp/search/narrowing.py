@@ -50,8 +50,8 @@ def _inverse_interpolation(points: list[tuple[arb, arb]]) -> arb:
     return row[0]
 
 
-def extrapolated(earlier: list[arb]) -> arb | None:
-    """A guess at the eigenvalue after these consecutive ones, from their differences for as long as those shrink."""
+def extrapolated(earlier: list[arb]) -> tuple[arb, arb] | None:
+    """A guess at the eigenvalue after these consecutive ones, and at its error, from their differences."""
     if len(earlier) < 4:
         return None
     row, guess = earlier, earlier[-1]
@@ -60,11 +60,23 @@ def extrapolated(earlier: list[arb]) -> arb | None:
         if len(row) < len(earlier) - 1 and not abs(row[-1]) < abs(last):
             break
         guess += row[-1]
-    return guess.mid()
+    return guess.mid(), abs(row[-1]).mid()
 
 
-def narrow(sample: Signs, bracket: Bracket, tolerance: Tolerance, hint: arb | None = None) -> Bracket:
+def root_in(sample: Signs, bracket: Bracket) -> arb:
+    """A guess, by the secant."""
+    low, high = (known.value for known in bracket)
+    root = low + (high - low) * sample(low).phi.mid() / (sample(low).phi.mid() - sample(high).phi.mid())
+    return root.mid() if root.is_finite() else low
+
+
+def narrow(sample: Signs, bracket: Bracket, tolerance: Tolerance, guessed: tuple[arb, arb] | None = None) -> Bracket:
     """Shrink a bracket with one eigenvalue until it meets the tolerance, or until Φ is too coarse to go on."""
+    hint = guessed[0] if guessed else None
+    if guessed and guessed[1] < (radius := tolerance.radius_at(guessed[0])):
+        signs = [sample(shortened(guessed[0] + side * radius, radius / 64)) for side in (-1, 1)]
+        if (counts := counts_between(*bracket, signs)) and counts[1].count < counts[2].count:
+            return counts[1], counts[2]
     history = [(known.value, sample(known.value).phi.mid()) for known in bracket]
     first_width, steps = log2_size(bracket[1].value - bracket[0].value), [math.inf, math.inf]
     if hint is not None and (smaller := _probed(sample, bracket, hint)) not in (None, bracket):

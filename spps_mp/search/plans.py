@@ -152,7 +152,7 @@ def _gap_depth(chart: Chart, error: Callable[[int], arb], tolerance: arb, least:
                 return depth
         except ProofError:  # no bound at this depth
             pass
-        depth += max(4, 2 ** (depth.bit_length() - 4))
+        depth += 1 if depth < 12 else max(4, 2 ** (depth.bit_length() - 4))
     raise ProofError(
         f"the coefficients settle too slowly at x = {chart.piece.point(chart.name.side)} for this many digits. "
         "Ask for fewer."

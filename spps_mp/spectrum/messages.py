@@ -5,10 +5,10 @@ from fractions import Fraction
 import sympy as sp
 
 from spps_mp.proof.answers.indexed import IndexedEvidence
-from spps_mp.proof.counting.sturm import Count
 from spps_mp.proof.equation.domain import Domain
 from spps_mp.proof.equation.pieces import is_nonnegative
 from spps_mp.results.decimals import Interval, decimal_below
+from spps_mp.search.counting import Counter
 from spps_mp.search.gauges import continuum_threshold
 
 
@@ -22,7 +22,7 @@ def continuum_clause(domain: Domain) -> str:
     lower = decimal_below(middle - radius, max(radius, abs(middle) / 10**9) / 10**5) if middle or radius else 0
     clause = f"any continuous spectrum begins at or above {lower:g}"
     if any(c.has(sp.sin, sp.cos) for end in domain.tails for c in (end.piece.q, end.piece.r0, end.piece.p)):
-        clause += "; periodic coefficients give a band spectrum, in and between whose bands nothing is proved here"
+        clause += "; if the coefficients are periodic it is a band spectrum, whose edges `bands` gives from one period"
     return clause
 
 
@@ -42,7 +42,8 @@ def sign_advice(domain: Domain) -> str:
     return ""
 
 
-def bound_states_ran_out(domain: Domain, evidence: IndexedEvidence, below_edge: Count | None) -> str:
+def bound_states_ran_out(evidence: IndexedEvidence, counter: Counter) -> str:
+    domain, below_edge = counter.domain, counter.edge_count
     start = continuum_threshold(domain)
     count, value = evidence.highest_count(Interval.of(start.ball).middle if start.ball.is_finite() else Fraction(0))
     states = "1 bound state lies" if count == 1 else f"{count} bound states lie"
@@ -54,7 +55,10 @@ def bound_states_ran_out(domain: Domain, evidence: IndexedEvidence, below_edge: 
             + resonance_advice(domain)
         )
         return f"exactly {states} below {_exactly(start.exact)}, and that is all: {continuum_clause(domain)}.{advice}"
-    advice = advice or (" The spectrum may be purely continuous." if start.exact is not None and not below_edge else "")
+    if counter.accumulates:
+        advice = f" Infinitely many more accumulate there.{advice}"
+    elif start.exact is not None and not below_edge and not count:
+        advice = " The spectrum may be purely continuous."
     return f"exactly {states} below {value:g}, and no higher one could be proved: {continuum_clause(domain)}.{advice}"
 
 

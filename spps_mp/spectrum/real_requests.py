@@ -33,6 +33,8 @@ class IndexedSolver:
     def __init__(self, domain: Domain, digits: int, progress: bool) -> None:
         self.domain, self.counter, self.digits, self.progress = domain, Counter(domain), digits, progress
         self._brackets: dict[int, Bracket] = {}
+        is_massless = all(piece.r0 == 0 for piece in domain.pieces)
+        self._most = sum(delta.r0 != 0 for delta in domain.deltas.values()) if is_massless else math.inf
 
     def answer(self, request: Request) -> Answer:
         center = constant_ball(request.center or sp.S.Zero)
@@ -86,14 +88,13 @@ class IndexedSolver:
         )
 
     def _find(self, indices: Sequence[int]) -> None:
-        is_massless = all(piece.r0 == 0 for piece in self.domain.pieces)
-        most = sum(delta.r0 != 0 for delta in self.domain.deltas.values()) if is_massless else math.inf
+        most = self._most
         with progress_bar("Eigenvalues", len(indices), self.progress) as advance:
             possible = [index for index in indices if index < most]
             search = IndexedSearch(self.counter, possible, self.digits, advance)
             self._brackets = search.brackets
             if possible and search.run():
-                raise ProofError(bound_states_ran_out(self.domain, self._evidence(), self.counter.edge_count))
+                raise ProofError(bound_states_ran_out(self._evidence(), self.counter))
         if len(possible) < len(indices):
             raise ProofError(f"r0 consists of {most} point masses, so there are at most as many eigenvalues.")
 
@@ -102,6 +103,8 @@ class IndexedSolver:
         if limit is not None and low is not None and not low < limit.lower():
             cause = f"{continuum_clause(self.domain)}.{resonance_advice(self.domain)}"
             raise ProofError(f"no eigenvalue can be proved there: {cause}")
+        if limit is None and high is None and self._most < math.inf:
+            raise ProblemError(f"give the interval a finite upper end, or ask for the first {self._most} eigenvalues.")
         if limit is None and high is None:
             raise ProblemError("there are infinitely many eigenvalues in that interval. Give it a finite upper end.")
         first = 0 if low is None else self._count_beyond(low, -1)

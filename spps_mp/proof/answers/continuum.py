@@ -35,7 +35,9 @@ class Threshold:
 
 @lru_cache(maxsize=128)
 def threshold(domain: Domain, side: int, name: ChartName) -> Threshold:
-    """By the system of any chart that reaches the end on that side. Assumes a Sturmian problem."""
+    """By the system of any chart that reaches the end on that side."""
+    if not domain.is_sturmian or name.piece != domain.end(side).number or name.side == -side:
+        return Threshold(arb("nan"))
     chart = domain.chart(name)
     pivot, rest = chart.pivoted
     a, b0, b1 = (chart.system.direction * toward_end(chart, side, f) for f in (chart.system.a, rest, chart.system.b1))

@@ -37,7 +37,7 @@ class IndexedEvidence:
         self._problem = domain.problem
         self._counts = [*counts, *(count for bracket in brackets.values() for count in bracket)]
         require_about(domain.problem, Count, self._counts)
-        if brackets and not (domain.is_definite or any(count.count == 0 for count in self._counts)):
+        if self._counts and not (domain.is_definite or any(count.count == 0 for count in self._counts)):
             raise ProofError("no λ is proved to lie below the whole spectrum, so the eigenvalues have no indices", [])
         self._proved = {
             index: Eigenvalue(ball, index, digits=digits)

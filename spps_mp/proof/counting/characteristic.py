@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property, reduce
 from itertools import accumulate
 from operator import mul
+from typing import Any
 
 from flint import acb, arb, fmpq
 
@@ -17,7 +18,7 @@ from spps_mp.proof.equation.domain import Domain
 from spps_mp.proof.facts import SEAL, Fact
 from spps_mp.proof.plan import Plan
 from spps_mp.proof.transfer.conditions import coupled_phi, coupling_matrices
-from spps_mp.proof.transfer.matrices import Matrix, apply, model_product, product, wronskian
+from spps_mp.proof.transfer.matrices import Matrix, apply, model_product, multiply, product, wronskian
 from spps_mp.proof.transfer.models import Disk, Model
 from spps_mp.proof.transfer.phase import PhaseRun
 from spps_mp.proof.transfer.propagator import propagate
@@ -46,6 +47,18 @@ class _Polynomials:
         return [found[k] if k in found else polynomial(mu) for k, polynomial in enumerate(self.polynomials)]
 
 
+def _merged(disk: Disk, matrices: list[Any]) -> list[Any]:
+    """With each matrix that is free of λ multiplied into the one before it, which saves evaluating it."""
+    merged = matrices[:1]
+    for matrix in matrices[1:]:
+        are_models = not (disk.is_point or isinstance(matrix, PhaseRun) or isinstance(merged[-1], PhaseRun))
+        if are_models and all(entry.length() <= 1 for entry in matrix):
+            merged[-1] = multiply(matrix, merged[-1])
+        else:
+            merged.append(matrix)
+    return merged
+
+
 @dataclass(frozen=True, eq=False)
 class DiskCount(Fact):
     """These zeros are the eigenvalues."""
@@ -60,7 +73,7 @@ class Characteristic:
         self._passage = propagate(domain, disk, plan)
         self.domain, self.disk, self.bits = domain, disk, self._passage.bits
         with precision(self.bits):
-            self._factors, self._conditions = self._passage.factors(), coupling_matrices(domain, disk)
+            self._factors, self._conditions = _merged(disk, self._passage.factors()), coupling_matrices(domain, disk)
 
     def _close(self, transfer: Matrix, conditions: list[Matrix], lam: Ball) -> list[Model]:
         """One value for each choice of vectors at the ends."""

@@ -100,6 +100,13 @@ def _sign_changes(arcs: list[Any], sign: int) -> int | None:
     return changes
 
 
+def count_below_all(high: Count, signs: list[Sign]) -> Count | None:
+    """The count 0 at the first of the signs, if they change as often up to `high` as it has eigenvalues below it."""
+    require_about(high.subject, Sign, signs)
+    lowest = Count(SEAL, high.subject, signs[0].value, 0)  # a surmise, as yet
+    return lowest if signs[0].sign == 1 and counts_between(lowest, high, signs[1:]) else None
+
+
 def counts_between(low: Count, high: Count, signs: list[Sign]) -> list[Count] | None:
     """Counts at `low`, at each of the signs, and at `high`; None if eigenvalues may hide between them.
 

@@ -101,7 +101,11 @@ def zeros_near(f: Approximant, center: acb, radius: arb) -> int | None:
         return None
     terms: list[acb] = []
     for order in range(_MAX_LOCAL_TERMS):
-        terms.append(f.taylor(order)(center) * radius**order)
+        share = radius**order  # so small a term needs that many fewer bits
+        with precision(
+            max(BOUND_BITS, ctx.prec + 32 - max(0, arb(1, share.abs_upper()).rel_accuracy_bits()) * bool(order))
+        ):
+            terms.append(f.taylor(order)(center) * share)
         remainder = f.majorant(order + 1) * radius ** (order + 1)
         count = pellet(terms, f.error + remainder)
         if count is not None and count == pellet([t * CORE**k for k, t in enumerate(terms)], f.error + remainder):

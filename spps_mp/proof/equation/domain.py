@@ -55,10 +55,12 @@ class Domain:
         return replace(self, left=principal) if side == LEFT else replace(self, right=principal)
 
     def frozen(self, lam: sp.Expr) -> "Domain":
-        """The equation at one real λ, at which a tail may be regular singular. Assumes a Sturmian problem.
+        """The equation at one real λ, at which a tail may be regular singular.
 
-        Raises ProblemError if that end is oscillatory there.
+        Raises ProblemError if that end is oscillatory there, and ProofError unless the problem is Sturmian.
         """
+        if not (self.is_sturmian and self.frozen_at is None and has_only_real_constants(lam)):
+            raise ProofError("only a problem with indices is frozen, and at one real λ")
         pieces = tuple(replace(piece, q=piece.q - lam * piece.r0, r0=sp.S.Zero) for piece in self.pieces)
 
         def end_at(end: End) -> End:
@@ -148,7 +150,7 @@ def _domain_of(problem: Problem, spelling: str) -> Domain:
             raise ProblemError("r0 and r1 are both 0 on the whole interval, so λ plays no part. Give a weight r0.")
         separated = separated_conditions(problem)
         left, right = (
-            end_of(number, pieces[number], side, (separated or {}).get(side))
+            end_of(number, pieces[number], side, (separated or {}).get(side), "conditions" in problem.to_dict())
             for number, side in ((0, LEFT), (len(pieces) - 1, RIGHT))
         )
         if separated is None:

@@ -8,7 +8,7 @@ import sympy as sp
 from spps_mp.balls.constants import constant_ball, exact_sign, is_zero
 from spps_mp.balls.germs import Germ, exact_limit, germ_at
 from spps_mp.balls.laurent import Laurent, S, laurent_forms
-from spps_mp.balls.monomials import compare
+from spps_mp.balls.monomials import compare, power_of_s
 from spps_mp.balls.precision import BOUND_BITS, precision
 from spps_mp.errors import ProblemError, ProofError
 from spps_mp.problem.conditions import Polynomial
@@ -114,13 +114,14 @@ class Tail(End):
     """Any other end. It is never reached: the interval is cut short, behind a barrier."""
 
 
-def end_of(number: int, piece: Piece, side: int, condition: Separated | None) -> End:
+def end_of(number: int, piece: Piece, side: int, condition: Separated | None, is_stated: bool) -> End:
     """Raises ProblemError if the end is oscillatory, or is singular and has a condition that may not hold there."""
     is_regular = side in piece.analytic_sides or all(map(decays, system_of(piece, side, False).coefficients))
     if is_regular and not piece.is_blurred:
         return RegularEnd(number, piece, side, condition)
     end = frobenius_end(number, piece, side) or Tail(number, piece, side)
-    if condition and (len(condition[0]) > 1 or condition[1]) and not _meets_anyway(end, condition):
+    is_default = condition is not None and not condition[1] and not is_stated  # Dirichlet's stands for no condition
+    if condition and not is_default and not _meets_anyway(end, condition):
         raise ProblemError(
             f"the end at {end.point} is singular, so the solution there is the principal (Friedrichs) one, and that "
             f"is not proved to meet the given condition. Non-Friedrichs conditions are not supported; leave "
@@ -167,20 +168,22 @@ def outgrows(first: Germ, second: Germ) -> bool:
 def decays(expr: sp.Expr) -> bool:
     """True only if the formula is proved to be O(S^ε) for some ε > 0."""
     germ = deep_germ(expr)
-    return germ is not None and (germ.ball.is_zero() or (germ.trend < 0 and germ.power != 0))
+    if germ is None or germ.ball.is_zero():
+        return germ is not None
+    return compare(germ.monomial, power_of_s(sp.S.One)) < 0 if germ.power is None else exact_sign(germ.power) > 0
 
 
 def _meets_anyway(end: End, condition: Separated) -> bool:
-    """True only if p u' tends to 0 for the principal solution, and u too unless the condition is Neumann's."""
-    system, is_neumann = end.normal_form, not condition[0]
-    if max(map(len, condition)) > 1:
-        return False
-    if isinstance(end, FrobeniusEnd) and end.exponent is not None:
-        if is_zero(end.exponent):
-            return is_neumann
+    """True only if, for the principal solution, each of u and p u' that stands in the condition tends to 0."""
+    system, (beta, gamma) = end.normal_form, condition
+    if isinstance(end, FrobeniusEnd):
+        if end.exponent is None:
+            return False
         with precision(BOUND_BITS):
             value, flux = constant_ball(end.exponent).real, constant_ball(2 * end.order - end.exponent).real
-        return flux > 0 and (is_neumann or value > 0)
+        return (not beta or value > 0) and (not gamma or flux > 0 or is_zero(end.exponent))
+    if end.point.is_infinite and not end.piece.p.free_symbols and decays(1 / system.b1 if system.b1 != 0 else sp.S.One):
+        return True  # off the continuous spectrum, the solution falls exponentially
     wall = deep_germ(system.direction * system.b0)  # in a steep barrier, y falls faster than any power
-    is_steep = wall is not None and wall.sign > 0 and wall.trend > 0 and (wall.power is None or exact_sign(wall.power))
-    return bool(is_steep) and all(map(is_bounded, (system.b1, system.c1, system.decay)))
+    is_steep = wall is not None and wall.sign > 0 and decays(1 / system.b0)
+    return is_steep and all(map(is_bounded, (system.b1, system.c1, system.decay)))

@@ -72,7 +72,7 @@ def test_deltas_on_the_line():
 def test_point_masses():
     """A weightless string with beads at 1/3 and 2/3."""
     beads = Problem(r0="DiracDelta(x - 1/3) + DiracDelta(x - 2/3)", interval=UNIT)
-    with pytest.raises(ProofError, match="2 point masses") as error:
+    with pytest.raises(ProofError, match="point masses, 2 in all") as error:
         eigenvalues(beads, 3, digits=12)
     assert_holds(error.value.partial, [3, 9])
     with precision(100):

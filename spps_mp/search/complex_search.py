@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
-from itertools import chain
+from itertools import chain, pairwise
 from typing import NamedTuple
 
 from flint import acb, acb_poly, arb, ctx
@@ -55,8 +55,23 @@ def complete(zeros: ZeroCount, tolerance: Tolerance, hints: list[acb], advance: 
         strides = [latest - other.center for other in zeros.found if other.center is not latest]
         if strides:
             stride = min(strides, key=lambda step: abs(complex(step)))
-            ahead.append(_Guess(latest + stride, 2 * abs(complex(stride))))
+            ahead.append(_Guess(latest + stride + _bend(zeros, latest, stride), 2 * abs(complex(stride))))
             skipped += [_Guess(latest + side * stride / 2, abs(complex(stride)) / 2) for side in (1, -1)]
+
+
+def _bend(zeros: ZeroCount, latest: acb, stride: acb) -> acb:
+    """The higher differences of the row of zeros that ends with this stride, for as long as they shrink."""
+    row, centers = [latest, latest - stride], [(complex(other.center), other.center) for other in zeros.found]
+    while len(row) < 8:
+        expected = complex(2 * row[-1] - row[-2])
+        distance, center = min(((abs(point - expected), center) for point, center in centers), key=lambda pair: pair[0])
+        if distance > abs(complex(stride)) / 16:
+            break
+        row.append(center)
+    total, row, last = acb(0), [first - second for first, second in pairwise(row)], abs(stride)
+    while len(row := [first - second for first, second in pairwise(row)]) and abs(row[0]) < last:
+        total, last = total + row[0], abs(row[0])
+    return total.mid()
 
 
 def _try(zeros: ZeroCount, guess: _Guess, tolerance: Tolerance) -> bool:
@@ -86,29 +101,44 @@ def _polish(zeros: ZeroCount, guess: _Guess, tolerance: Tolerance) -> acb | None
     f, disk = zeros.f, zeros.disk
     known = [(((other.center - disk.center) / disk.radius).mid(), other.multiplicity) for other in zeros.found]
     mu = start = _shortened((guess.point - disk.center) / disk.radius, power_of_two(-tolerance.bits - 32))
+    is_close = False
     for _ in range(_MAX_ITERATIONS):
         if not abs(mu) < 1 or float(abs(mu - start) * disk.radius) > guess.reach:
             return None
         value = f.polynomial(mu)
         if not abs(value) > 2 * f.error:
             break
-        first, second, third = (f.taylor(order)(mu) / value for order in (1, 2, 3))
-        squares, cubes = first * first - 2 * second, first * (first * first - 3 * second) + 3 * third
-        with precision(64):  # the known zeros matter only while the new one is still far
-            pulls = [(1 / (mu - other), times) for other, times in known]
-            near_squares = sum(times * pull * pull for pull, times in pulls)
-            near_cubes = sum(times * pull * pull * pull for pull, times in pulls)
-        step = (squares - near_squares) / (cubes - near_cubes)
+        first = f.taylor(1)(mu) / value
+        step = 1 / first if is_close else _cubic_step(f, mu, value, first, known)
         if not step.is_finite():
             return None
         mu = (mu - step).mid()
         wanted = min(tolerance.radius_at(disk.center + disk.radius * mu) / disk.radius, power_of_two(-17)) / 1024
         mu = _shortened(mu, max(wanted / 4, (abs(step) ** 3 / 1024).mid()))
-        if abs(step) < wanted or (abs(step) < 1e-9 and abs(step * first - 1) * abs(step) ** 1.9 < wanted / 1024):
+        if (
+            is_close
+            or abs(step) < wanted
+            or (abs(step) < 1e-9 and abs(step * first - 1) * abs(step) ** 1.9 < wanted / 1024)
+        ):
             break
+        # At a simple zero, one step of Newton's will now do.
+        is_close = (
+            abs(step * first - 1) < 1e-3
+            and (abs(step) ** 3 * f.polynomial.length() ** 2) ** 2 * f.polynomial.length() < wanted
+        )
     else:
         return None
     return (disk.center + disk.radius * mu).mid()
+
+
+def _cubic_step(f: Approximant, mu: acb, value: acb, first: acb, known: list[tuple[acb, int]]) -> acb:
+    second, third = (f.taylor(order)(mu) / value for order in (2, 3))
+    squares, cubes = first * first - 2 * second, first * (first * first - 3 * second) + 3 * third
+    with precision(64):  # the known zeros matter only while the new one is still far
+        pulls = [(1 / (mu - other), times) for other, times in known]
+        near_squares = sum(times * pull * pull for pull, times in pulls)
+        near_cubes = sum(times * pull * pull * pull for pull, times in pulls)
+    return (squares - near_squares) / (cubes - near_cubes)
 
 
 def _shortened(point: acb, resolution: arb) -> acb:

@@ -23,6 +23,7 @@ from spps_mp.search.plans import make_plan
 from spps_mp.search.tolerance import Tolerance
 
 _LARGEST_WINDOW = 600
+_FIRST_OCTAVE = 100
 _MAX_SPLITS = 300
 _LARGEST_CLUSTER = 16
 _GUARD_BITS = 12
@@ -88,8 +89,7 @@ class IndexedSearch:
     def _split_point(self, bracket: Bracket) -> arb | None:
         landscape, (bottom, top) = self.counter.landscape, (float(known.value) for known in bracket)
         count, width = bracket[1].count - bracket[0].count, bracket[1].value - bracket[0].value
-        # Without turning points, one model of the phase serves a whole octave of indices.
-        if count > max(_LARGEST_WINDOW, 0 if self.counter.domain.tails else 1.1 * bracket[0].count):
+        if count > self._largest_window(bracket[0].count):
             middle = arb(landscape.level_of((landscape.phase(bottom) + landscape.phase(top)) / 2))
             return middle if 10 * count > bracket[0].count else (bracket[0].value + width / 2).mid()
         if 10 * count < bracket[0].count > _LARGEST_WINDOW:
@@ -104,6 +104,10 @@ class IndexedSearch:
             depth /= 2 if landscape.effort(top - depth, top) > allowed else 1
         return arb(top - depth)
 
+    def _largest_window(self, index: int) -> float:
+        """Without turning points, one model of the phase serves a whole octave of indices."""
+        return _LARGEST_WINDOW if self.counter.domain.tails else max(_FIRST_OCTAVE, 1.1 * index)
+
     def _first_stage(self, window: Bracket) -> int:
         """For few eigenvalues and many digits, a tiny disk about each beats one for all: its degree in λ is low."""
         if window[0].count > 10 * _LARGEST_WINDOW and len(self._wanted_in(window)) < 3:
@@ -115,7 +119,9 @@ class IndexedSearch:
         """Try to do without a count below the spectrum: enough changes of sign prove that nothing is further down."""
         landscape = self.counter.landscape
         bottom, high = landscape.level_of(0.3) - self.counter.spacing / 4, float(top.value)
-        is_plain = self.counter.domain.is_definite and not self.counter.domain.deltas and top.count <= _LARGEST_WINDOW
+        is_plain = (
+            self.counter.domain.is_definite and not self.counter.domain.deltas and top.count <= self._largest_window(0)
+        )
         if not (
             is_plain and bottom < high and landscape.effort(bottom, high) <= 2 * landscape.effort(high, high) + 150
         ):
@@ -149,7 +155,7 @@ class IndexedSearch:
         )
         with precision(max(search_precision(tolerance.digits), bits + 128)):
             disk = Disk(((low + high) / 2).mid(), ((high - low) * 0.5005).upper())
-            mesher = Mesher(disk, bits, reuse=3 if len(self.wanted) > 300 else 1)
+            mesher = Mesher(disk, bits, reuse=3 if len(self.wanted) > _FIRST_OCTAVE else 1)
             return Signs(Characteristic(domain, disk, make_plan(domain, mesher, cuts_for(domain, high, bits)))), bits
 
     def _solve(self, brackets: list[Bracket], digits: int, extra_bits: int) -> None:
@@ -159,11 +165,12 @@ class IndexedSearch:
 
     def _finish(self, sample: Signs, bits: int, brackets: list[Bracket], digits: int, extra_bits: int) -> None:
         tolerance, narrowed, stuck = replace(self.tolerance, digits=digits), [], []
+        leeway = tolerance.bits / 8 if digits < self.tolerance.digits else 0  # a stage need not be met exactly
         with precision(max(search_precision(digits), bits + 128)):
             for bracket in self._separate(sample, brackets, tolerance, bits):
                 if self.tolerance.missing_bits(bracket[0].value, bracket[1].value) <= 0:
                     self._record(bracket)
-                elif (missing := tolerance.missing_bits(bracket[0].value, bracket[1].value)) <= 0:
+                elif (missing := tolerance.missing_bits(bracket[0].value, bracket[1].value)) <= leeway:
                     narrowed.append(bracket)
                 else:
                     is_single = bracket[1].count - bracket[0].count == 1

@@ -12,7 +12,7 @@ from spps_mp.balls.constants import constant_ball, real_ball
 from spps_mp.balls.exact import log2_size
 from spps_mp.balls.precision import BOUND_BITS, precision
 from spps_mp.proof.equation.domain import Domain
-from spps_mp.proof.equation.ends import End, RegularEnd, Tail
+from spps_mp.proof.equation.ends import End, FrobeniusEnd, RegularEnd, Tail
 from spps_mp.proof.plan import LEFT, RIGHT
 from spps_mp.search.gauges import cut_chart_name, linear_chart_name
 
@@ -100,9 +100,10 @@ class Landscape:
             self.cells = [cell for k in numbers for cell in _cells(domain, k, _grid(domain, k, count))]
             if domain.is_sturmian:
                 self._zoom_on_well(domain)
+                self._add_deltas(domain)
         conditions, masses = domain.problem.conditions, [each for each in domain.deltas.values() if each.r0 != 0]
         self._degree = sum(each.degree for each in conditions) + len(masses)  # of a polynomial factor of Φ
-        self._tails = [end.side for end in domain.tails]
+        self._ends, self._tails = (domain.left, domain.right), [end.side for end in domain.tails]
         self._real = [(cell.potential.real, cell.weight.real) for cell in self.cells]
         self._weighted = [cell for cell in self._real if cell[1] > 0]  # the others turn alike at every λ
         self._weighted += [(0.0, abs(complex(constant_ball(each.r0)))) for each in masses]
@@ -112,9 +113,28 @@ class Landscape:
 
     def _core(self, domain: Domain) -> int:
         """A cell between the tails, for a problem whose potential has no lowest point."""
-        middle = len(domain.pieces) // 2
-        inner = [k for k, cell in enumerate(self.cells) if cell.piece == middle and abs(cell.middle[1]) < 1]
-        return min(inner, key=lambda k: abs(self.cells[k].potential) / (abs(self.cells[k].weight) or 1e-300))
+        levels = [cell.potential / (cell.weight or 1e-300) for cell in self.cells]
+        excesses = [0.0] * len(levels)
+        for end in domain.tails:  # toward a flat tail, the well is where most differs from it
+            far, before = (levels[k if end.side == LEFT else -1 - k] for k in (0, 4))
+            if abs(far - before) < 1e-3 * (1 + abs(far)):
+                excesses = [abs(cell.potential - far * cell.weight) * (abs(cell.weight) < 100) for cell in self.cells]
+        order = [
+            (-excess, abs(level), abs(cell.middle[1]))
+            for excess, level, cell in zip(excesses, levels, self.cells, strict=True)
+        ]
+        return order.index(min(order))
+
+    def _add_deltas(self, domain: Domain) -> None:
+        """One that attracts is drawn as a well about as wide as its bound state."""
+        for number, delta in domain.deltas.items():
+            k = next(k for k, cell in enumerate(self.cells) if cell.piece == number)
+            cell = self.cells[k]
+            width = float(cell.high - cell.low) * float(real_ball(domain.pieces[number].scale))
+            if (pull := -float(real_ball(delta.q)) * width) > 0 and math.isfinite(share := min(2 / pull, 1e3) ** 2):
+                self.cells.insert(
+                    k, cell._replace(high=cell.low, potential=cell.potential * share - 2, weight=cell.weight * share)
+                )
 
     def _zoom_on_well(self, domain: Domain) -> None:
         """On a long interval the low eigenfunctions may all live in one cell."""
@@ -152,9 +172,15 @@ class Landscape:
                 high, above, below, side = middle, excess, below / 2 if side > 0 and is_near else below, 1
         return math.sinh(high) * 1e-100
 
-    def decay(self, lam: float) -> float:
-        """The number of e-foldings in all barriers together."""
-        return sum(math.sqrt(height) for potential, weight in self._real if (height := potential - lam * weight) > 0)
+    def decay(self, lam: float, side: int) -> float:
+        """The number of e-foldings between the well and that end, but for those that a Frobenius series would cross."""
+        cells, end = self.cells[self.well :: side], self._ends[side == RIGHT]
+        if isinstance(end, FrobeniusEnd):
+            bound = end.piece.bound(side)
+            near = (abs(cell.low) > 8 if bound is None else 8 * abs(cell.low - bound) < 1 for cell in cells)
+            cells = [cell for cell, is_near in zip(cells, near, strict=True) if not is_near or cell.piece != end.number]
+        heights = (cell.potential.real - lam * cell.weight.real for cell in cells)
+        return sum(math.sqrt(height) for height in heights if height > 0)
 
     def effort(self, low: float, high: float) -> float:
         """The radians and e-foldings to cross for all λ between these two, as far out as those at `high` reach."""

@@ -106,7 +106,7 @@ class Mesher:
     def series(self, end: FrobeniusEnd, longest: fmpq) -> Series:
         """The first step from the end, to a distance of at most `longest`."""
         d, is_sparse = series_of(end)[0].power or 1, _has_sparse_series(end)
-        allowance = self._most_terms(is_sparse) * (2 * d if is_sparse else 1.3 * math.sqrt(d))
+        allowance = self._most_terms(is_sparse) * (2 * d if is_sparse else 1.9 * math.sqrt(d))
         for halvings in range(1200):
             step = fmpq(1, 2 ** (halvings // 2)) * (fmpq(3, 4) if halvings % 2 else 1)
             most = allowance * (1 + halvings / 40)

@@ -47,7 +47,7 @@ def zeros_around(domain: Domain, center: acb, radius: arb, digits: int, advance:
     lost = math.log2(math.e) * (0.4 * waves + 1.1 * drift)
     if not lost < 1e6:
         raise ProofError("this disk holds far too many eigenvalues. Take a smaller radius.")
-    bits = math.ceil(max(tolerance.bits + lost / 2, lost) + 40)
+    bits = math.ceil(max(tolerance.bits + lost / 2, lost) + (64 if domain.tails else 40))
     middle = acb(*(shortened(part, radius / 4096) if abs(part) > 0 else arb(0) for part in (center.real, center.imag)))
     needed = (radius + abs(center - middle)).upper()
     disk = Disk(middle, shortened(needed * _MARGIN, needed / 4096))

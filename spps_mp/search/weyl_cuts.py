@@ -12,6 +12,7 @@ from spps_mp.errors import ProblemError
 from spps_mp.proof.equation.charts import Chart
 from spps_mp.proof.equation.domain import Domain
 from spps_mp.proof.plan import LEFT, RIGHT, Segment, WeylCut
+from spps_mp.proof.transfer.barriers import is_behind
 from spps_mp.proof.transfer.models import Disk
 from spps_mp.proof.transfer.weyl import turned_height, weyl_foot
 from spps_mp.search.cuts import NoBarrier, walk_outward
@@ -34,17 +35,24 @@ def weyl_cuts(domain: Domain, disk: Disk, bits: int, depths: tuple[int, int] | N
         return Cuts(*(_weyl_cut(domain, side, disk, bits, depth) if side in tails else None for side, depth in sides))
 
 
-def weyl_point(domain: Domain, side: int, disk: Disk, depth: int) -> WeylCut:
-    """A cut without steps: at the foot of the barrier, or where |y|² has fallen from there by `depth` bits."""
+def weyl_point(domain: Domain, side: int, disk: Disk, depth: int, beyond: int = 0) -> WeylCut:
+    """A cut without steps: at the foot of the barrier, or where |y|² has fallen from there by `depth` bits.
+
+    It goes on to a later piece if |y|² would not fall by `beyond` more bits in its own.
+    """
     cut = _at_foot(domain, side, disk, has_headroom=depth > 0)
     if cut is None:
         raise NoBarrier(f"no solution is proved to decay toward {domain.end(side).point} for these λ.")
-    return cut._replace(t=_walk(domain, side, cut, disk, depth)) if depth else cut
+    cut = _walk(domain, side, cut, disk, depth) if depth else cut
+    while cut.chart.piece != domain.end(side).number and _walk(domain, side, cut, disk, beyond).chart != cut.chart:
+        name = cut.chart._replace(piece=cut.chart.piece + side)
+        cut = cut._replace(chart=name, t=domain.pieces[name.piece].bound(-side) or fmpq(0))
+    return cut
 
 
 def _weyl_cut(domain: Domain, side: int, disk: Disk, bits: int, depth: int) -> WeylCut:
     """The barrier damps an error on its way in, so the steps are ever coarser outward."""
-    cut = weyl_point(domain, side, disk, depth)
+    cut = weyl_point(domain, side, disk, depth, 2 * bits + 200)
     steps: list[Segment] = []
     chart, inner, height = domain.chart(cut.chart), cut.t, turned_height(domain, cut, disk)
     cosine = acb(*cut.turn).sgn().real
@@ -57,15 +65,15 @@ def _weyl_cut(domain: Domain, side: int, disk: Disk, bits: int, depth: int) -> W
         return list(mesher.cover(chart, *sorted([inner, outer])))[::side]
 
     for wanted in range(bits, 0, -(stride := max(16, bits // 6))):
-        outer = _walk(domain, side, cut._replace(t=inner), disk, min(stride, wanted))
+        outer = _walk(domain, side, cut._replace(t=inner), disk, min(stride, wanted)).t
         steps, inner = steps + cover(outer, wanted), outer
-    lead = cover(_walk(domain, side, cut._replace(t=inner), disk, 24, proved_rate), 24)
+    lead = cover(_walk(domain, side, cut._replace(t=inner), disk, 24, proved_rate).t, 24)
     return cut._replace(steps=tuple((steps + lead)[::side]), lead=len(lead))
 
 
 def _walk(
     domain: Domain, side: int, cut: WeylCut, disk: Disk, bits: int, rate: Callable[[Chart, fmpq], arb] | None = None
-) -> fmpq:
+) -> WeylCut:
     """To where |y|² has fallen by that many bits, for the λ at which it falls most slowly."""
     rim = [disk.center + disk.radius * acb(fmpq(k, 6)).exp_pi_i() for k in range(1 if disk.is_point else 12)]
 
@@ -77,7 +85,7 @@ def _walk(
     found = walk_outward(domain, cut.chart, cut.t, side, bits * math.log(2) / 2, rate or slowest_rate)
     if found is None:
         raise NoBarrier(f"the solutions decay too slowly toward {domain.end(side).point}. Take a smaller disk.")
-    return found[1]
+    return cut._replace(chart=found[0], t=found[1])
 
 
 def _at_foot(domain: Domain, side: int, disk: Disk, has_headroom: bool = False) -> WeylCut | None:
@@ -86,19 +94,22 @@ def _at_foot(domain: Domain, side: int, disk: Disk, has_headroom: bool = False) 
     foot = weyl_foot(domain, side, cut, disk)
     if foot is None:
         return None
-    chart, landscape = domain.chart(cut.chart), landscape_of(domain)
-    core = landscape.cells[landscape.well]
-    if core.piece == cut.chart.piece and not cut.chart.side and -side not in chart.piece.analytic_sides:
-        foot = min(foot, core.low or core.middle[1]) if side == LEFT else max(foot, core.high or core.middle[1])
-    cut = cut._replace(t=foot)
+    (name, t), core = foot, landscape_of(domain).cells[landscape_of(domain).well]
+    edge = core.piece, (core.low if side == LEFT else core.high) or core.middle[1]
+    if not name.side and ((name.piece, t) < edge) == (side == RIGHT):  # the two barriers must not overlap
+        name, t = name._replace(piece=edge[0]), edge[1]
+    cut = cut._replace(chart=name, t=t)
     if has_headroom:
-        further = acb(_walk(domain, side, cut, disk, 8))
-        ratio = turned_height(domain, cut, disk).on(further) / chart.coefficient(
-            chart.density(domain.has_weight)
-        ).value(further)
-        lifted = cut._replace(headroom=to_fmpq(ratio.real) / 2**24 if ratio.real > 0 else fmpq(0))
+        further = _walk(domain, side, cut, disk, 8)
+        chart, at = domain.chart(further.chart), acb(further.t)
+        ratio = turned_height(domain, further, disk).on(at) / chart.coefficient(chart.density(domain.has_weight)).value(
+            at
+        )
+        lifted = further._replace(headroom=to_fmpq(ratio.real) / 2**24 if ratio.real > 0 else fmpq(0))
         if (higher := weyl_foot(domain, side, lifted, disk)) is not None:
-            return lifted._replace(t=max(foot, higher, key=lambda t: side * chart.system.direction * t))
+            return (
+                lifted if is_behind(domain, side, lifted[:2], higher) else lifted._replace(chart=higher[0], t=higher[1])
+            )
     return cut
 
 
@@ -133,7 +144,11 @@ def require_clear_of_continuum(domain: Domain, center: acb, radius: arb) -> None
     """Raises ProblemError, which names a disk that would do, unless each tail has a barrier for all of this one."""
     if _is_clear(domain, center, float(radius) * _ROOM):
         return
-    where = " and ".join(str(end.point) for end in domain.tails)
+    with precision(BOUND_BITS):
+        failed = [
+            end for end in domain.tails if not _at_foot(domain, end.side, Disk(center, arb(float(radius) * _ROOM)))
+        ]
+    where = " and ".join(str(end.point) for end in failed)
     reach = float(radius) if radius > 1e-6 else 1.0
     shifts = [complex(center) + reach * step for step in (-1, 1, -1j, 1j, -4, 4, -4j, 4j)]
     for point in (None, *(f"{z.real:.3g}{z.imag:+.3g}j".replace("+0j", "") for z in shifts)):
@@ -142,8 +157,8 @@ def require_clear_of_continuum(domain: Domain, center: acb, radius: arb) -> None
             if _is_clear(domain, middle, size / 0.6):
                 disk = f"radius {size:g} about " + ("the same center" if point is None else f"center {point}")
                 raise ProblemError(
-                    f"the disk meets the continuous spectrum, or comes too near it: for some λ in or next to it, no "
-                    f"solution is proved to decay toward {where}. A disk that would work has {disk}."
+                    f"for some λ in or next to the disk, no solution is proved to decay toward {where}. That is so "
+                    f"if it meets the continuous spectrum, or comes too near it. A disk that would work has {disk}."
                 )
     raise ProblemError(
         f"no solution is proved to decay toward {where} for any λ near this disk: it may lie in the continuous "

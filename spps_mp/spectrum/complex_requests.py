@@ -74,7 +74,7 @@ class UnindexedSolver:
             wanted = float(f"{radius_for_spread(self.domain, complex(center), spread):.3g}")
             size = clear_radius(self.domain, center, wanted)
             if searched and size < wanted and size <= 1.1 * float(searched):
-                reason = "a larger disk would come too near the continuous spectrum"
+                reason = "a larger disk is not proved to keep away from the continuous spectrum"
                 break
             decimal = f"{size or wanted:g}"
             radius = arb(decimal)

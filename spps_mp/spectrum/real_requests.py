@@ -96,7 +96,7 @@ class IndexedSolver:
             if possible and search.run():
                 raise ProofError(bound_states_ran_out(self._evidence(), self.counter))
         if len(possible) < len(indices):
-            raise ProofError(f"r0 consists of {most} point masses, so there are at most as many eigenvalues.")
+            raise ProofError(f"r0 consists of point masses, {most} in all, so there are at most as many eigenvalues.")
 
     def _find_range(self, low: arb | None, high: arb | None) -> None:
         limit = self.counter.limit

@@ -1,8 +1,8 @@
 """Proving that solutions do not oscillate from some point out to an end, so that the interval may be cut there."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from functools import lru_cache, reduce
+from functools import lru_cache, partial, reduce
 from operator import add
 from typing import NamedTuple
 
@@ -15,6 +15,7 @@ from spps_mp.balls.germs import Germ, NoGerm, germ_at
 from spps_mp.balls.laurent import S, near
 from spps_mp.balls.precision import BOUND_BITS, precision
 from spps_mp.errors import ProofError
+from spps_mp.problem.deltas import Delta
 from spps_mp.proof.equation.charts import Chart
 from spps_mp.proof.equation.domain import Domain
 from spps_mp.proof.equation.ends import End, RegularEnd, deep_germ
@@ -74,29 +75,49 @@ def check_cut(domain: Domain, side: int, cut: Cut) -> None:
     """
     outermost = cut.chart._replace(piece=domain.end(side).number)
     foot = None if cut.ceiling is None else foot_of_barrier(domain, side, outermost, cut.ceiling)
-    heading = side * domain.chart(cut.chart).system.direction
-    if foot is None or (side * cut.chart.piece, heading * cut.t) < (side * foot.chart.piece, heading * foot.t):
+    if not is_behind(domain, side, cut[:2], foot and foot[:2]):
         raise ProofError("the plan cuts the interval at a point that is not proved to lie behind a barrier")
 
 
 @lru_cache(maxsize=64)
 def foot_of_barrier(domain: Domain, side: int, name: ChartName, ceiling: fmpq) -> Cut | None:
     """The innermost valid cut that is found in charts like this one of the end's piece; None if there is none."""
-    end, found = domain.end(side), None
-    if not domain.is_sturmian or name.piece != end.number or name.kind == "root" or name.side == -side:
+    end = domain.end(side)
+    if not (domain.is_sturmian and reaches_end(domain, side, name) and _adds_energy(end, name)):
         return None
+
+    def repels(delta: Delta) -> bool:
+        return real_ball(delta.q) - ceiling * real_ball(delta.r0) >= 0
+
     with precision(BOUND_BITS):
-        t = positive_from_end(_height(domain, name, ceiling), side) if _adds_energy(end, name) else None
-        while t is not None:
-            found, name = Cut(name, t, ceiling), name._replace(piece=name.piece - side)
-            # The gauge of a normal form may jump at a breakpoint, so only the plain barrier goes on.
-            is_plain = not (name.is_normal or name.side) and 0 <= name.piece < len(domain.pieces)
-            delta = domain.deltas.get(max(name.piece, found.chart.piece))
-            repels = delta is None or real_ball(delta.q) - ceiling * real_ball(delta.r0) >= 0
-            if not (is_plain and repels and t == domain.pieces[found.chart.piece].bound(-side)):
-                break
-            t = _positive_until(_height(domain, name, ceiling), side, domain.pieces[name.piece].bound(side) or fmpq(0))
+        foot = innermost_point(domain, side, name, partial(_height, domain, ceiling=ceiling), repels)
+    return foot and Cut(*foot, ceiling)
+
+
+def reaches_end(domain: Domain, side: int, name: ChartName) -> bool:
+    return name.piece == domain.end(side).number and name.kind != "root" and name.side != -side
+
+
+def innermost_point(
+    domain: Domain, side: int, name: ChartName, height: Callable[[ChartName], Height], passes: Callable[[Delta], bool]
+) -> tuple[ChartName, fmpq] | None:
+    """A point from which the height is proved positive out to the end, and each delta on the way `passes`."""
+    found, t = None, _positive_from_end(height(name), side)
+    while t is not None:
+        found, inner = (name, t), name._replace(piece=name.piece - side)
+        # The unknown of a normal form may jump at a breakpoint, so only the plain barrier goes on.
+        is_plain = not (name.is_normal or name.side or domain.has_drift) and 0 <= inner.piece < len(domain.pieces)
+        delta = domain.deltas.get(max(name.piece, inner.piece))
+        if not (is_plain and t == domain.pieces[name.piece].bound(-side) and (delta is None or passes(delta))):
+            break
+        name, t = inner, _positive_until(height(inner), side, domain.pieces[inner.piece].bound(side) or fmpq(0))
     return found
+
+
+def is_behind(domain: Domain, side: int, point: tuple[ChartName, fmpq], foot: tuple[ChartName, fmpq] | None) -> bool:
+    """Whether the point is at least as far toward that side as the foot, whose chart is of the same kind."""
+    heading = side * domain.chart(point[0]).system.direction
+    return foot is not None and (side * point[0].piece, heading * point[1]) >= (side * foot[0].piece, heading * foot[1])
 
 
 def _height(domain: Domain, name: ChartName, ceiling: fmpq) -> Height:
@@ -133,7 +154,7 @@ def is_far_reaching(chart: Chart, side: int, germ: Germ | None) -> bool:
     return distance_squared is not None and (germ * distance_squared).trend > 0  # Kneser's test
 
 
-def positive_from_end(height: Height, side: int) -> fmpq | None:
+def _positive_from_end(height: Height, side: int) -> fmpq | None:
     """A t of the piece from which the height is proved positive all the way to that side's end, or None."""
     piece = height.chart.piece
     if side in piece.analytic_sides and not height.chart.name.side:

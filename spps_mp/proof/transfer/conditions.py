@@ -44,6 +44,9 @@ def coupling_matrices(domain: Domain, disk: Disk) -> list[Matrix]:
     """A and B, for the conditions A·(u, p u') at the left end + B·(u, p u') at the right end = 0; else nothing."""
     if domain.coupling is None:
         return []
+    if disk.is_real and domain.coupling.multiplier in (1, -1):  # the conditions may be written with complex factors
+        mu, one, zero = (disk.constant(number) for number in (int(domain.coupling.multiplier), 1, 0))
+        return [(-mu, zero, zero, -mu), (one, zero, zero, one)]
     matrices = []
     for end in (domain.left, domain.right):
         assert isinstance(end, RegularEnd)

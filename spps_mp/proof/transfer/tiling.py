@@ -34,6 +34,8 @@ def gap_chart(domain: Domain, gap: Gap, is_normal: bool) -> Chart:
 
 def _reached_by(domain: Domain, end: End, start: Start) -> _Point:
     """Where the start ends. Raises ProofError if it does not suit the end."""
+    if domain.coupling and start is not None:
+        raise ProofError("the conditions join the ends, so the plan must reach both")
     if isinstance(start, Cut) and domain.chart(start.chart).covers(start.t):
         return domain.chart(start.chart), start.t
     if isinstance(start, WeylCut) and start.steps and all(_is_in(step, start.chart) for step in start.steps):

@@ -8,8 +8,16 @@ from spps_mp.balls.precision import BOUND_BITS, precision
 from spps_mp.errors import ProofError
 from spps_mp.proof.equation.domain import Domain
 from spps_mp.proof.equation.ends import Tail, deep_germ
-from spps_mp.proof.plan import LEFT, WeylCut
-from spps_mp.proof.transfer.barriers import Height, Term, is_far_reaching, positive_from_end, toward_end
+from spps_mp.proof.plan import LEFT, ChartName, WeylCut
+from spps_mp.proof.transfer.barriers import (
+    Height,
+    Term,
+    innermost_point,
+    is_behind,
+    is_far_reaching,
+    reaches_end,
+    toward_end,
+)
 from spps_mp.proof.transfer.matrices import Matrix, Transfer, adjugate, factors, model_product
 from spps_mp.proof.transfer.models import Disk, Model
 
@@ -36,16 +44,23 @@ def _turn(cut: WeylCut) -> acb:
     return turn / abs(turn)
 
 
-def weyl_foot(domain: Domain, side: int, cut: WeylCut, disk: Disk) -> fmpq | None:
-    """A t from which the turned height is proved positive out to the end, where the Weyl disks shrink to a point."""
-    end, chart = domain.end(side), domain.chart(cut.chart)
-    is_at_end = cut.chart.piece == end.number and cut.chart.kind != "root" and cut.chart.side != -side
-    if not (isinstance(end, Tail) and is_at_end and cut.turn[0] > 0 and cut.headroom >= 0):
+def weyl_foot(domain: Domain, side: int, cut: WeylCut, disk: Disk) -> tuple[ChartName, fmpq] | None:
+    """A point from which the turned height is proved positive out to the end, where the Weyl disks shrink to one."""
+    name = cut.chart._replace(piece=domain.end(side).number)
+    if not (isinstance(domain.end(side), Tail) and reaches_end(domain, side, name) and cut.turn[0] > 0):
         return None
+
+    def height(each: ChartName) -> Height:
+        return turned_height(domain, cut._replace(chart=each), disk)
+
     with precision(BOUND_BITS):
-        height = turned_height(domain, cut, disk)
-        a, b = deep_germ(toward_end(chart, side, chart.system.direction * chart.system.a)), height.germ(side, 1000)
-        return positive_from_end(height, side) if a and b and is_far_reaching(chart, side, a * b) else None
+        chart = domain.chart(name)
+        a, b = (
+            deep_germ(toward_end(chart, side, chart.system.direction * chart.system.a)),
+            height(name).germ(side, 1000),
+        )
+        shrinks = a and b and is_far_reaching(chart, side, a * b) and cut.headroom >= 0
+        return innermost_point(domain, side, name, height, lambda delta: False) if shrinks else None
 
 
 def principal_slope(domain: Domain, side: int, cut: WeylCut, disk: Disk, steps: list[Transfer]) -> Model:
@@ -55,7 +70,7 @@ def principal_slope(domain: Domain, side: int, cut: WeylCut, disk: Disk, steps: 
     unless a barrier is proved from there to the end for the whole disk, and the steps narrow the slope down.
     """
     foot, heading = weyl_foot(domain, side, cut, disk), side * domain.chart(cut.chart).system.direction
-    if foot is None or heading * cut.t < heading * foot or disk.is_real or not 0 < cut.lead < len(steps):
+    if not is_behind(domain, side, cut[:2], foot) or disk.is_real or not 0 < cut.lead < len(steps):
         raise ProofError("the plan cuts the interval at a point that is not proved to lie behind a barrier")
     planned, matrices = cut.steps[::-side], [model_product(disk, factors([step])) for step in steps[::-side]]
     outermost, *later = matrices if side == LEFT else map(adjugate, matrices)  # inward, up to a factor
@@ -86,19 +101,20 @@ def _quotient(disk: Disk, z: Model, y: Model, bits: int) -> tuple[Model, arb, Mo
     if disk.is_point:
         slope = z / y
         return slope.mid(), slope.rad(), 1 / y
-    terms = 2 * max(y.length(), z.length())
+    terms = max(y.length(), z.length(), 2)
     while True:  # the series converge slowly if the continuous spectrum is near
         with precision(ctx.prec, terms):
             series = acb_series([term.mid() for term in y.coeffs()] if not y[0].contains(0) else [1]).inv()
-            guess, slope = (_midpoints(each) for each in (series, series * acb_series(z.coeffs())))
+            guess, slope = (_midpoints(each) for each in (series, series * acb_series(_midpoints(z).coeffs())))
         if terms > _MAX_TERMS or not abs(slope[terms - 1]) + abs(slope[terms - 2]) > abs(slope[0]) / 2**bits:
             break
-        terms *= 2
+        terms += terms // 2 + 8
     slope = _midpoints(disk.trimmed(slope, abs(slope[0]) / 2**bits, arb(0)))
+    guess = _midpoints(disk.trimmed(guess, abs(guess[0]) / 2**32, arb(0)))
     defect = disk.size(y * guess - 1)
     if not defect < 1:
         raise ProofError("the principal solution is not proved free of zeros in the barrier")
-    inverse = disk.trimmed(guess, abs(guess[0]) / 2**32, disk.size(guess) * defect / (1 - defect))
+    inverse = disk.widened(guess, disk.size(guess) * defect / (1 - defect))
     return slope, disk.size((z - slope * y) * inverse), inverse
 
 

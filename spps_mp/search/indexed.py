@@ -23,7 +23,7 @@ from spps_mp.search.plans import make_plan
 from spps_mp.search.tolerance import Tolerance
 
 _LARGEST_WINDOW = 600
-_FIRST_OCTAVE = 100
+_FIRST_OCTAVE = 160
 _MAX_SPLITS = 300
 _LARGEST_CLUSTER = 16
 _GUARD_BITS = 12

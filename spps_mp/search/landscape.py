@@ -152,9 +152,8 @@ class Landscape:
 
     def phase(self, lam: float) -> float:
         """About π times the number of eigenvalues below `lam`."""
-        return sum(
-            math.sqrt(height) for potential, weight in self._weighted if (height := lam * weight - potential) > 0
-        )
+        heights = [height for potential, weight in self._weighted if (height := lam * weight - potential) > 0]
+        return sum(map(math.sqrt, heights))
 
     def level_of(self, phase: float) -> float:
         """The λ at which that phase is reached."""

@@ -148,13 +148,11 @@ class Mesher:
     def cover_with_phases(self, chart: Chart, normal: Callable[[], Chart], low: fmpq, high: fmpq) -> list[Step]:
         """As `cover` for a linear chart, but by phase steps, in the `normal` chart, where many radians go by."""
         guesser = cache(lambda: PhaseGuesser(normal(), self.disk, self.bits))
-        least = (
-            _PHASE_RADIANS[_is_sparse(chart)] * (1 + self.bits / 100) * (1 if self.disk.is_point else 1.5) / self.reuse
-        )
+        least = (1 + self.bits / 100) * (1 if self.disk.is_point else 1.5) / self.reuse
 
         def fit(low: fmpq, high: fmpq) -> Segment | Phase | None:
             radians = abs(height_at(chart, (low + high) / 2, self.disk.center)).sqrt() * (high - low)
-            if radians > least and (run := guesser().fit(low, high)):
+            if radians > least * _PHASE_RADIANS[_is_sparse(chart)] and (run := guesser().fit(low, high)):
                 self._precision(True, 0, 0)
                 return run
             return self._fit(chart, low, high)

@@ -6,7 +6,7 @@ from functools import cached_property
 import sympy as sp
 from flint import acb, arb, ctx, fmpq
 
-from spps_mp.balls.build import build_along
+from spps_mp.balls.build import build, build_along
 from spps_mp.balls.constants import has_only_real_constants, real_ball
 from spps_mp.balls.covering import Range, cover_disk
 from spps_mp.balls.laurent import Laurent, S, laurent_forms
@@ -134,16 +134,19 @@ class Chart:
 
     @cached_property
     def _gauge_nodes(self) -> tuple[Node, Node]:
-        return self._tree(self.system.gauge), self._tree(self.system.decay)
+        tree = build if self.name.kind == "root" else self._tree
+        return tree(self.system.gauge), tree(self.system.decay)
 
     def gauge_at(self, t: fmpq) -> tuple[acb, acb]:
         """The system's gauge and decay."""
-        at = acb(self.power * arb(t).log_base(2) if self.name.side and self.power else t)
+        at = acb(t ** (self.power or 1))
         return self._gauge_nodes[0].value(at), self._gauge_nodes[1].value(at)
 
     @cached_property
     def cleared(self) -> tuple[Node, ...] | None:
         """Polynomials D, D·b0, D·b1 and D·c1 of low degree, if a linear chart has such."""
+        if not self.name.side and all(_degree(each) <= MAX_CLEARED_DEGREE for each in self.system.coefficients[1:]):
+            return Constant(sp.S.One), *self.nodes[1:]
         polynomials = None if self.name.side else _cleared(self.system.coefficients[1:])
         return polynomials and tuple(build_along(each, self.piece.origin, self.piece.scale) for each in polynomials)
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import count
+from operator import mul
 from typing import Any
 
 from flint import acb, arb, ctx
@@ -25,6 +26,10 @@ class Multiplier:
     @cached_property
     def reach(self) -> int:
         return max(self.terms, default=0)
+
+    @cached_property
+    def in_a_row(self) -> list[Any]:
+        return [self.terms.get(j, 0) for j in range(self.reach + 1)]
 
     @cached_property
     def by_power_of_mu(self) -> list[list[Any]]:
@@ -53,7 +58,9 @@ class Coefficients:
     def __init__(self, disk: Disk, *multipliers: Multiplier, summed: bool = True) -> None:
         self.disk, self.memory = disk, max(factor.reach for factor in multipliers) + 1
         self.known: list[Model | None] = []
-        self._sums = [disk.constant(0), disk.constant(0)] if summed else []
+        self._zero = disk.constant(0)
+        self._numbers: list[Model] = []
+        self._sums = [self._zero, self._zero] if summed else []
         is_dense = not disk.is_point and any(len(factor.terms) >= _MANY_TERMS for factor in multipliers)
         # Column n % memory holds coefficient n, by powers of μ.
         self._recent = disk.matrix(1, self.memory) if is_dense else None
@@ -61,6 +68,8 @@ class Coefficients:
     def append(self, coefficient: Model | None) -> None:
         n = len(self.known)
         self.known.append(coefficient)
+        if self.disk.is_point:
+            self._numbers.append(self._zero if coefficient is None else coefficient)
         if coefficient is not None and self._sums:
             self._sums[n % 2] += coefficient
         if self._recent is not None:
@@ -84,6 +93,9 @@ class Coefficients:
         Coefficients up to n - 1 must be known, and n too if the factor has a constant term; but no later ones.
         """
         terms = factor.terms
+        if len(terms) >= _MANY_TERMS and self.disk.is_point:
+            products = map(mul, factor.in_a_row[n + 1 - len(self.known) :], reversed(self._numbers))
+            return sum(products, self._zero if total is None else total)
         if self._recent is not None and len(terms) >= _MANY_TERMS:
             for power, weights in enumerate(factor.by_power_of_mu):
                 by_age = [0, *weights] + [0] * (self.memory - 1 - len(weights))

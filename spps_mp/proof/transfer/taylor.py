@@ -85,6 +85,8 @@ class _Equation:
     b: Multiplier
     c: Multiplier
     lag: Multiplier
+    shares: list[Model]
+    """1, 1/2, 1/3, ..."""
 
 
 def _equation(chart: Chart, segment: Segment, disk: Disk, bound: Growth) -> _Equation:
@@ -107,6 +109,7 @@ def _equation(chart: Chart, segment: Segment, disk: Disk, bound: Growth) -> _Equ
         multiplier(disk, series(b0, factor), series(b1, factor), negligible * bound.scale),
         multiplier(disk, [acb(0)] * len(drift), drift, negligible),
         multiplier(disk, lag, None, arb(0)),
+        [disk.reciprocal(n) for n in range(1, segment.terms)],
     )
 
 
@@ -123,14 +126,14 @@ def _solve(
     y_error = a.omitted * largest * bound.scale
     z_error = (b.omitted + c.omitted * bound.scale) * largest
     levels = rounding_levels(norm * bound.scale * bound.rate.min(1), bound.rate)
-    for n, negligible in zip(range(terms - 1), levels, strict=False):
+    for n, negligible, share in zip(range(terms - 1), levels, equation.shares, strict=False):
         y_slope = z.times(a, n)
         if not y_error.is_zero():
             y_slope = settled(disk, y_slope, negligible / bound.scale, y_error)
-        z_slope = settled(disk, z_slopes.times(lag, n, z.times(c, n, y.times(b, n))), negligible, z_error)
+        z_slope = z.times(c, n, y.times(b, n)) if c.terms else y.times(b, n)
+        z_slope = settled(disk, z_slopes.times(lag, n, z_slope) if lag.terms else z_slope, negligible, z_error)
         if lag.terms:
             z_slopes.append(z_slope)
-        share = disk.reciprocal(n + 1)
         y.append(None if y_slope is None else y_slope * share)
         z.append(None if z_slope is None else z_slope * share)
     return y, z

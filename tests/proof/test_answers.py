@@ -147,7 +147,8 @@ def test_only_independent_conditions_on_one_end_leave_no_spectrum():
         ({"q": "x"}, "inf", False),
         ({"q": "2 + 1/x"}, "2", True),
         ({"q": "-x"}, "-inf", False),
-        ({"q": -1, "r0": 0}, "-inf", False),
+        ({"q": -1, "r0": "1/x**3"}, "-inf", False),
+        ({"q": -1, "r0": -1}, "nan", False),
         # In the rest, solutions are not proved to oscillate above the limit; in most they do not.
         ({"q": "2/x**3", "r0": "1/x**3"}, "2", False),
         ({"q": 2, "p": "x**4"}, "2", False),

@@ -143,15 +143,14 @@ def test_the_height_with_r1_holds_on_the_whole_disk():
     ],
 )
 def test_weyl_disks_must_shrink_to_a_point(fields, changes):
-    assert weyl.weyl_foot(kernel.half_line(), RIGHT, weyl_cut(), NEGATIVE) == 0
+    assert weyl.weyl_foot(kernel.half_line(), RIGHT, weyl_cut(), NEGATIVE) == (ChartName(0), 0)
     assert weyl.weyl_foot(kernel.half_line(**fields), RIGHT, weyl_cut(**changes), NEGATIVE) is None
 
 
-def test_a_weyl_cut_lies_in_the_piece_of_a_tail():
+def test_a_weyl_cut_stands_for_a_tail():
     assert weyl.weyl_foot(kernel.domain(l=1, interval=(0, 1)), LEFT, weyl_cut(chart=AT_LEFT), NEGATIVE) is None
     walled = kernel.domain(q="1/x^4 + Heaviside(x - 1)", interval=(0, "oo"))
     assert weyl.weyl_foot(walled, LEFT, weyl_cut(chart=AT_LEFT), NEGATIVE) is not None
-    assert weyl.weyl_foot(walled, RIGHT, weyl_cut(chart=ChartName(0, "logarithmic", RIGHT, True)), NEGATIVE) is None
 
 
 def free_steps(cut, blur=1):

@@ -9,7 +9,7 @@ from flint import acb, arb, fmpq
 
 from spps_mp import Problem, ProofError, count_below, eigenvalues
 from spps_mp.balls.precision import precision
-from spps_mp.proof.plan import Cut, Gap, Segment, Series, WeylCut
+from spps_mp.proof.plan import Cut, Gap, Phase, Segment, Series, WeylCut
 from spps_mp.search import counting, indexed, unindexed
 from spps_mp.search.plans import make_plan
 
@@ -18,6 +18,7 @@ LINE = ("-oo", "oo")
 
 EXACT = [
     ({"interval": (0, "pi")}, {"indices": [2, 39]}, [9, 1600]),
+    ({"q": "x^2", "interval": LINE}, {"indices": [1500]}, [3001]),
     ({"q": "x^2", "interval": LINE}, {"between": (2, 6)}, [3, 5]),
     ({"q": "-2/x", "interval": (0, "oo")}, {"count": 2}, [-1, sp.Rational(-1, 4)]),
     ({"p": "1 - x^2", "interval": (-1, 1)}, {"count": 2, "center": 5}, [2, 6]),
@@ -31,6 +32,14 @@ def spoiled_step(step, rng):
         return step._replace(depth=step.depth // 2)
     if isinstance(step, Series):
         return rng.choice([step._replace(step=step.step / 2), step._replace(terms=step.terms // 2)])
+    if isinstance(step, Phase):
+        first, *rest = step.segments
+        worse = [
+            first._replace(guess=(first.guess[0] * rng.choice([2, 1.001]), *first.guess[1:])),
+            first._replace(high=(first.low + first.high) / 2),
+            first._replace(terms=1),
+        ]
+        return rng.choice([step._replace(unit=-step.unit), *(step._replace(segments=(s, *rest)) for s in worse)])
     shift = (step.high - step.low) / 4
     return rng.choice(
         [

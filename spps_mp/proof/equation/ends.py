@@ -114,7 +114,7 @@ class Tail(End):
     """Any other end. It is never reached: the interval is cut short, behind a barrier."""
 
 
-def end_of(number: int, piece: Piece, side: int, condition: Separated | None, is_stated: bool) -> End:
+def end_of(number: int, piece: Piece, side: int, condition: Separated | None, is_stated: bool = False) -> End:
     """Raises ProblemError if the end is oscillatory, or is singular and has a condition that may not hold there."""
     is_regular = side in piece.analytic_sides or all(map(decays, system_of(piece, side, False).coefficients))
     if is_regular and not piece.is_blurred:
@@ -176,6 +176,8 @@ def decays(expr: sp.Expr) -> bool:
 def _meets_anyway(end: End, condition: Separated) -> bool:
     """True only if, for the principal solution, each of u and p u' that stands in the condition tends to 0."""
     system, (beta, gamma) = end.normal_form, condition
+    if max(map(len, condition)) > 1:  # it may hold for every solution at some λ
+        return False
     if isinstance(end, FrobeniusEnd):
         if end.exponent is None:
             return False

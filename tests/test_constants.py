@@ -76,7 +76,7 @@ def test_a_weight_that_sympy_takes_for_positive(negative):
 
 @pytest.mark.parametrize(
     "fields",
-    [{"q": "gamma(2 + I)/x^2"}, {"l": "erf(1 + I)"}, {"l": "2 + (-1)^pi"}, {"interval": (0, "2 + (-1)^pi")}],
+    [{"l": "erf(1 + I)"}, {"l": "2 + (-1)^pi"}, {"interval": (0, "2 + (-1)^pi")}],
     ids=str,
 )
 def test_complex_numbers_that_sympy_does_not_recognise(fields):

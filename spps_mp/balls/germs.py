@@ -11,7 +11,7 @@ from functools import lru_cache
 import sympy as sp
 from flint import acb
 
-from spps_mp.balls.constants import constant_ball, has_only_real_constants
+from spps_mp.balls.constants import constant_ball, exact_sign, has_only_real_constants
 from spps_mp.balls.exact import sign_of
 from spps_mp.balls.expanding import expansions
 from spps_mp.balls.expansions import Expansion
@@ -20,7 +20,7 @@ from spps_mp.balls.intervals import product
 from spps_mp.balls.monomials import LOG, ONE, Monomial, NoGerm, compare, greatest, power_of_s, ratio_range, times
 from spps_mp.balls.precision import BOUND_BITS, precision
 
-__all__ = ["DEEPEST", "Germ", "NoGerm", "exact_limit", "germ_at", "germs", "limit_at_end"]
+__all__ = ["DEEPEST", "Germ", "NoGerm", "decays", "deep_germ", "exact_limit", "germ_at", "germs", "limit_at_end"]
 
 _DEPTHS = (2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 192, 384, 768, 1536)
 DEEPEST = 2**17
@@ -100,6 +100,19 @@ def _analysis(expr: sp.Expr) -> tuple[Expansion | None, bool]:
         if found.terms or not found.monomials:
             break
     return found, found is not None and has_only_real_constants(expr)
+
+
+def deep_germ(expr: sp.Expr) -> Germ | None:
+    """On so small a neighbourhood that the leading term decides."""
+    return germ_at(expr, 1000)
+
+
+def decays(expr: sp.Expr) -> bool:
+    """True only if the formula is proved to be O(S^ε) for some ε > 0."""
+    germ = deep_germ(expr)
+    if germ is None or germ.ball.is_zero():
+        return germ is not None
+    return compare(germ.monomial, power_of_s(sp.S.One)) < 0 if germ.power is None else exact_sign(germ.power) > 0
 
 
 @lru_cache(maxsize=1024)

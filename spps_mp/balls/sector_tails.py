@@ -11,13 +11,11 @@ import sympy as sp
 
 from spps_mp.balls.constants import constant_ball, exact_sign, is_zero, real_ball
 from spps_mp.balls.functions import Bracket
-from spps_mp.balls.germs import exact_limit, germ_at
+from spps_mp.balls.germs import decays, deep_germ, exact_limit
 from spps_mp.balls.laurent import S
 from spps_mp.balls.precision import BOUND_BITS, precision
 from spps_mp.balls.sectors import VERTEX, Sector
 from spps_mp.errors import ProblemError
-
-_DEEP = 1000
 
 
 class Coefficients(NamedTuple):
@@ -43,7 +41,7 @@ def prove_good_tip(coefficients: Coefficients, sector: Sector, tip: int) -> None
     if tip == VERTEX and all(map(_is_regular_singular, edges)):
         return
     growth = sp.S.Zero  # times z², the potential or the weight is about S^-growth, and neither is larger
-    for germ in (germ_at(expr, _DEEP) for expr in edges[0][:2]):
+    for germ in map(deep_germ, edges[0][:2]):
         if germ and not germ.ball.is_zero() and germ.power is not None and exact_sign(-germ.power - growth) > 0:
             growth = -germ.power
     scales = (S**growth, S**growth, S ** (growth / 2))
@@ -79,9 +77,4 @@ def _may_vanish(number: sp.Expr) -> bool:
 
 def _is_regular_singular(edge: Coefficients) -> bool:
     limit = exact_limit(edge.potential)
-    return limit is not None and all(map(_decays, (edge.potential - limit, edge.weight, edge.drift)))
-
-
-def _decays(expr: sp.Expr) -> bool:
-    germ = germ_at(expr, _DEEP)
-    return germ is not None and (germ.ball.is_zero() or (germ.trend < 0 and germ.power != 0))
+    return limit is not None and all(map(decays, (edge.potential - limit, edge.weight, edge.drift)))

@@ -4,10 +4,10 @@ import sympy as sp
 from flint import arb
 
 from spps_mp.balls.constants import has_only_real_constants
+from spps_mp.balls.germs import deep_germ
 from spps_mp.balls.precision import BOUND_BITS, precision
 from spps_mp.proof.answers.continuum import threshold
 from spps_mp.proof.equation.domain import Domain
-from spps_mp.proof.equation.ends import deep_germ
 from spps_mp.proof.plan import ChartName
 from spps_mp.proof.transfer.barriers import toward_end
 

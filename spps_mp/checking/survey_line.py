@@ -21,8 +21,7 @@ from spps_mp.results.decimals import Interval
 from spps_mp.spectrum import continuum_start, count_below
 from spps_mp.spectrum.request import MAX_COUNT, MAX_INDEX
 
-# A value without an index is looked up only if it seems to lie below about this index.
-# A list that starts high may go ten times as far.
+# A value without an index is looked up, at any effort, if it seems to lie below that share of this index.
 REACH = 2000
 REACH_ON_AN_INFINITE_INTERVAL = 200
 # The most eigenvalues computed only to list them as skipped, or to fill a wide window.
@@ -65,10 +64,10 @@ class LineSurvey(Survey):
         self.fetch(range(min(len(windows), _BASE) + 2))
         if not all(map(self._has_margin, windows)):
             self.fetch(range(_BASE + 1))
-        reach = effort * (REACH if self._is_finite else REACH_ON_AN_INFINITE_INTERVAL)
-        if effort >= 1:
-            reach = max(reach, min(10 * reach, 3 * median_low(self._likely_index(w.center.real) for w in every)))
-        reach += 2 * len(windows)
+        reach = effort * (REACH if self._is_finite else REACH_ON_AN_INFINITE_INTERVAL) + 2 * len(windows)
+        if effort >= 1:  # toward an infinite end, a stray value could cost minutes
+            typical = median_low(self._likely_index(window.center.real) for window in every)
+            reach = 100 * MAX_INDEX if self._is_finite else min(max(reach, 100 * typical), 1e6 * MAX_INDEX)
         near = [window for window in windows if self._likely_index(window.center.real) <= reach]
         self._locate(sorted(near, key=lambda window: float(window.center.real)))
 
@@ -108,13 +107,12 @@ class LineSurvey(Survey):
     def spanned(self, listed: Collection[Eigenvalue]) -> list[Eigenvalue]:
         indices = [eigenvalue.index or 0 for eigenvalue in listed]
         span = range(self._twins(min(indices))[0], self._twins(max(indices))[1] + 1)
-        unknown = [index for index in span if index not in self.by_index]
-        if len(unknown) <= MOST_EXTRA:
-            self.fetch(unknown)
-        self.note = ""
-        if any(index not in self.by_index for index in unknown):
+        if len(span) <= sum(index in span for index in self.by_index) + MOST_EXTRA:
+            self.fetch(span)
+        self.note, known = "", [found for index, found in self.by_index.items() if index in span]
+        if len(known) < len(span):
             self.note = f"The list skips {len(span) - len(listed)} eigenvalues; not all of them were computed."
-        return [self.by_index[index] for index in span if index in self.by_index]
+        return known
 
     @cached_property
     def _continuum(self) -> arb | None:
@@ -201,7 +199,7 @@ class LineSurvey(Survey):
         if self._continuum is not None and not value < self._continuum:
             return None
         try:
-            point = _just_beyond(value, side)
+            point = _just_beyond(value, side, min(1e-6, 0.01 / (1 + self._likely_index(value))))
             count = count_below(self.problem, point)
             self._ceilings[count] = self._ceilings.get(count, ball_of(point)).max(ball_of(point))
             return count
@@ -212,8 +210,8 @@ class LineSurvey(Survey):
         return None
 
 
-def _just_beyond(value: arb, side: int) -> Fraction:
+def _just_beyond(value: arb, side: int, share: float) -> Fraction:
     middle = Interval.of(value).middle
     size = Decimal(abs(middle.numerator)) / middle.denominator  # which may be past the range of floats
-    step = Fraction(Decimal(f"{size * Decimal('1.37e-6') + Decimal('1.37e-20'):.2e}"))
+    step = Fraction(Decimal(f"{(size or Decimal('1e-14')) * Decimal(1.37 * max(share, 1e-24)):.2e}"))
     return (math.floor(middle / step) + 3 * side) * step

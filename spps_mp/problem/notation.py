@@ -135,6 +135,8 @@ class Latex(Text):
             return r"\begin{cases} " + r" \\ ".join(rows) + r" \end{cases}"
         if name in ("sqrt", "abs"):
             return (r"\sqrt{%s}" if name == "sqrt" else r"\left|%s\right|") % self.show(arguments[0])
+        if re.fullmatch("bessel[jyik]", name):
+            return f"{name[-1].upper()}_{{{self.show(arguments[0])}}}{self.brackets(self.show(arguments[1]))}"
         head = _TEX_CALLS.get(name, rf"\operatorname{{{_SPELLINGS.get(name, name)}}}") if name in FUNCTIONS else ""
         return head + self.brackets(", ".join(map(self.show, arguments)))
 

@@ -7,10 +7,11 @@ from flint import acb
 
 from spps_mp.balls.build import build
 from spps_mp.balls.constants import exact_sign, real_ball
+from spps_mp.balls.germs import deep_germ
 from spps_mp.balls.precision import BOUND_BITS, precision
 from spps_mp.proof.answers.continuum import Threshold, least, threshold
 from spps_mp.proof.equation.domain import Domain
-from spps_mp.proof.equation.ends import End, RegularEnd, Tail, deep_germ
+from spps_mp.proof.equation.ends import End, RegularEnd, Tail
 from spps_mp.proof.equation.pieces import Piece
 from spps_mp.proof.plan import ChartName
 

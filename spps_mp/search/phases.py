@@ -64,7 +64,9 @@ class PhaseGuesser:
             return None
         reaches = (reach for reach in _REACHES[::-1] if float(reach) <= room)
         swings = ((reach, self._swing(center, step * reach) / abs(q[0] / a[0])) for reach in reaches)
-        reach, swing = next(((reach, swing) for reach, swing in swings if swing < 2**10), (None, arb(0)))
+        cancelled = max(0.0, log2_size(b0[0] * a[0] / q[0]))  # near a turning point
+        tame = ((reach, swing) for reach, swing in swings if swing < 2 ** (10 + cancelled))
+        reach, swing = next(tame, (None, arb(0)))
         needed = max(bits + log2_size(swing), 0)  # what is constant needs no terms
         rounds = _rounds(radians * (float(reach) - 1), needed) if reach else None
         if reach is None or rounds is None:
@@ -72,7 +74,7 @@ class PhaseGuesser:
         terms = math.ceil((needed + 2) / math.log2(float(reach))) + 3
         order = _order(ratio, float(self._spread), radians * float(reach), bits)
         unit = self.disk.scalar(acb(-1 if q[0].real > 0 else 1) if self.disk.is_real else _direction(-q[0]))
-        working = math.ceil(bits) + _GUARD_BITS + 2 * order
+        working = math.ceil(bits + cancelled) + _GUARD_BITS + 2 * order
         with precision(64 * math.ceil(working / 64), terms):
             guess = self._guess(center, step, unit, rounds, order)
             return frame._replace(segments=(PhaseSegment(low, high, reach, terms, guess),), unit=unit, bits=ctx.prec)

@@ -133,7 +133,7 @@ class IndexedSolver:
         """Just above (side 1) or below (-1) all of `value`, which must be below the continuous spectrum."""
         edge, limit = value.upper() if side > 0 else value.lower(), self.counter.limit
         landscape = self.counter.landscape
-        if landscape.phase(float(edge)) > 3.2 * (MAX_INDEX + 100):
+        if (phase := landscape.phase(float(edge))) > 3.2 * (MAX_INDEX + 100):
             raise ProblemError(
                 f"λ = {edge.str(6, radius=False)} seems to lie past the limit of index {MAX_INDEX}. "
                 "Ask for lower eigenvalues."
@@ -141,7 +141,8 @@ class IndexedSolver:
         # Far below the spectrum a count would be needless and slow.
         if (side < 0 or edge < landscape.level_of(0.01)) and self.counter.count_under(0, 0).value > edge:
             return 0
-        slack = arb(self.counter.spacing) / 32
+        local = (landscape.level_of(1.01 * phase) - float(edge)) * 300 / phase if phase > 3000 else 0.0
+        slack = arb(max(self.counter.spacing, local)) / 32
         slack = slack if limit is None else min(slack, (limit.lower() - edge) / 4).mid()
         return self.counter.count_near(edge + 2 * side * slack, slack).count
 

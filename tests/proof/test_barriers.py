@@ -9,10 +9,10 @@ from flint import acb, acb_poly, arb, fmpq
 
 from spps_mp import ProofError
 from spps_mp.balls.exact import span
+from spps_mp.balls.germs import deep_germ
 from spps_mp.balls.laurent import S
 from spps_mp.problem import X
 from spps_mp.proof.counting.characteristic import Characteristic
-from spps_mp.proof.equation.ends import deep_germ
 from spps_mp.proof.plan import LEFT, RIGHT, ChartName, Cut, Segment, WeylCut
 from spps_mp.proof.transfer import weyl
 from spps_mp.proof.transfer.barriers import Height, Term, check_cut, foot_of_barrier, is_far_reaching

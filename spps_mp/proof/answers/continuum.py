@@ -8,10 +8,10 @@ from flint import arb
 
 from spps_mp.balls.blurring import Unknown
 from spps_mp.balls.constants import exact_sign, real_ball
-from spps_mp.balls.germs import exact_limit
+from spps_mp.balls.germs import deep_germ, exact_limit
 from spps_mp.balls.precision import BOUND_BITS, precision
 from spps_mp.proof.equation.domain import Domain
-from spps_mp.proof.equation.ends import deep_germ, outgrows
+from spps_mp.proof.equation.ends import outgrows
 from spps_mp.proof.equation.systems import times
 from spps_mp.proof.plan import ChartName
 from spps_mp.proof.transfer.barriers import is_far_reaching, toward_end

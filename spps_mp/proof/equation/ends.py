@@ -5,10 +5,10 @@ from functools import cached_property
 
 import sympy as sp
 
-from spps_mp.balls.constants import constant_ball, exact_sign, is_zero
-from spps_mp.balls.germs import Germ, exact_limit, germ_at
+from spps_mp.balls.constants import constant_ball, is_zero
+from spps_mp.balls.germs import Germ, decays, deep_germ, exact_limit
 from spps_mp.balls.laurent import Laurent, S, laurent_forms
-from spps_mp.balls.monomials import compare, power_of_s
+from spps_mp.balls.monomials import compare
 from spps_mp.balls.precision import BOUND_BITS, precision
 from spps_mp.errors import ProblemError, ProofError
 from spps_mp.problem.conditions import Polynomial
@@ -142,7 +142,7 @@ def frobenius_end(number: int, piece: Piece, side: int) -> FrobeniusEnd | None:
     system = system_of(piece, side, True)
     b0, b1 = system.direction * system.b0, system.direction * system.b1
     square = exact_limit(b0) if decays(b1) and decays(system.c1) and not piece.is_blurred else None
-    if square is None or not decays(b0 - square):
+    if square is None or not decays(rest := b0 - square if b0.free_symbols else sp.S.Zero):
         return None
     order = sp.S.Zero if is_zero(square) else sp.sqrt(square)
     with precision(BOUND_BITS):
@@ -152,25 +152,12 @@ def frobenius_end(number: int, piece: Piece, side: int) -> FrobeniusEnd | None:
                 "that no solution is principal there (for p = 1, a term c/x² with c below -1/4, or l below -1/2). "
                 "Weaken the singularity, or end the interval short of it."
             )
-    return FrobeniusEnd(number, piece, side, order, (b0 - square, b1 + order * system.c1, system.c1))
-
-
-def deep_germ(expr: sp.Expr) -> Germ | None:
-    """On so small a neighbourhood that the leading term decides."""
-    return germ_at(expr, 1000)
+    return FrobeniusEnd(number, piece, side, order, (rest, b1 + order * system.c1, system.c1))
 
 
 def outgrows(first: Germ, second: Germ) -> bool:
     """True only if the second is negligible beside the monomial of the first."""
     return second.ball.is_zero() or compare(first.monomial, second.monomial) > 0
-
-
-def decays(expr: sp.Expr) -> bool:
-    """True only if the formula is proved to be O(S^ε) for some ε > 0."""
-    germ = deep_germ(expr)
-    if germ is None or germ.ball.is_zero():
-        return germ is not None
-    return compare(germ.monomial, power_of_s(sp.S.One)) < 0 if germ.power is None else exact_sign(germ.power) > 0
 
 
 def _meets_anyway(end: End, condition: Separated) -> bool:

@@ -11,14 +11,14 @@ from flint import acb, arb, fmpq
 
 from spps_mp.balls.constants import constant_ball, real_ball
 from spps_mp.balls.exact import span
-from spps_mp.balls.germs import Germ, NoGerm, germ_at
+from spps_mp.balls.germs import Germ, NoGerm, deep_germ, germ_at
 from spps_mp.balls.laurent import S, near
 from spps_mp.balls.precision import BOUND_BITS, precision
 from spps_mp.errors import ProofError
 from spps_mp.problem.deltas import Delta
 from spps_mp.proof.equation.charts import Chart
 from spps_mp.proof.equation.domain import Domain
-from spps_mp.proof.equation.ends import End, RegularEnd, deep_germ
+from spps_mp.proof.equation.ends import End, RegularEnd
 from spps_mp.proof.plan import ChartName, Cut
 
 _DEPTHS = (3, 6, 10, 16, 24, 40, 64, 100)

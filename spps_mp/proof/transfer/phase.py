@@ -132,8 +132,8 @@ class PhaseRun:
 
 
 def _root(value: Any) -> Any:
-    """Not finite unless it is analytic."""
-    return value.sqrt(analytic=True) if isinstance(value, acb) else value.sqrt()
+    """Not finite unless it is analytic. flint's own root of a wide complex ball is far wider."""
+    return (value.log(analytic=True) / 2).exp() if isinstance(value, acb) else value.sqrt()
 
 
 def _value(polynomial: Any, nu: Any) -> Any:

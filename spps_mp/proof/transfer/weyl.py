@@ -4,10 +4,11 @@ import sympy as sp
 from flint import acb, acb_poly, acb_series, arb, ctx, fmpq
 
 from spps_mp.balls.exact import span
+from spps_mp.balls.germs import deep_germ
 from spps_mp.balls.precision import BOUND_BITS, precision
 from spps_mp.errors import ProofError
 from spps_mp.proof.equation.domain import Domain
-from spps_mp.proof.equation.ends import Tail, deep_germ
+from spps_mp.proof.equation.ends import Tail
 from spps_mp.proof.plan import LEFT, ChartName, WeylCut
 from spps_mp.proof.transfer.barriers import (
     Height,

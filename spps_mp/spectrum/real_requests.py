@@ -142,7 +142,7 @@ class IndexedSolver:
         if (side < 0 or edge < landscape.level_of(0.01)) and self.counter.count_under(0, 0).value > edge:
             return 0
         local = (landscape.level_of(1.01 * phase) - float(edge)) * 300 / phase if phase > 3000 else 0.0
-        slack = arb(max(self.counter.spacing, local)) / 32
+        slack = arb(local if 0 < local < math.inf else self.counter.spacing) / 32
         slack = slack if limit is None else min(slack, (limit.lower() - edge) / 4).mid()
         return self.counter.count_near(edge + 2 * side * slack, slack).count
 

@@ -66,5 +66,5 @@ def test_exit_codes_for_bad_input_and_for_no_proof(run):
     code, out, err = run("7.37\n36.3.3\n85.29", "boyd", "values.txt")
     assert (code, out) == (2, "") and "values.txt: line 2" in err
     assert run(BOYD, "boyd", "absent.txt")[0] == 2
-    code, out, _ = run(BOYD + "1e30", "boyd", "values.txt")
+    code, out, _ = run(BOYD + "1e40", "boyd", "values.txt")
     assert code == 3 and "UNDECIDED: 3 correct, 1 undecided" in out

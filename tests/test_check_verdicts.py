@@ -222,10 +222,10 @@ def test_wild_claims_cost_little(monkeypatch):
         return eigenvalues(problem, **request)
 
     monkeypatch.setattr(survey, "eigenvalues", recorded)
-    report = check(STRING, [1.0, 1e30, 3e9, "1e4000", math.nan, math.inf, -1e30, 1e30j])
+    report = check(STRING, [1.0, 1e40, 3e36, "1e4000", math.nan, math.inf, -1e30, 1e30j])
     assert outcome(report) == (["correct"] + ["undecided"] * 3 + ["spurious"] * 4, [])
-    assert check(STRING, {0: 1e30, 1: math.nan, 10**9: 9.0}).verdicts == ("inaccurate", "spurious", "wrong-index")
-    assert check(PAIRS, [2j, 1e30], rtol=1e-9).exit_code == 3
+    assert check(STRING, {0: 1e40, 1: math.nan, 10**16: 9.0}).verdicts == ("inaccurate", "spurious", "wrong-index")
+    assert check(PAIRS, [2j, 1e40], rtol=1e-9).exit_code == 3
     assert check(STRING, {0: "1e9000", 1: f"{1e300:f}"}, atol=1e-6).verdicts == ("inaccurate",) * 2
     assert max(asked) < 100
 
@@ -353,7 +353,7 @@ def test_a_wrong_value_is_looked_up_far_from_its_index():
     report = check(STRING, {0: 1500.0**2}, count=1, rtol=1e-9)
     assert outcome(report) == (["wrong-index"], [0]) and report[0].matches.index == 1499
     assert outcome(check(COULOMB, {0: -1 / 240**2}, count=1, rtol=1e-9)) == (["wrong-index"], [0])
-    (beyond,) = check(STRING, {0: 1e10}, rtol=1e-9)
+    (beyond,) = check(STRING, {0: 1e40}, rtol=1e-9)
     assert beyond.verdict == "inaccurate" and "incomplete" in beyond.note
     assert check(STRING, {0: 1.5}, rtol=1e-9)[0].note == ""
 

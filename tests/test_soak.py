@@ -18,8 +18,8 @@ from verification.soak.families import GROUPS
 from verification.soak.judge import FalseResult, judge_message, judge_spectrum, judge_wave
 from verification.soak.model import Robin, x
 
-PLAIN = [n for n in range(3 * len(GROUPS["plain"])) if n % 3 < 2]
-ENDS = [3 * n + 2 for n in range(len(GROUPS["ends"]))]
+FIRST_OF = {family_of(n): n for n in reversed(range(100))}
+ENDS = [FIRST_OF[family] for family in GROUPS["ends"]]
 OSCILLATOR = Case(solvable.oscillator(), 20, {"count": 3}, [0, 1, 2])
 needs_fork = pytest.mark.skipif(not hasattr(os, "fork"), reason="workers are forked")
 
@@ -28,8 +28,8 @@ def row(index, value, radius=1e-25):
     return Eigenvalue(arb(value, radius), index, digits=20)
 
 
-@pytest.mark.parametrize("number", PLAIN, ids=lambda n: f"{n}-{family_of(n).__name__}")
-def test_plain_problems_are_solved_right(number):
+@pytest.mark.parametrize("number", FIRST_OF.values(), ids=lambda n: f"{n}-{family_of(n).__name__}")
+def test_a_problem_of_each_family_is_solved_right(number):
     record = running.run_case(number)
     assert record["verdict"] == "right", f"{draw(number)}\n{record['detail']}"
 

@@ -18,6 +18,7 @@ from spps_mp.proof.transfer.phase import phase_spread
 _REACHES = [fmpq(5, 2), *(fmpq(2**k) for k in (2, 3, 4, 6, 8))]
 _FIRST_TERMS = 8
 _GUARD_BITS = 20
+_MODEL_MARGIN = 5  # a model on a complex disk needs the guess to be analytic that many radii out
 _SLOWEST = 0.4  # the ratio of consecutive terms in ν
 
 
@@ -33,7 +34,7 @@ class PhaseGuesser:
     def _frame(self) -> Phase:
         """The pole is at 0 if the disk allows, since the phase is nearly √λ times a power series in 1/λ."""
         middle, radius = self.disk.center.mid(), self.disk.radius
-        if abs(middle) > 1.25 * radius and abs(middle) > 0:
+        if abs(middle) > (1.25 if self.disk.is_real else 2 * _MODEL_MARGIN) * radius and abs(middle) > 0:
             pole, center = (
                 0 * middle,
                 middle if radius.is_zero() else (middle * (1 - (radius / abs(middle)) ** 2)).mid(),
@@ -60,7 +61,7 @@ class PhaseGuesser:
         moved = [float(abs(a[0] * (f + frame.pole * g) / q[0]).mid()) for f, g in zip(b0, b1, strict=True)]
         ratio = float(self._spread) * sum(moved) / max(1 - 2 / room, 0.3)
         bits = self.bits + 6 + math.log2(radians)
-        if not ratio < _SLOWEST or radians * room < 0.55 * bits:
+        if not ratio * (1 if self.disk.is_real else _MODEL_MARGIN) < _SLOWEST or radians * room < 0.55 * bits:
             return None
         reaches = (reach for reach in _REACHES[::-1] if float(reach) <= room)
         swings = ((reach, self._swing(center, step * reach) / abs(q[0] / a[0])) for reach in reaches)

@@ -134,17 +134,25 @@ class IndexedSolver:
         edge, limit = value.upper() if side > 0 else value.lower(), self.counter.limit
         landscape = self.counter.landscape
         if (phase := landscape.phase(float(edge))) > 3.2 * (MAX_INDEX + 100):
-            raise ProblemError(
-                f"λ = {edge.str(6, radius=False)} seems to lie past the limit of index {MAX_INDEX}. "
-                "Ask for lower eigenvalues."
-            )
+            raise _past_the_limit(edge)
         # Far below the spectrum a count would be needless and slow.
         if (side < 0 or edge < landscape.level_of(0.01)) and self.counter.count_under(0, 0).value > edge:
             return 0
         local = (landscape.level_of(1.01 * phase) - float(edge)) * 300 / phase if phase > 3000 else 0.0
-        slack = arb(local if 0 < local < math.inf else self.counter.spacing) / 32
+        slack = arb(max(local, self.counter.spacing)) / 32
         slack = slack if limit is None else min(slack, (limit.lower() - edge) / 4).mid()
-        return self.counter.count_near(edge + 2 * side * slack, slack).count
+        count = self.counter.count_near(edge + 2 * side * slack, slack).count
+        if count > MAX_INDEX + 100:
+            raise _past_the_limit(edge)
+        if limit is not None and count > 1000:  # the levels crowd together
+            slack = min(slack, (limit.lower() - edge) / (8 * count)).mid()
+            count = self.counter.count_near(edge + 2 * side * slack, slack).count
+        return count
+
+
+def _past_the_limit(value: arb) -> ProblemError:
+    shown = value.str(6, radius=False)
+    return ProblemError(f"λ = {shown} seems to lie past the limit of index {MAX_INDEX}. Ask for lower eigenvalues.")
 
 
 @lru_cache(maxsize=64)

@@ -11,6 +11,7 @@ from mpmath import mp
 from verification.soak.families import GROUPS, Family
 from verification.soak.model import Model, number
 
+_TURNS = ("plain", "plain", "ends") * 3 + ("ends", "conditions", "high")
 _CANDIDATES = 20
 """How many levels are listed for a problem with r1."""
 
@@ -37,7 +38,8 @@ class Case:
     def __str__(self) -> str:
         fields = ", ".join(f"{name}={value!r}" for name, value in self.model.fields().items())
         request = ", ".join(f"{name}={value!r}" for name, value in self.request.items())
-        lines = [f"problem = Problem({fields})", f"eigenvalues(problem, {request}, digits={self.digits})"]
+        rotation = f".rotated({self.model.angle!r})" if self.model.angle else ""
+        lines = [f"problem = Problem({fields}){rotation}", f"eigenvalues(problem, {request}, digits={self.digits})"]
         lines += [f"count_below(problem, {value!r})" for value in self.counts]
         if self.wave:
             index, normalization, point = self.wave
@@ -46,13 +48,13 @@ class Case:
 
 
 def group_of(case_number: int) -> str:
-    return "ends" if case_number % 3 == 2 else "plain"
+    return _TURNS[case_number % len(_TURNS)]
 
 
 def family_of(case_number: int) -> Family:
     """The families of a group take turns."""
-    group, (turn, place) = group_of(case_number), divmod(case_number, 3)
-    return GROUPS[group][(turn if group == "ends" else 2 * turn + place) % len(GROUPS[group])]
+    group, (turn, place) = group_of(case_number), divmod(case_number, len(_TURNS))
+    return GROUPS[group][(turn * _TURNS.count(group) + _TURNS[:place].count(group)) % len(GROUPS[group])]
 
 
 def draw(case_number: int) -> Case:
@@ -64,6 +66,8 @@ def draw(case_number: int) -> Case:
     if kind > 0.99:
         digits = rng.randint(61, 200 if model.indexed else 100)
     with mp.workdps(120):
+        if model.far_index is not None:
+            return _far(rng, model, min(digits, 40), model.far_index)
         return (_indexed if model.indexed else _unindexed)(rng, model, digits)
 
 
@@ -127,11 +131,21 @@ def _indexed(rng: Random, model: Model, digits: int) -> Case:
         digits = _resolving(digits, abs(model.level(0)) + abs(above(first + count - 1)), min(margins))
     counts = {after(n - 1): n for n in [rng.randint(0, min(size, 5))] if rng.random() < 0.3}
     wave = None
-    if rng.random() < 0.15:
+    if rng.random() < 0.15 and model.has_waves:
         is_left = rng.random() < 0.5 and model.interval[0].is_finite and not model.is_cut
         point = model.point(sp.Rational(rng.randint(25, 72), 97))
         wave = rng.randrange(count), "left" if is_left else "l2", str(point)
     return Case(model, digits, request, expected, runs_out, counts, wave)
+
+
+def _far(rng: Random, model: Model, digits: int, index: int) -> Case:
+    """One or two neighbours, to enough digits that no other level is in their balls, and now and then a count."""
+    level, gap = model.level(index), model.level(index + 1) - model.level(index)
+    counts = {_text(level + gap / 2, gap / 8): index + 1} if gap and rng.random() < 0.3 else {}
+    expected = list(range(index, index + rng.choice([1, 1, 2])))
+    return Case(
+        model, _resolving(digits, level, gap) if gap else digits, {"indices": expected}, expected, False, counts
+    )
 
 
 def _around(rng: Random, levels: list[Any], near: Any, gap: Any) -> tuple[dict[str, Any], list[int], Any]:

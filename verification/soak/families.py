@@ -355,6 +355,67 @@ def complex_singular(rng: Random) -> Model:
     return _scaled(rng, rng.choice(makers)())
 
 
+def bloch(rng: Random) -> Model:
+    """Periodic and antiperiodic problems, whose levels are double, are asked by index."""
+    turn = rng.choice([ZERO, ONE, _fraction(rng, 0.1, 0.9), _fraction(rng, 0.1, 0.9)])
+    bent = x + _signed(rng, 0.2, 0.6) * sp.sin(2 * sp.pi * x) / (2 * sp.pi)
+    model = solvable.ring(turn).changed(rng.choice([x, bent]), rng.choice([ONE, 1 + x * (1 - x) * x * (1 - x)]))
+    if turn.is_integer:
+        return replace(model, conditions="antiperiodic" if turn else "periodic", far_index=rng.randint(0, 9))
+    factor = f"exp(I*pi*{turn})"
+    return replace(model.shifted(_signed(rng, 0, 20)), conditions=[f"u(1) = {factor}*u(0)", f"u'(1) = {factor}*u'(0)"])
+
+
+def delta(rng: Random) -> Model:
+    if rng.random() < 0.3:
+        return _scaled(rng, solvable.delta_well(_fraction(rng, 0.2, 20)))
+    mass = rng.choice([ZERO, _fraction(rng, 0.1, 2)])
+    return _scaled(rng, solvable.box_with_delta(_fraction(rng, -2.5, 30), mass))
+
+
+def eigenvalue_in_a_condition(rng: Random) -> Model:
+    return solvable.loaded_string(_fraction(rng, 0.1, 5))
+
+
+def complex_tail(rng: Random) -> Model:
+    model, kind = rng.choice([solvable.oscillator(), solvable.radial_oscillator(_fraction(rng, 0, 2))]), rng.random()
+    if kind < 0.5:
+        return _scaled(rng, _made_complex(rng, rng.choice([model, solvable.airy(False)])), is_pinned=True)
+    if kind < 0.75:
+        moved = solvable.oscillator().changed(x + sp.I * _signed(rng, 0.2, 1.5))
+        return _scaled(rng, replace(moved, indexed=False))
+    turn = 1 + sp.I * _signed(rng, 0.1, 0.6)
+    return _scaled(rng, replace(solvable.oscillator().straightened(turn * x), indexed=False, has_waves=False))
+
+
+def resonance(rng: Random) -> Model:
+    return solvable.barrier_top(_fraction(rng, 0.3, 4), str(_fraction(rng, 0.4, 1.1)))
+
+
+def _far_up(rng: Random, model: Model, is_pinned: bool = False) -> Model:
+    return replace(_scaled(rng, model, is_pinned), far_index=round(10 ** rng.uniform(3.1, 12)))
+
+
+def high_regular(rng: Random) -> Model:
+    ring = solvable.ring(ZERO)
+    string = replace(ring, level=lambda n: ring.level(2 * n + 1) / 4)
+    return _far_up(rng, _disguised(rng, string))
+
+
+def turning_points(rng: Random) -> Model:
+    if rng.random() < 0.4:
+        return _far_up(rng, solvable.radial_oscillator(_order(rng) - HALF), is_pinned=True)
+    return _far_up(rng, _rippled(rng, solvable.oscillator()))
+
+
+def high_singular(rng: Random) -> Model:
+    return _far_up(rng, _two_singular_ends(rng) if rng.random() < 0.6 else solvable.bessel(_fraction(rng, 0, 4)))
+
+
+def rydberg(rng: Random) -> Model:
+    return _far_up(rng, solvable.coulomb(_order(rng) - HALF, _fraction(rng, 0.5, 4)), is_pinned=True)
+
+
 GROUPS: dict[str, list[Family]] = {
     "plain": [
         box,
@@ -387,4 +448,6 @@ GROUPS: dict[str, list[Family]] = {
         oscillating_tail,
         complex_singular,
     ],
+    "conditions": [bloch, delta, eigenvalue_in_a_condition, complex_tail, resonance],
+    "high": [high_regular, turning_points, high_singular, rydberg],
 }

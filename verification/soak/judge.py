@@ -24,7 +24,7 @@ class FalseResult(Exception):
 def examine(case: Case) -> None:
     """Returns if all answers are right. Raises FalseResult, or else the first refusal, if there is one."""
     problem = Problem(**case.model.fields())
-    refusals = []
+    problem, refusals = problem.rotated(case.model.angle) if case.model.angle else problem, []
     for question in (_ask_counts, _ask_spectrum, _ask_wave):  # the cheapest first, lest a time limit hide it
         try:
             question(case, problem)

@@ -61,6 +61,14 @@ class Model:
     unit: Any = ONE
     """The low eigenfunctions live within some `unit`s of `origin`."""
     is_cut: bool = False
+    conditions: Any = None
+    """In place of `left` and `right`."""
+    angle: Any = None
+    """By which the problem is to be rotated."""
+    has_waves: bool = True
+    """If not, `wave` means nothing."""
+    far_index: int | None = None
+    """The one index to ask for."""
 
     def point(self, t: Any) -> Any:
         """The point for 0 < t < 1, increasing from one end to the other. Cut ends count as infinite."""
@@ -85,7 +93,7 @@ class Model:
             if robin:
                 gamma = robin.gamma if robin.weak else robin.gamma * self.p.subs(x, end)
                 fields[name] = "neumann" if robin.beta == 0 else [str(robin.beta), str(gamma)]
-        return fields
+        return fields | ({"conditions": self.conditions} if self.conditions else {})
 
     def changed(self, g: Any = x, f: Any = ONE, interval: tuple[Any, Any] | None = None) -> "Model":
         """Put g(x) for the variable and f·u for the unknown. g maps `interval` onto the old one, left end to left end.

@@ -23,9 +23,9 @@ def run_case(number: int, is_audit: bool = False) -> Record:
     start, verdict, detail = time.process_time(), "right", ""
     try:
         case = draw(number)
-        if is_audit:
+        if is_audit and case.model.has_waves:
             audit(case.model, min(number % 4, (case.model.size or 4) - 1))
-        else:
+        elif not is_audit:
             examine(case)
     except FalseResult as error:
         verdict, detail = "FALSE", str(error)

@@ -33,7 +33,7 @@ def _polished(function: Callable[[Any], Any], guess: Any) -> Any:
     """The simple zero next to the guess, by secants, confirmed by a change of sign."""
     size = 1 + abs(guess)
     tolerance = size * mp.mpf(10) ** (15 - mp.dps)
-    a, b = guess - size * mp.mpf(10) ** -12, +guess
+    a, b = guess - size * mp.mpf(10) ** -18, +guess
     at_a = function(a)
     while abs(b - a) > tolerance:
         at_b = function(b)
@@ -175,6 +175,9 @@ def bessel(order: Any) -> Model:
         def function(t: Any) -> Any:
             return mp.besselj(number(order), t)
 
+        if n > 1000 + number(order) ** 3:  # McMahon's expansion
+            t = (n + number(order) / 2 + 0.75) * mp.pi
+            return _polished(function, t - (4 * number(order) ** 2 - 1) / (8 * t))
         with mp.workdps(_ROUGH_DIGITS):
             t = number(order) + 1  # no zero lies below this, and they are more than 3 apart
             for k in range(n + 1):
@@ -187,6 +190,55 @@ def bessel(order: Any) -> Model:
         return mp.sqrt(2 * t) * mp.besselj(number(order), zero(n) * t) / abs(mp.besselj(number(order) + 1, zero(n)))
 
     return Model(UNIT, lambda n: zero(n) ** 2, wave, q=(order**2 - HALF**2) / x**2, l=order - HALF, highest=40)
+
+
+def _waveless(interval: tuple[Any, Any], level: Callable[[int], Any], **fields: Any) -> Model:
+    return Model(interval, _remembered(level), lambda n, t: mp.nan, has_waves=False, **fields)
+
+
+def ring(turn: Any) -> Model:
+    """u and u' gain the factor exp(iπ·turn) across (0, 1), where 0 ≤ turn ≤ 1."""
+
+    def level(n: int) -> Any:
+        return (mp.pi * (n + (1 - number(turn) if n % 2 else number(turn)))) ** 2
+
+    return _waveless(UNIT, level)
+
+
+def box_with_delta(strength: Any, mass: Any) -> Model:
+    """q = strength·δ(x - 1/2) and r0 = 1 + mass·δ(x - 1/2), with strength > -3. The odd functions do not feel them."""
+
+    def even(k: Any) -> Any:
+        return 2 * mp.cos(k / 2) + (number(strength) - number(mass) * k * k) * mp.sinc(k / 2) / 2
+
+    def level(n: int) -> Any:
+        if n % 2:
+            return ((n + 1) * mp.pi) ** 2
+        return _polished(even, _bisected(even, n * mp.pi, (n + 2) * mp.pi, 60)) ** 2
+
+    delta = sp.DiracDelta(x - HALF)
+    return _waveless(UNIT, level, q=strength * delta, r0=1 + mass * delta)
+
+
+def delta_well(strength: Any) -> Model:
+    return _waveless(LINE, lambda n: -(number(strength) ** 2) / 4, q=-strength * sp.DiracDelta(x), size=1, edge=ZERO)
+
+
+def loaded_string(mass: Any) -> Model:
+    """u(0) = 0 and u'(1) = λ·mass·u(1)."""
+
+    def phi(k: Any) -> Any:
+        return mp.cos(k) - number(mass) * k * mp.sin(k)
+
+    def level(n: int) -> Any:
+        return _polished(phi, _bisected(phi, n * mp.pi, (n + 0.5) * mp.pi, 60)) ** 2
+
+    return _waveless(UNIT, level, conditions=["u(0) = 0", f"u'(1) = lambda*({mass})*u(1)"], indexed=False)
+
+
+def barrier_top(c: Any, angle: Any) -> Model:
+    """The resonances of q = -c²x², for a positive angle below π/2."""
+    return _waveless(LINE, lambda n: -1j * number(c) * (2 * n + 1), q=-(c**2) * x**2, angle=angle, indexed=False)
 
 
 def airy(is_neumann: bool) -> Model:

@@ -74,10 +74,11 @@ class PhaseRun:
 
     def model(self, disk: Disk) -> Matrix:
         """The same as models on a complex disk: Taylor polynomials of the matrix without its error, widened by it."""
-        wide, narrow = (acb(disk.center) + square(disk.radius * reach) for reach in (_MODEL_REACH, 1))
-        k, nu = self._parameters(narrow)
+        k, nu = self._parameters(acb(disk.center) + square(disk.radius))
         blur = square(self._radius(k, self.integral(nu)))
-        errors, bounds = self._wrapped(k, nu, (blur, blur, blur, blur)), self._ideal(wide)
+        errors, half = self._wrapped(k, nu, (blur, blur, blur, blur)), disk.radius * _MODEL_REACH / 4
+        boxes = [disk.center + half * acb(i, j) + square(half) for i in (-3, -1, 1, 3) for j in (-3, -1, 1, 3)]
+        bounds = [sum(map(acb.abs_upper, entry), arb(0)) for entry in zip(*map(self._ideal, boxes), strict=True)]
         excess = (abs(bounds[0]) / abs(self._ideal(acb(disk.center))[0]).upper()).abs_upper().log_base(2).max(0)
         wanted = ((ctx.prec + excess) / arb(_MODEL_REACH).log_base(2)).upper()
         if not (all(bound.is_finite() for bound in bounds) and wanted < _MAX_MODEL_TERMS):

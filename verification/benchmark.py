@@ -67,6 +67,7 @@ def _best_runs(repeat: int) -> tuple[dict[str, Run], dict[str, float]]:
 def _wrong_answers(runs: dict[str, Run]) -> list[str]:
     """Compares with the peers, or asks a closed form for a zero within the digits given."""
     from flint import acb, arb, ctx
+    from scipy.special import mathieu_b
 
     def values(name: str) -> list[Any]:
         return [acb(arb(re), arb(im)) for re, im in runs[name].answer]
@@ -75,12 +76,12 @@ def _wrong_answers(runs: dict[str, Run]) -> list[str]:
         pairs = list(zip(values(ours), values(peer), strict=False))
         return bool(pairs) and all(abs(a - b) < abs(a) * arb(10) ** (1 - digits) for a, b in pairs)
 
-    def are_zeros(name: str, count: int, phi: Callable[[Any], Any], digits: int) -> bool:
+    def are_zeros(name: str, count: int, phi: Callable[[Any], Any], digits: int, stride: int = 1) -> bool:
         def is_zero(lam: Any) -> bool:
             return abs(phi(lam)) < abs(phi(lam * (1 + arb(10) ** (2 - digits)))) / 4
 
         distinct = len({tuple(pair) for pair in runs[name].answer}) == count
-        return distinct and all(map(is_zero, values(name)))
+        return distinct and all(map(is_zero, values(name)[::stride]))
 
     def boyd(lam: Any) -> Any:
         return lam.sqrt().coulomb_f(0, -1 / (2 * lam.sqrt()))
@@ -88,6 +89,18 @@ def _wrong_answers(runs: dict[str, Run]) -> list[str]:
     def drift(lam: Any) -> Any:
         return (1 + lam) * (lam / 2).bessel_i(1) - lam * (lam / 2).bessel_i(0)
 
+    def follows(name: str, law: Any, digits: int) -> bool:
+        return bool(abs(values(name)[0] / law - 1) < arb(10) ** -digits)
+
+    def sine_law(index: int) -> Any:
+        """The zeros of the spherical Bessel function j1, and the mean of sin x."""
+        return (arb(index) + 1.5) ** 2 - 2 / arb.pi() ** 2 + 2 / arb.pi()
+
+    def quartic_law(index: int) -> Any:
+        """Bohr and Sommerfeld's rule."""
+        return (3 * arb.pi().sqrt() * (index + 0.5) * arb(0.75).gamma() / arb(0.25).gamma()) ** (arb(4) / 3)
+
+    mathieu = [float(mathieu_b(m, h)) for h in range(50) for m in range(1, 6)]
     with ctx.workprec(4000):
         checks = {
             "hydrogen": agree("hydrogen", "yardstick", 50) and agree("hydrogen", "coulomb", 50),
@@ -98,6 +111,15 @@ def _wrong_answers(runs: dict[str, Run]) -> list[str]:
             and abs(values("boyd-index")[0].sqrt() / arb.pi() - 10_001) < 0.01,
             "drift": are_zeros("drift", 200, drift, 30),
             "boyd-500": are_zeros("boyd-500", 500, boyd, 30) and agree("boyd-500", "boyd-50", 30),
+            "boyd-5000": are_zeros("boyd-5000", 5000, boyd, 30, 50) and agree("boyd-5000", "boyd-500", 30),
+            "sine-1e6": follows("sine-1e6", sine_law(10**6), 20),
+            "sine-1e12": follows("sine-1e12", sine_law(10**12), 28),
+            "quartic-1e6": follows("quartic-1e6", quartic_law(10**6), 12),
+            "sine-digits": agree("sine-digits", "odefun", 30),
+            "coffey-evans": all(
+                abs(a - b) < 1e-7 for a, b in zip(values("coffey-evans"), values("pyslise-regular"), strict=True)
+            ),
+            "mathieu": all(abs(a - b) < 1e-7 for a, b in zip(values("mathieu"), mathieu, strict=True)),
             "sweep": runs["sweep-1"].answer == runs["sweep-2"].answer and len(runs["sweep-1"].answer) == 80,
         }
     return [name for name, holds in checks.items() if not holds]
@@ -108,12 +130,19 @@ def _report(runs: dict[str, Run], commands: dict[str, float]) -> bool:
     t = {name: run.seconds for name, run in runs.items()} | commands
     rows = [
         ("`hydrogen`, first 50, 50 digits", "hydrogen", "yardstick", "Y", 0.25),
-        ("`sine`, first 50, 50 digits", "sine", "yardstick", "Y", 0.6),
+        ("`sine`, first 50, 50 digits", "sine", "yardstick", "Y", 0.2),
         ("`sine`, first 50, 15 digits", "sine-15", "pyslise", "× pyslise", 15),
+        ("`coffey-evans`, first 50, 15 digits", "coffey-evans", "pyslise-regular", "× pyslise", 30),
+        ("`sine`, first eigenvalue, 1000 digits", "sine-digits", "yardstick", "Y", 1.5),
         ("`boyd`, first eigenvalue, 1000 digits", "boyd-digits", "yardstick", "Y", 1.5),
         ("`boyd`, index 10000 alone, 30 digits", "boyd-index", "yardstick", "Y", 8),
-        ("`drift`, all 200 in \\|λ\\| < 633, 30 digits", "drift", "yardstick", "Y", 12),
+        ("`sine`, index 10⁶ alone, 30 digits", "sine-1e6", "yardstick", "Y", 1),
+        ("`sine`, index 10¹² alone, 30 digits", "sine-1e12", "yardstick", "Y", 2),
+        ("`quartic`, index 10⁶ alone, 30 digits", "quartic-1e6", "yardstick", "Y", 3),
+        ("`drift`, all 200 in \\|λ\\| < 633, 30 digits", "drift", "yardstick", "Y", 2.5),
         ("`boyd`, first 500, 30 digits", "boyd-500", "boyd-50", "× first 50", 60),
+        ("`boyd`, first 5,000, 30 digits", "boyd-5000", "yardstick", "Y", 6),
+        ("`mathieu`, h = 0, 1, ..., 49, first 5, 15 digits", "mathieu", "yardstick", "Y", 1),
         ("`spps --help`, whole process", "help", "yardstick", "Y", 0.15),
         ("`spps solve boyd --count 10`, whole process", "solve", "yardstick", "Y", 1),
         ("sweep of 80 points on two workers", "sweep-2", "sweep-1", "× one worker", 1 / 1.6),
@@ -134,6 +163,7 @@ def _report(runs: dict[str, Run], commands: dict[str, float]) -> bool:
         ("secant search on Arb's Coulomb function, `hydrogen`", "coulomb", t["hydrogen"]),
         ("mpmath `odefun` shooting, one eigenvalue of `sine`, 30 digits", "odefun", t["sine"] / 50),
         ("pyslise, first 50 of `sine`", "pyslise", t["sine-15"]),
+        ("pyslise, first 50 of `coffey-evans`", "pyslise-regular", t["coffey-evans"]),
     ]:
         print(f"| {label} | {t[peer]:.3g} s | {ours / t[peer]:.2g} |")
     return all_met

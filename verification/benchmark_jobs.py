@@ -38,6 +38,20 @@ def _sweep(workers: int) -> Work:
     return work
 
 
+def _mathieu_sweep() -> Work:
+    import sympy
+
+    from spps_mp import Problem, sweep
+
+    sympy.Symbol("y") + 1
+
+    def work() -> Callable[[], Answer]:
+        points = sweep(Problem.named("mathieu"), "h", range(50), 5, digits=15, workers=1)
+        return lambda: [eigenvalue.decimals()[:2] for point in points for eigenvalue in point.spectrum or ()]
+
+    return work
+
+
 def _hydrogen_guesses() -> list[float]:
     """√λ for `hydrogen` to about four digits, from a sign scan of the Coulomb function."""
     from flint import arb
@@ -122,11 +136,11 @@ def _odefun() -> Work:
     return work
 
 
-def _pyslise() -> Work:
+def _pyslise(q: Callable[[float], float], a: float, b: float) -> Work:
     from pyslise import Pyslise
 
     def work() -> Callable[[], Answer]:
-        solver = Pyslise(lambda x: 2 / x**2 + math.sin(x), 1e-7, math.pi, tolerance=1e-12)
+        solver = Pyslise(q, a, b, tolerance=1e-12)
         pairs = solver.eigenvaluesByIndex(0, 50, (0, 1), (0, 1))
         return lambda: [(repr(value), "0") for _, value in pairs]
 
@@ -137,7 +151,10 @@ JOBS: dict[str, Callable[[], Work]] = {
     "yardstick": _whittaker,
     "coulomb": _coulomb,
     "odefun": _odefun,
-    "pyslise": _pyslise,
+    "pyslise": partial(_pyslise, lambda x: 2 / x**2 + math.sin(x), 1e-7, math.pi),
+    "pyslise-regular": partial(
+        _pyslise, lambda x: -40 * math.cos(2 * x) + 400 * math.sin(2 * x) ** 2, -math.pi / 2, math.pi / 2
+    ),
     "hydrogen": partial(_ours, "hydrogen", count=50, digits=50),
     "sine": partial(_ours, "sine", count=50, digits=50),
     "sine-15": partial(_ours, "sine", count=50, digits=15),
@@ -146,6 +163,13 @@ JOBS: dict[str, Callable[[], Work]] = {
     "drift": partial(_ours, "drift", radius=633),
     "boyd-50": partial(_ours, "boyd", count=50),
     "boyd-500": partial(_ours, "boyd", count=500),
+    "boyd-5000": partial(_ours, "boyd", count=5000),
+    "sine-1e6": partial(_ours, "sine", indices=[10**6]),
+    "sine-1e12": partial(_ours, "sine", indices=[10**12]),
+    "quartic-1e6": partial(_ours, "quartic", indices=[10**6]),
+    "sine-digits": partial(_ours, "sine", count=1, digits=1000),
+    "coffey-evans": partial(_ours, "coffey-evans", count=50, digits=15),
+    "mathieu": _mathieu_sweep,
     "sweep-1": partial(_sweep, 1),
     "sweep-2": partial(_sweep, 2),
 }
@@ -160,6 +184,6 @@ GROWTH: dict[str, Callable[[], Work]] = {
     **{
         f"{name}, index {k}": partial(_ours, name, indices=[k])
         for name in ("boyd", "sine")
-        for k in (100, 1000, 10_000)
+        for k in (100, 10_000, 10**8)
     },
 }

@@ -18,7 +18,7 @@ from spps_mp.proof.transfer.models import Disk
 from spps_mp.search.counting import Counter
 from spps_mp.search.cuts import cuts_for
 from spps_mp.search.mesh import Mesher
-from spps_mp.search.narrowing import Signs, around_cluster, extrapolated, narrow, root_in
+from spps_mp.search.narrowing import Signs, around_cluster, extrapolated, into_clusters, narrow, root_in
 from spps_mp.search.plans import make_plan
 from spps_mp.search.tolerance import Tolerance
 
@@ -130,7 +130,8 @@ class IndexedSearch:
             return False
         extra_bits, low = self.counter.bits - 24, shortened(arb(bottom), arb(high - bottom) / 64)
         sample, bits = self._characteristic(low, top.value, 0, self.tolerance, extra_bits)
-        signs = [sign for sign in map(sample, [low, *self._sample_points(low, top.value, top.count)]) if sign.sign]
+        points, _ = into_clusters(sample, [low, *self._sample_points(low, top.value, top.count), top.value], top.count)
+        signs = [sign for sign in map(sample, points[:-1]) if sign.sign]
         lowest = count_below_all(top, signs) if signs else None
         lowest = lowest or self.counter.count_at(low, self.counter.bits + 8)
         if lowest is None or lowest.count:
@@ -198,15 +199,21 @@ class IndexedSearch:
                 self._roots[low.count] = root_in(sample, bracket)
                 yield bracket
             elif tolerance.missing_bits(low.value, high.value) > 0 and (
-                counts := self._by_signs(sample, bracket) or self._by_counts(sample, bracket, tolerance, bits)
+                counts := self._split(sample, bracket, tolerance, bits, bracket in brackets)
             ):
                 pending += list(itertools.pairwise(counts))[::-1]
             else:
                 yield bracket
 
-    def _by_signs(self, sample: Signs, bracket: Bracket) -> list[Count] | None:
-        points = self._sample_points(bracket[0].value, bracket[1].value, bracket[1].count - bracket[0].count)
-        return counts_between(*bracket, [sign for sign in map(sample, points) if sign.sign])
+    def _split(
+        self, sample: Signs, bracket: Bracket, tolerance: Tolerance, bits: int, may_zoom: bool
+    ) -> list[Count] | None:
+        """By signs of Φ if they change often enough, else by Sturm counts, which cost a hundred times as much."""
+        low, high, count = bracket[0].value, bracket[1].value, bracket[1].count - bracket[0].count
+        points = [low, *self._sample_points(low, high, count), high]
+        points, clusters = into_clusters(sample, points, count) if may_zoom and count <= _FIRST_OCTAVE else (points, [])
+        signs = [sign for sign in map(sample, points[1:-1]) if sign.sign]
+        return counts_between(*bracket, signs) or self._by_counts(sample, bracket, tolerance, bits, clusters)
 
     def _sample_points(self, low: arb, high: arb, count: int) -> list[arb]:
         """Points between which WKB expects less than one eigenvalue."""
@@ -227,7 +234,9 @@ class IndexedSearch:
         divide(low, high, (phase(float(low)), phase(float(high))), 0)
         return points
 
-    def _by_counts(self, sample: Signs, bracket: Bracket, tolerance: Tolerance, bits: int) -> list[Count] | None:
+    def _by_counts(
+        self, sample: Signs, bracket: Bracket, tolerance: Tolerance, bits: int, clusters: list[tuple[arb, arb]]
+    ) -> list[Count] | None:
         low, high = bracket
         count, width = high.count - low.count, high.value - low.value
 
@@ -236,6 +245,10 @@ class IndexedSearch:
             enough = self.counter.bits + math.ceil(order * closeness)
             return self.counter.count_at(point, enough) or self.counter.count_at(point, enough + bits)
 
+        if counts := [
+            known for a, b in clusters for point in (a, b) if (known := count_at(point, b - a, min(count, 3)))
+        ]:
+            return [low, *counts, high]
         points = around_cluster(sample, bracket, tolerance) if count <= _LARGEST_CLUSTER else []
         if counts := [known for point in points if (known := count_at(point, points[1] - points[0], count))]:
             return [low, *counts, high]

@@ -12,6 +12,7 @@ from spps_mp.proof.counting.sturm import Sign, counts_between
 from spps_mp.search.tolerance import Tolerance
 
 _INTERPOLATED_POINTS = 4
+_DEEPEST_ZOOM = 28
 
 
 class Signs:
@@ -116,6 +117,40 @@ def _around_noise(sample: Signs, bracket: Bracket, point: arb, tolerance: Tolera
             radius *= 16
         bracket = smaller
     return bracket
+
+
+def into_clusters(sample: Signs, points: list[arb], count: int) -> tuple[list[arb], list[tuple[arb, arb]]]:
+    """The points, and more where several zeros seem to lie close together, until Φ changes sign `count` times.
+
+    Also returns intervals about the clusters that did not come apart.
+    One step further out on each side of an interval, |Φ| is 3 times as large about one zero, and 5 or more about two.
+    """
+    found, suspects, (first, *_, last) = list(points), list(pairwise(points)), points
+
+    def size(*places: arb) -> arb:
+        return sum((sample(place.mid()).phi.abs_upper() for place in places), arb(0))
+
+    def is_steep(low: arb, high: arb) -> bool:
+        before, after = 2 * low - high, 2 * high - low
+        return first <= before and after <= last and size(before, after) > 4.2 * size(low, high)
+
+    for level in range(_DEEPEST_ZOOM):
+        signs = [sign for point in found if (sign := sample(point).sign)]
+        missing = count - sum(one != other for one, other in pairwise(signs))
+        if missing <= 0 or len(signs) < len(found) or not suspects:
+            break
+        suspects = [suspect for suspect in suspects if not level or is_steep(*suspect)]
+        middles = [((low + high) / 2).mid() for low, high in suspects]
+        suspects = [
+            half for (a, b), middle in zip(suspects, middles, strict=True) for half in ((a, middle), (middle, b))
+        ]
+        found = sorted(found + middles)
+    clusters: list[tuple[arb, arb]] = []
+    for low, high in suspects if level > 8 else ():
+        low, high = (low - 16 * (high - low)).mid(), (high + 16 * (high - low)).mid()
+        if first < low and high < last and not (clusters and low <= clusters[-1][1]):
+            clusters.append((low, high))
+    return found, clusters
 
 
 def around_cluster(sample: Signs, bracket: Bracket, tolerance: Tolerance) -> list[arb]:

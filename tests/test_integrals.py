@@ -286,6 +286,9 @@ def test_a_parameter_reaches_through_other_parameters_and_l_is_one():
         (0, {"q": "x^2 + k*x^4", "interval": LINE}, "not proved small beside the equation"),
         (0, {"q": "-2/r + k*r", "interval": HALF_LINE}, "not proved small beside the equation"),
         (0, {"left": (1, "-(k == 0)"), "interval": UNIT}, "conditions take another form"),
+        (0, {"q": "1 + Abs(k)*exp(-10^6*x^2)", "interval": UNIT}, "kink"),
+        (0, {"q": "1 + sign(k)^2*exp(-10^6*x^2)", "interval": UNIT}, "another form"),
+        (0, {"q": "1 + Max(k, 0)*x/10^90", "interval": UNIT}, "kink"),
         ("-1/2", {"l": "k", "interval": UNIT}, "just below its value the problem fails"),
         (0, {"q": "(k^2 - 1/4)/x^2", "interval": UNIT}, "kink|changes its kind"),
     ],
@@ -293,6 +296,19 @@ def test_a_parameter_reaches_through_other_parameters_and_l_is_one():
 def test_what_has_no_proved_derivative(value, fields, message):
     with pytest.raises(ProofError, match=f"no derivative by k is proved: .*({message})"):
         slope(value, **fields)
+
+
+@pytest.mark.parametrize(
+    ("value", "q", "end"),
+    [
+        (0, "k*(Abs(k) < 1e-25)", 1),
+        (1, "k*(0.9999999999999999999999999 < k < 1.0000000000000000000000001)", 1),
+        (0, "k*(Abs(x - k) < 2e-25)", "1e-25"),
+    ],
+)
+def test_a_switch_very_near_the_value_is_not_stepped_over(value, q, end):
+    found = slope(value, q=q, interval=(0, end))
+    assert found.overlaps(1) and abs(found - 1) < "1e-8"
 
 
 def test_a_double_eigenvalue_has_no_derivative():

@@ -25,6 +25,7 @@ from spps_mp.balls.roots import IsolatedRoot
 from spps_mp.errors import ProofError, SppsError
 from spps_mp.problem import Problem, X
 from spps_mp.problem.deltas import Delta
+from spps_mp.problem.scales import switch_bits
 from spps_mp.problem.written import inner_points
 from spps_mp.proof.eigenfunctions.integrands import is_same, overlaps
 from spps_mp.proof.equation.domain import Domain, domain_of
@@ -99,7 +100,8 @@ def _family_of(problem: Problem, spelling: str, name: str) -> Family:
         if value.is_infinite or value.free_symbols:
             raise ProofError("it must be a finite number")
         size = abs(constant_ball(value)).log_base(2).mid().floor().unique_fmpz()
-        nudge = Nudge(sp.Integer(2) ** (int(size or 0) - _STEP_BITS))
+        # Nothing may switch on and off again between the values that are read.
+        nudge = Nudge(sp.Integer(2) ** (int(size or 0) - _STEP_BITS - 2 * switch_bits(problem)))
         above, below = (_shifted(problem, name, sign * nudge.radius) for sign in (1, -1))
         family = _read(above, {MARK: nudge / nudge.radius}, domain)
         _require_equal(family, _read(below, {MARK: -nudge / nudge.radius}, domain))
@@ -195,43 +197,49 @@ def _require_analytic_constants(expr: sp.Expr) -> None:
             raise ProofError(f"{expr} is not proved analytic in the change ε of the parameter")
 
 
-def _numbers(family: Family) -> Iterator[acb]:
-    """All that it holds, with the formulas at two points of each piece; at some value of the nudge."""
-
-    def ball(expr: sp.Expr, x: acb | None = None) -> acb:
-        expr = expr.xreplace({nudge: nudge.radius / 3 for nudge in expr.atoms(Nudge)})
-        return acb(int(sp.sign(expr))) if expr.is_infinite else build(expr).value(x or acb(0))
-
+def _numbers(family: Family) -> Iterator[tuple[sp.Expr, acb]]:
+    """All that it holds, with two points of its piece for each formula."""
+    numbers = [number for delta in family.deltas for number in delta]
+    numbers += [number for row in family.rows for factor in row for number in (sp.Integer(len(factor)), *factor)]
     for piece in family.pieces:
         start, end = at_value(piece.start), at_value(piece.end)
         if piece.is_finite and not real_ball(piece.end - piece.start) > 0:
             raise ProofError(f"breakpoints, deltas or ends meet at x = {start}")
-        yield from (ball(piece.start), ball(piece.end))
-        yield from (ball(getattr(piece, name), x) for name in NAMES for x in inner_points(start, end))
-    yield from (ball(number) for delta in family.deltas for number in delta)
-    yield from (ball(number) for row in family.rows for factor in row for number in (sp.Integer(len(factor)), *factor))
+        numbers += [piece.start, piece.end]
+        yield from ((getattr(piece, name), x) for name in NAMES for x in inner_points(start, end))
+    yield from ((number, acb(0)) for number in numbers)
+
+
+def _agree(first: sp.Expr, second: sp.Expr, x: acb) -> bool:
+    """At x and some value of the nudge. Common terms cancel first, so that they hide no difference, however small."""
+    if first == second or first.is_infinite or second.is_infinite:
+        return first == second
+    gap = sp.expand_mul(first - second)
+    radii = {nudge: nudge.radius / 3 for nudge in gap.atoms(Nudge)}
+    with precision(2 * BOUND_BITS + max((radius.q.bit_length() for radius in radii.values()), default=0)):
+        return build(gap.xreplace(radii)).value(x).contains(0)
 
 
 def _require_equal(above: Family, below: Family) -> None:
     ours, theirs = list(_numbers(above)), list(_numbers(below))
-    if len(ours) != len(theirs) or not all(map(acb.overlaps, ours, theirs)):
+    if len(ours) != len(theirs) or not all(_agree(a, b, x) for (a, x), (b, _) in zip(ours, theirs, strict=True)):
         raise ProofError("the problem takes one form above its value and another below, so there may be a kink")
 
 
 def _require_equal_at_value(family: Family, domain: Domain) -> None:
     """The conditions are compared later, with the eigenfunction."""
     limit = [Piece(*(at_value(getattr(piece, key)) for key in ("start", "end", *NAMES))) for piece in family.pieces]
-    pairs = [
-        (build(getattr(limit[m], name)).value(x), build(getattr(domain.pieces[n], name)).value(x))
+    has_same_formulas = all(
+        _agree(getattr(limit[m], name), getattr(domain.pieces[n], name), x)
         for start, end, (m, n) in overlaps(limit, domain.pieces)
         for x in inner_points(start, end)
         for name in NAMES
-    ]
+    )
     deltas = [Delta(*map(at_value, delta)) for delta in family.deltas]
     ours = [number for delta in deltas if not (is_zero(delta.q) and is_zero(delta.r0)) for number in delta]
     theirs = [number for _, delta in sorted(domain.deltas.items()) for number in delta]
     has_same_deltas = len(ours) == len(theirs) and all(map(is_same, ours, theirs))
-    if not (has_same_deltas and family.is_coupled == bool(domain.coupling) and all(a.overlaps(b) for a, b in pairs)):
+    if not (has_same_deltas and family.is_coupled == bool(domain.coupling) and has_same_formulas):
         raise ProofError("the problem takes another form at its value than next to it")
 
 

@@ -105,6 +105,7 @@ def test_files_as_people_save_them(tmp_path, content):
         ("0,1,2\n1,2,3", "3 columns"),
         ("0;1,250\n1;2,500", "decimals or thousands"),
         ("0 1\n1 nan\n2 3", "line 2: 'nan' is not a number"),
+        ("0 1\n1 10³\n2 3", "line 2: .* is not a number"),
         ("r,V\n#DIV/0!,1\n1,2\n2,3", "line 2"),
         ("r,V\nn/a,1\n1,2\n2,3", "line 2: 'n/a'"),
         ("O.5 1\n1 2\n2 3", "line 1"),

@@ -24,7 +24,8 @@ def read_columns(path: str | os.PathLike[str], columns: Sequence[int | str] | No
     """The columns with these headings, or numbers from 1; without them, the only two. Lines above them are skipped."""
     data = read_bytes(path, _MAX_BYTES)
     try:
-        lines = unicodedata.normalize("NFKC", decode(data)[0]).translate(_SIGNS).split("\n")
+        text = re.sub("(?<=[0-9])(?=[⁰¹²³⁴-⁹₀-₉])", "^", decode(data)[0])  # or 10³ would become 103
+        lines = unicodedata.normalize("NFKC", text).translate(_SIGNS).split("\n")
         rows = _rows([re.sub(r"^\s*(?:[%!]|//|```)", "#", _SPREADSHEET_ERROR.sub("?", line)) for line in lines])
         start = next((k for k, (_, cells) in enumerate(rows) if _NUMBER.fullmatch(next(filter(None, cells)))), None)
         if start is None:

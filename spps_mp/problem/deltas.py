@@ -91,7 +91,8 @@ def read_deltas(scope: "Scope", interval: Pair) -> tuple[Delta, ...]:
                 if start * end == 0:
                     raise ProblemError(
                         f"the delta at {point} is at an end of the interval, where it is unclear how much of it "
-                        "counts; write it into the boundary condition"
+                        "counts; write it into the boundary condition, or, if the ends are joined, start the period "
+                        "elsewhere"
                     )
                 if start == end:
                     scope.doubts.append(f"{key}: the delta at {point} is outside the interval, and is dropped")

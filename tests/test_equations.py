@@ -89,6 +89,34 @@ def test_without_an_integrating_factor_conditions_still_speak_of_u():
     assert problem != Problem(q=problem.q, interval=(0, 1), left=problem.left, right=problem.right)
 
 
+@pytest.mark.parametrize(
+    ("drift", "interval", "conditions"),
+    [
+        ("2 exp(-x^2)/x", (0, 1), "u(0) = u(1) = 0"),
+        ("(2 + I)/x", (0, 1), "u(0) = u(1) = 0"),
+        ("-2 sqrt(1 + x^2) tanh(x)", LINE, "u(-oo) = u(oo) = 0"),
+    ],
+)
+def test_a_zero_that_only_the_changed_unknown_has_is_refused(drift, interval, conditions):
+    with pytest.raises(ProblemError, match="is singular"):
+        eigenvalues(Problem(equation=f"u'' + ({drift}) u' + λu = 0", interval=interval, conditions=conditions), 1)
+
+
+@pytest.mark.filterwarnings("ignore:p has no finite positive limit")
+def test_conditions_that_hold_at_singular_ends_need_no_integrating_factor():
+    # With g the factor of u', the terms g'/2 + g²/4 leave the equation y'' + λy = 0, or the oscillator.
+    equation = "u'' + g u' + (g'/2 + g^2/4 - V + λ) u = 0"
+    ball = Problem(
+        equation=equation, interval=(0, "pi"), parameters={"g": "2/x + Max(x - 1, 0)", "V": 0}, left="neumann"
+    )
+    assert lowest(ball, 2) == [1, 4]
+    values = {"g": "2x + Abs(x)", "V": "x^2"}
+    well = Problem(equation=equation, interval=LINE, parameters=values, conditions="u(-oo) = u(oo) = 0")
+    assert lowest(well, 2) == [1, 3]
+    free = Problem(equation="u'' + (1/(2x) + (x > 1)) u' + λu = 0", interval=(0, 2), left="neumann", right="neumann")
+    assert lowest(free, 1) == [0]
+
+
 def test_a_jump_in_the_drift_becomes_a_delta():
     problem = Problem(equation="u'' + sign(x) u' + λu = 0", interval=(-1, 1), conditions="periodic")
     assert [(delta.point, delta.q) for delta in problem.deltas] == [(0, 1)]
@@ -129,7 +157,7 @@ def test_periodic_means_u_and_its_slope():
         ("-u'' = E u", {"eigenvalue": "E", "parameters": {"E": 1}}, "E is the eigenvalue"),
         ("-u'' = λu", {"conditions": ["y(-1) = 0", "y(1) = 0"]}, "both u and y"),
         ("u'' + exp(x^2) u' + λu = 0", {"conditions": "periodic"}, "closed form"),
-        ("u'' + exp(x) u'/(x + 1) + λu = 0", {"left": "neumann"}, "leave the condition out"),
+        ("u'' + I exp(x) u'/(x + 1) + λu = 0", {"left": "neumann"}, "leave the condition out"),
     ],
 )
 def test_what_is_unclear_is_refused_by_name(equation, more, cause):

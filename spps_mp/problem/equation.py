@@ -11,10 +11,13 @@ from typing import Any, NamedTuple
 import sympy as sp
 
 from spps_mp.balls.constants import has_only_real_constants, is_zero
+from spps_mp.balls.functions import with_reduced_bessel
+from spps_mp.balls.germs import decays, deep_germ
+from spps_mp.balls.laurent import S, near
 from spps_mp.errors import ProblemError
 from spps_mp.problem.builder import build
 from spps_mp.problem.calculus import Part, analytic_parts, derivative, integrated, jumps, limit, oriented, sample
-from spps_mp.problem.conditions import Condition, Polynomial
+from spps_mp.problem.conditions import Polynomial
 from spps_mp.problem.deltas import has_delta, split_deltas
 from spps_mp.problem.linear import Expansion, Key, Terms, collected, is_coefficient, times
 from spps_mp.problem.names import Scope
@@ -97,15 +100,21 @@ class _Reader:
         return True
 
 
-def reduce_equation(scope: Scope, sides: Node, interval: Pair, conditions: tuple[Condition, ...]) -> Reduction:
-    """Raises ProblemError unless the equation is linear, homogeneous, of second order and of first degree in λ."""
+def reduce_equation(scope: Scope, sides: Node, interval: Pair, stated: list[int], is_joined: bool) -> Reduction:
+    """Raises ProblemError unless the equation is linear, homogeneous, of second order and of first degree in λ.
+
+    `stated` are the sides, -1 or 1, whose condition is not the default.
+    """
     terms = _Reader(scope, interval).terms(sides)
     inner = _check_terms(terms, scope)
     outer, drift = terms[inner, 0], terms.get((1, 0))
     primitive, rest = sp.S.Zero, None
     if drift is not None:
         primitive, rest = _split(times(drift, Node("reciprocal", "", (times(outer, inner),))), scope, interval)
-    if rest is not None and any(each.is_joining for each in conditions):
+    for side in stated:
+        if rest is not None:
+            primitive, rest = _without_pole(primitive, rest, side, scope, interval)
+    if rest is not None and is_joined:
         primitive, rest = _levelled(primitive, rest, scope, interval)
     factor = sp.Mul(*map(_exponential, sp.Add.make_args(primitive)))
     confirm_same(NO_NAMES, Node("call", "exp", (tree_of(primitive),)), factor, interval)
@@ -157,6 +166,15 @@ def _split(ratio: Node, scope: Scope, interval: Pair) -> tuple[sp.Expr, Node | N
     return primitive, None if rest == 0 else tree_of(rest)
 
 
+def _without_pole(primitive: sp.Expr, rest: Node, side: int, scope: Scope, interval: Pair) -> tuple[sp.Expr, Node]:
+    """The same split with any simple real pole at this end in G, so that a condition there carries over to y."""
+    end, formula = interval[side > 0], analytic_parts(rest, scope, interval)[-(side > 0)].formula
+    residue = None if end.is_infinite else limit((X - end) * formula, end, -side)
+    if residue is None or is_zero(residue) or not has_only_real_constants(residue):
+        return primitive, rest
+    return primitive + residue * sp.log(side * (end - X)), Node("sum", "", (rest, tree_of(residue / (end - X))))
+
+
 def _levelled(primitive: sp.Expr, rest: Node, scope: Scope, interval: Pair) -> tuple[sp.Expr, Node]:
     """The same split with a rest that is equal at the two ends, so that a periodic u gives a periodic y."""
     (start, end), parts = interval, analytic_parts(rest, scope, interval)
@@ -194,7 +212,7 @@ def _multiplier(outer: Node, inner: Node, factor: sp.Expr, scope: Scope, interva
     return size, tree_of(tidy)
 
 
-def conditions_for_y(fields: dict[str, Any], rest: Node, scope: Scope) -> dict[str, Any]:
+def conditions_for_y(fields: dict[str, Any], stated: list[int], rest: Node, scope: Scope) -> dict[str, Any]:
     """The fields that change if they are to speak of y. Raises ProblemError where that cannot be kept exact."""
     interval, conditions = fields["interval"], fields["conditions"]
     parts = analytic_parts(rest, scope, interval)
@@ -205,7 +223,9 @@ def conditions_for_y(fields: dict[str, Any], rest: Node, scope: Scope) -> dict[s
             changed["unconditioned"] += (side,)
         beta, gamma = fields[key]
         is_joined = any(each.is_joining for each in conditions)
-        if gamma == 0 and not is_joined and not any(each.at(side)[1] for each in conditions):
+        has_slope = gamma != 0 or is_joined or any(each.at(side)[1] for each in conditions)
+        is_harmless = side not in stated or value is not None
+        if not has_slope and (is_harmless or _keeps_zero(parts[-(side > 0)].formula, end, side)):
             continue
         p = None if value is None else limit(_end_formula(scope, interval, side), end, -side)
         if value is None or p is None:
@@ -225,6 +245,13 @@ def conditions_for_y(fields: dict[str, Any], rest: Node, scope: Scope) -> dict[s
             for each in conditions
         )
     return changed | {"conditions": conditions}
+
+
+def _keeps_zero(rest: sp.Expr, end: sp.Expr, side: int) -> bool:
+    """True only if exp(-½∫rest) is bounded toward the end, so that u tends to 0 if y does."""
+    outward = side * (1 / S if end.is_infinite else S) * near(with_reduced_bessel(rest), end, sp.Integer(-side))
+    germ = deep_germ(outward)
+    return has_only_real_constants(sp.expand_mul(sp.I * rest)) or decays(outward) or bool(germ and germ.sign > 0)
 
 
 def _end_formula(scope: Scope, interval: Pair, side: int) -> sp.Expr:

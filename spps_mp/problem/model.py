@@ -288,13 +288,16 @@ def _evaluated(source: Source, scope: Scope) -> dict[str, Any]:
     structure.check_l(fields["l"])
     check_tables(scope, fields["interval"])
     conditions, reduction = read_conditions(scope, fields["interval"]), None
+    ends = ((-1, fields["left"]), (1, fields["right"]))
+    stated = [side for side, (_, gamma) in ends if gamma != 0 or any(any(each.at(side)) for each in conditions)]
     if source.equation is None:
         fields |= {
             k: scope.value(k, text) if isinstance(text, str) else text for k, text in source.coefficients.items()
         }
     else:
         with reading("equation", source.equation):
-            reduction = reduce_equation(scope, scope.trees[source.equation], fields["interval"], conditions)
+            is_joined = any(each.is_joining for each in conditions)
+            reduction = reduce_equation(scope, scope.trees[source.equation], fields["interval"], stated, is_joined)
             for key, tree in reduction.trees.items():
                 scope.set_coefficient(key, tree)
                 fields[key] = build(scope.smooth[key], scope.values)
@@ -307,7 +310,7 @@ def _evaluated(source: Source, scope: Scope) -> dict[str, Any]:
     fields["first_order_term"] = None
     if reduction and reduction.rest:
         with reading("equation", source.equation):
-            fields |= conditions_for_y(fields, reduction.rest, scope)
+            fields |= conditions_for_y(fields, stated, reduction.rest, scope)
             fields["first_order_term"] = first_order_term(reduction.rest, scope, fields["interval"])
     is_elsewhere = any(delta.r0 != 0 for delta in fields["deltas"]) or any(each.degree for each in conditions)
     if fields["r0"] == 0 and fields["r1"] == 0 and not is_elsewhere:

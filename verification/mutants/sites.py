@@ -10,10 +10,10 @@ from typing import Any
 SWITCH = "__switch__"
 _RADIUS_WORDS = (
     "tail|error|remainder|rest|bound|growth|rate|omitted|deviation|residual|defect|slack|drift|spread|majorant|change"
-    "|diameter|loop"
+    "|diameter|loop|skew"
 )
 _RADIUS_NAME = re.compile(rf"(^|_)({_RADIUS_WORDS})s?($|_)")
-_HANDED_ON = re.compile(r"(^|_)(tail|error|spread)$")
+_HANDED_ON = re.compile(r"(^|_)(tail|error|spread|skew)$")
 _CLAIM_NAME = re.compile(r"_?(is|has)_")
 _CHECK_NAME = re.compile(r"_?(check|require|confirm)_")
 _RADIUS_CLASS = re.compile(r"Growth|Bound|Tail|Majorant|Remainder")

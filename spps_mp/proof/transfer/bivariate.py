@@ -51,7 +51,7 @@ class Bivariate:
 
     def derivative(self) -> "Bivariate":
         """In τ. This and the next two assume that there is no error."""
-        return Bivariate([term.derivative() for term in self.terms], self.error, self.order)
+        return Bivariate([term.derivative() for term in self.terms], arb(0), self.order)
 
     def at(self, tau: int) -> Any:
         """A polynomial in ν."""
@@ -59,5 +59,5 @@ class Bivariate:
 
     def integral(self) -> Any:
         """Over all τ, as a polynomial in ν."""
-        primitive = Bivariate([term.integral() for term in self.terms], self.error, self.order)
+        primitive = Bivariate([term.integral() for term in self.terms], arb(0), self.order)
         return primitive.at(1) - primitive.at(-1)

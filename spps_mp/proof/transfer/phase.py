@@ -79,15 +79,14 @@ class PhaseRun:
         errors, half = self._wrapped(k, nu, (blur, blur, blur, blur)), disk.radius * _MODEL_REACH / 4
         boxes = [disk.center + half * acb(i, j) + square(half) for i in (-3, -1, 1, 3) for j in (-3, -1, 1, 3)]
         bounds = [sum(map(acb.abs_upper, entry), arb(0)) for entry in zip(*map(self._ideal, boxes), strict=True)]
-        excess = (abs(bounds[0]) / abs(self._ideal(acb(disk.center))[0]).upper()).abs_upper().log_base(2).max(0)
-        wanted = ((ctx.prec + excess) / arb(_MODEL_REACH).log_base(2)).upper()
-        if not (all(bound.is_finite() for bound in bounds) and wanted < _MAX_MODEL_TERMS):
+        excess = sum(bounds, arb(0)) / sum(map(acb.abs_upper, self._ideal(acb(disk.center))), arb(0))
+        wanted = ((ctx.prec + excess.log_base(2)) / arb(_MODEL_REACH).log_base(2)).upper()
+        if not wanted < _MAX_MODEL_TERMS:  # nor if any bound is not finite
             raise ProofError("the phase is not proved analytic on so large a disk of λ")
-        terms = int(wanted.ceil().mid().unique_fmpz() or 1) + 1
-        with precision(ctx.prec, terms):
+        with precision(ctx.prec, int(wanted.ceil().mid().unique_fmpz() or 1) + 1):
             series = self._ideal(acb_series([disk.center, disk.radius]))
         a, b, c, d = (
-            disk.widened(acb_poly(each.coeffs()), abs(error) + cauchy_tail(abs(bound), 1 / arb(_MODEL_REACH), terms))
+            disk.widened(acb_poly(each.coeffs()), abs(error) + cauchy_tail(bound, 1 / arb(_MODEL_REACH), each.prec))
             for each, error, bound in zip(series, errors, bounds, strict=True)
         )
         return a, b, c, d
@@ -160,10 +159,9 @@ def phase_run(chart: Chart, plan: Phase, disk: Disk) -> PhaseRun:
     spread = phase_spread(plan, disk)
     if not (spread < 1 and abs(plan.unit) > 0):
         raise ProofError("the disk of λ is too large for the phase step")
-    least_k = (abs(plan.unit) / (1 + spread)).sqrt()
-    parts = [_part(chart, plan, segment, disk, spread, least_k) for segment in plan.segments]
+    parts = [_part(chart, plan, segment, disk, spread) for segment in plan.segments]
     error = sum((part.error for part in parts), arb(0))
-    error += sum((_mismatch(before, after, disk, least_k) for before, after in pairwise(parts)), arb(0))
+    error += sum((_junction_error(before, after, disk, plan.unit) for before, after in pairwise(parts)), arb(0))
     if not 4 * error < 1:
         raise ProofError("the guess of the phase is too poor")
     integral, skew = sum((part.integral for part in parts[1:]), parts[0].integral), sum(part.skew for part in parts)
@@ -179,7 +177,7 @@ def phase_spread(plan: Phase, disk: Disk) -> arb:
     return ((offset + abs(length) * radius) / power).abs_upper() if power > 0 else arb("inf")
 
 
-def _part(chart: Chart, plan: Phase, segment: PhaseSegment, disk: Disk, spread: arb, least_k: arb) -> _Part:
+def _part(chart: Chart, plan: Phase, segment: PhaseSegment, disk: Disk, spread: arb) -> _Part:
     center, step = (segment.low + segment.high) / 2, (segment.high - segment.low) / 2
     ranges = chart.ranges(center, step * segment.reach) if segment.reach > 1 else None
     if ranges is None or not segment.guess or segment.terms < 1:
@@ -188,8 +186,8 @@ def _part(chart: Chart, plan: Phase, segment: PhaseSegment, disk: Disk, spread: 
 
     def coefficient(k: int) -> Bivariate:
         series = disk.polynomial([disk.scalar(term) for term in chart.series(k, center, step, segment.terms)])
-        size = arb(0) if isinstance(chart.nodes[k], Constant) else ranges[k].size
-        return Bivariate([series], cauchy_tail(size, arb(1 / segment.reach), segment.terms), order) * a
+        tail = cauchy_tail(ranges[k].size, 1 / arb(segment.reach), segment.terms)
+        return Bivariate([series], arb(0) if isinstance(chart.nodes[k], Constant) else tail, order) * a
 
     def in_nu(*numbers: Any) -> Bivariate:
         return Bivariate([disk.polynomial([number]) for number in numbers], arb(0), order)
@@ -202,14 +200,15 @@ def _part(chart: Chart, plan: Phase, segment: PhaseSegment, disk: Disk, spread: 
     least = w.least_real_part()
     if not least > 0:
         raise ProofError("the guess of the phase is not proved positive")
-    error = 2 * step * residual.size() / (4 * least**3 * (1 - spread) * least_k)  # `residual` is 4 ε W² R
+    # `residual` is 4 ε W² R, and |ε k|² = |ε·unit|.
+    error = 2 * step * residual.size() / (4 * least**3 * ((1 - spread) * abs(plan.unit)).sqrt())
     start, stop = (Edge(w.at(tau), slope.at(tau)) for tau in (-1, 1))
     skew = arb(0) if disk.is_real else 2 * step * w.largest_imaginary_part()
     return _Part(start, stop, w.integral() * arb(step), least, error, skew)
 
 
-def _mismatch(before: _Part, after: _Part, disk: Disk, least_k: arb) -> arb:
+def _junction_error(before: _Part, after: _Part, disk: Disk, unit: Ball) -> arb:
     """A bound on how far the change of (ξ, η) from one guess to the next is from the identity, if that is below 1/4."""
     (w, slope), (next_w, next_slope), models = before.stop, after.start, Disk(disk.center, arb(1))
-    shear = models.size(slope * next_w - next_slope * w) / (2 * before.least**2 * after.least * least_k)
+    shear = models.size(slope * next_w - next_slope * w) / (2 * before.least**2 * after.least * abs(unit).sqrt())
     return models.size(next_w - w) / before.least + 2 * shear

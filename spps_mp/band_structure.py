@@ -12,6 +12,7 @@ from spps_mp.errors import ProblemError, ProofError
 from spps_mp.problem import Problem
 from spps_mp.problem.display import as_latex
 from spps_mp.problem.messages import warn
+from spps_mp.progress import progress_bar
 from spps_mp.proof.equation.domain import domain_of
 from spps_mp.proof.equation.ends import RegularEnd
 from spps_mp.results import Eigenvalue, Spectrum
@@ -20,6 +21,7 @@ from spps_mp.results.saved import FORMAT
 from spps_mp.results.tables import Table, Tabular
 from spps_mp.spectrum import eigenvalues, has_indices
 from spps_mp.spectrum.request import MAX_COUNT, MAX_DIGITS, check_problem, finite_number, whole_number
+from spps_mp.stopping import keeping, time_limited
 
 DELTA_ADVICE = (
     "For bands, start the period elsewhere, so that each delta stands inside it once: a comb of period 1 is "
@@ -84,7 +86,8 @@ class Bands(Tabular, Rows[Band]):
         return Table(headers, rows, str(self.problem), footer, as_latex(self.problem))
 
 
-def bands(problem: Problem, n: int, *, digits: int = 30, progress: bool = False) -> Bands:
+@time_limited
+def bands(problem: Problem, n: int, *, digits: int = 30, progress: bool = False, timeout: float | None = None) -> Bands:
     """The first `n` bands of the equation on the whole line whose coefficients repeat those on the interval.
 
     The problem's own conditions play no part. Band k lies between the periodic and the antiperiodic eigenvalue of index
@@ -96,16 +99,23 @@ def bands(problem: Problem, n: int, *, digits: int = 30, progress: bool = False)
     """
     check_problem(problem)
     n, digits = whole_number(n, "the number of bands", 1, MAX_COUNT), whole_number(digits, "digits", 1, MAX_DIGITS)
-    periods, spectra, failure = _periods(problem), [], None
-    for period in periods:
-        try:
-            spectra.append(eigenvalues(period, n, digits=digits, progress=progress))
-        except ProofError as error:
-            spectra.append(error.partial or Spectrum(period, [], digits))
-            failure = failure or str(error)
-    antiperiodic = {edge.index: edge for edge in spectra[1]}
-    pairs = [(edge, antiperiodic[edge.index]) for edge in spectra[0] if edge.index in antiperiodic]
-    result = Bands(periods[0], tuple(Band(b, a) if (a.index or 0) % 2 else Band(a, b) for a, b in pairs), digits)
+    with progress_bar("Analysing the formulas", None, progress):
+        periods, spectra, failure = _periods(problem), list[Spectrum](), None
+
+    def paired(unfinished: Spectrum | None = None) -> Bands:
+        periodic, antiperiodic, *_ = *spectra, unfinished or (), ()
+        others = {edge.index: edge for edge in antiperiodic}
+        pairs = [(edge, others[edge.index]) for edge in periodic if edge.index in others]
+        return Bands(periods[0], tuple(Band(b, a) if (a.index or 0) % 2 else Band(a, b) for a, b in pairs), digits)
+
+    with keeping(paired):
+        for period in periods:
+            try:
+                spectra.append(eigenvalues(period, n, digits=digits, progress=progress))
+            except ProofError as error:
+                spectra.append(error.partial or Spectrum(period, [], digits))
+                failure = failure or str(error)
+    result = paired()
     if failure:
         raise ProofError(f"only {len(result)} of the {n} bands could be proved: {failure}", result)
     return result

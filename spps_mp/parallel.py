@@ -4,11 +4,13 @@ import multiprocessing
 import multiprocessing.connection
 import numbers
 import os
+import queue
 import signal
+import sys
 import threading
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor, as_completed
-from contextlib import contextmanager
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor
+from contextlib import contextmanager, suppress
 from functools import partial
 from typing import Any, TypeVar
 
@@ -17,8 +19,10 @@ from spps_mp.problem import Problem
 from spps_mp.problem.messages import quoted
 from spps_mp.progress import progress_bar
 from spps_mp.results import Spectrum
+from spps_mp.stopping import keeping, stop_behind
 
 MAX_WORKERS = 256
+_MOST_ON_WINDOWS = 61  # ProcessPoolExecutor refuses more there
 # Each part prepares the problem again, so parts should be long; several for each worker even out their times.
 _SHORTEST_PART = 25
 _PARTS_PER_WORKER = 4
@@ -44,17 +48,25 @@ def solve_in_parts(
     check_workers(workers, executor)
     parts = _split(sorted(set(indices)), workers)[::-1]  # high indices take longest, so they start first
     jobs = [partial(solver, problem, indices=part, digits=digits) for part in parts]
-    with progress_bar("Eigenvalues", sum(map(len, parts)), progress) as advance:
+
+    def joined(outcomes: Iterable[Any]) -> Spectrum:
+        proved = (
+            getattr(outcome, "partial", None) if isinstance(outcome, Exception) else outcome for outcome in outcomes
+        )
+        return Spectrum(problem, [eigenvalue for part in proved for eigenvalue in part or ()], digits)
+
+    with (
+        keeping(lambda done: joined(reversed(done or []))),
+        progress_bar("Eigenvalues", sum(map(len, parts)), progress) as advance,
+    ):
         outcomes = run_jobs(jobs, workers, executor, lambda job: advance(len(parts[job])))[::-1]
     errors = [outcome for outcome in outcomes if isinstance(outcome, Exception)]
     for error in errors:
         if not isinstance(error, ProofError):
             raise error
-    proved: list[Any] = [getattr(outcome, "partial", outcome) for outcome in outcomes]
-    spectrum = Spectrum(problem, [eigenvalue for part in proved for eigenvalue in part or ()], digits)
     if errors:
-        raise ProofError(str(errors[0]), spectrum)
-    return spectrum
+        raise ProofError(str(errors[0]), joined(outcomes))
+    return joined(outcomes)
 
 
 def check_workers(workers: int | None, executor: Any) -> None:
@@ -71,7 +83,8 @@ def run_jobs(
 ) -> list[Result | Exception]:
     """The result or the exception of each job, in order. `on_done` hears each job's position when it ends.
 
-    The jobs run on the executor, which is left open; else on `workers` new processes; else right here.
+    The jobs run on the executor, which is left open; else on `workers` new processes; else right here. If they are
+    stopped, the exception's `partial` is the same list, with None for each job that did not end.
     """
     outcomes: dict[int, Result | Exception] = {}
 
@@ -79,13 +92,15 @@ def run_jobs(
         outcomes[position] = outcome
         on_done(position)
 
-    if executor is not None:
-        _run_on(executor.get_executor() if hasattr(executor, "get_executor") else executor, jobs, record)
-    elif workers and workers > 1 and len(jobs) > 1:
-        _run_on_processes(int(workers), dict(enumerate(jobs)), record)
-    else:
-        for position, job in enumerate(jobs):
-            record(position, _outcome(job))
+    with keeping(lambda _: [outcomes.get(position) for position in range(len(jobs))]):
+        if executor is not None:
+            _run_on(executor.get_executor() if hasattr(executor, "get_executor") else executor, jobs, record)
+        elif workers and workers > 1 and len(jobs) > 1:
+            most = _MOST_ON_WINDOWS if sys.platform == "win32" else MAX_WORKERS
+            _run_on_processes(min(int(workers), most), dict(enumerate(jobs)), record)
+        else:
+            for position, job in enumerate(jobs):
+                record(position, _outcome(job))
     return [outcomes[position] for position in range(len(jobs))]
 
 
@@ -98,12 +113,22 @@ def _split(indices: list[int], workers: int | None) -> list[list[int]]:
 def _outcome(job: Callable[[], Result]) -> Result | Exception:
     try:
         return job()
-    except SystemError as error:  # how Ctrl-C comes out of some flint calls
-        if isinstance(error.__cause__ or error.__context__, KeyboardInterrupt):
-            raise KeyboardInterrupt from None
-        return error
     except Exception as error:
+        if stop := stop_behind(error):
+            raise stop from None
         return error
+
+
+def _as_completed(futures: Collection[Future[Any]]) -> Iterator[Future[Any]]:
+    """In short waits, since a time limit, and Ctrl-C on Windows, cannot end a wait."""
+    done: queue.SimpleQueue[Future[Any]] = queue.SimpleQueue()
+    for future in futures:
+        future.add_done_callback(done.put)
+    remaining = len(futures)
+    while remaining:
+        with suppress(queue.Empty):
+            yield done.get(timeout=0.1)
+            remaining -= 1
 
 
 def _run_on(executor: Executor, jobs: Sequence[Callable[[], Any]], record: Callable[[int, Any], None]) -> None:
@@ -114,7 +139,7 @@ def _run_on(executor: Executor, jobs: Sequence[Callable[[], Any]], record: Calla
                 futures[executor.submit(job)] = position
             except BrokenExecutor as error:
                 record(position, error)
-        for future in as_completed(futures):
+        for future in _as_completed(futures):
             record(futures[future], _outcome(future.result))
     finally:
         for future in futures:
@@ -141,7 +166,7 @@ def _try_pool(workers: int, jobs: Mapping[int, Callable[[], Any]], record: Calla
                 futures[pool.submit(job)] = position
             except BrokenExecutor:
                 break
-        for future in as_completed(futures):
+        for future in _as_completed(futures):
             if not isinstance(outcome := _outcome(future.result), BrokenExecutor):
                 record(futures[future], outcome)
                 lost.remove(futures[future])

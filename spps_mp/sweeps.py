@@ -23,8 +23,10 @@ from spps_mp.results.tables import Table, Tabular
 from spps_mp.spectrum import bound_states as all_bound_states
 from spps_mp.spectrum import eigenvalues
 from spps_mp.spectrum.request import check_problem, request_for
+from spps_mp.stopping import keeping, time_limited
 
 MAX_POINTS = 100_000
+_UNFINISHED = "not finished"
 
 
 class SweepPoint(NamedTuple):
@@ -110,17 +112,21 @@ class Sweep(Tabular, Rows[SweepPoint]):
         for point in self:
             own = list(islice(remaining, len(point.spectrum or ())))
             rows += [[str(point.value), *row] for row in (own if own or point.error else [none])]
+        failed = [point for point in self.failures if str(point.error) != _UNFINISHED]
+        unfinished = len(self.failures) - len(failed)
         return Table(
             [self.parameter, *headers],
             rows,
             f"{self.problem.name or 'Eigenvalues'} against {self.parameter}",
             "\n".join(
                 [f"{len(self) - len(self.failures)} of {len(self)} points proved to {self.digits} digits."]
-                + [f"{self.parameter} = {point.value}: {point.error}" for point in self.failures]
+                + [f"{self.parameter} = {point.value}: {point.error}" for point in failed]
+                + [f"The sweep was stopped with {unfinished} of them {_UNFINISHED}."] * bool(unfinished)
             ),
         )
 
 
+@time_limited
 def sweep(
     problem: Problem,
     parameter: Any,
@@ -136,13 +142,15 @@ def sweep(
     workers: int | None = None,
     executor: Executor | None = None,
     progress: bool = False,
+    timeout: float | None = None,
 ) -> Sweep:
     """The proved eigenvalues of `problem` for each of the `values` of one of its parameters, or of "l".
 
     The eigenvalues are selected as in `eigenvalues`, or are all the `bound_states`: a level that has left the well is
     then absent, and no failure. The points run on `workers` new processes, or on `executor`
     (any concurrent.futures.Executor, or a Dask Client). A point that fails keeps its error and loses no other.
-    Raises ProblemError only if the call itself is bad, or is bad input at every point.
+    Raises ProblemError only if the call itself is bad, or is bad input at every point. After `timeout` seconds in
+    all, or Ctrl-C, the ProofError or KeyboardInterrupt has the Sweep so far as its `partial`.
 
     >>> sweep(Problem.named("mathieu"), "h", [0, 1], 2, digits=10).to_numpy().round(3).tolist()
     [[1.0, 4.0], [-0.11, 3.917]]
@@ -156,19 +164,27 @@ def sweep(
     if bound_states and any(each is not None for each in (count, indices, between, radius, center)):
         raise ProblemError("bound_states asks for all below the continuous spectrum. Give no other selection with it.")
     solver = partial(all_bound_states, digits=request.digits) if bound_states else partial(eigenvalues, **vars(request))
+    if executor is not None:  # its jobs cannot be stopped from here, so they limit themselves
+        solver = partial(solver, timeout=timeout)
     jobs = [partial(_solve_point, problem, name, value, solver) for value in exact]
-    with progress_bar(f"Sweeping {name}", len(jobs), progress) as advance:
+
+    def collected(outcomes: list[Any] | None) -> Sweep:
+        return Sweep(problem, name, tuple(map(_point, exact, outcomes or [None] * len(exact))), request.digits)
+
+    with keeping(collected), progress_bar(f"Sweeping {name}", len(jobs), progress) as advance:
         outcomes = run_jobs(jobs, workers, executor, lambda _: advance(1))
     if all(isinstance(outcome, ProblemError) for outcome in outcomes):
         raise ProblemError(f"at {name} = {exact[0]}: {outcomes[0]}")
-    return Sweep(problem, name, tuple(map(_point, exact, outcomes)), request.digits)
+    return collected(outcomes)
 
 
 def _solve_point(problem: Problem, name: str, value: sp.Expr, solver: Callable[[Problem], Spectrum]) -> Spectrum:
     return solver(problem.with_parameters(**{name: value}))
 
 
-def _point(value: sp.Expr, outcome: Spectrum | Exception) -> SweepPoint:
+def _point(value: sp.Expr, outcome: Spectrum | Exception | None) -> SweepPoint:
+    if outcome is None:
+        return SweepPoint(value, None, ProofError(_UNFINISHED))
     if isinstance(outcome, Spectrum):
         return SweepPoint(value, outcome, None)
     if isinstance(outcome, SppsError):  # the traceback would keep all the solver's working data alive

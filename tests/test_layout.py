@@ -8,7 +8,8 @@ from pathlib import Path
 import spps_mp
 
 PACKAGE = Path(spps_mp.__file__).parent
-LAYERS = ["_version", "errors", "textfile", "progress", "balls", "problem", "results", "proof", "search", "parallel"]
+LAYERS = ["_version", "errors", "stopping", "textfile", "progress", "balls", "problem", "results", "proof", "search"]
+LAYERS += ["parallel"]
 LAYERS += ["spectrum", "powers", "rouche", "eigenfunctions", "checking", "sweeps", "band_structure"]
 LAYERS += ["plot", "cli", "__main__"]
 

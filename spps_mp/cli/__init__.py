@@ -13,6 +13,7 @@ from spps_mp.cli.problem_flags import joined_conditions
 from spps_mp.cli.repeats import StoreOnce
 from spps_mp.cli.terminal import complain, friendly_terminal, silence_output
 from spps_mp.errors import ProblemError, SppsError
+from spps_mp.stopping import stop_behind, within
 
 # name: (module, summary). Only the module that is asked for is imported.
 _COMMANDS = {
@@ -25,6 +26,9 @@ _COMMANDS = {
     "list": ("catalog", "show the catalog of named problems"),
 }
 
+# These apply --timeout themselves, to print what is finished.
+_PRINT_PARTS = ("solve", "bands", "sweep")
+
 BAD_INPUT, NO_PROOF, INTERRUPTED, BROKEN_PIPE = 2, 3, 130, 141
 
 _EPILOG = """\
@@ -32,7 +36,7 @@ examples:
   spps solve boyd --count 10
   spps solve --q -1/x --l 2 --interval 0 pi --digits 50
 
-exit codes: 0 done, 1 check found a wrong or missing value, 2 bad input, 3 no proof reached"""
+exit codes: 0 done, 1 check found a wrong or missing value, 2 bad input, 3 no proof reached, 130 Ctrl-C"""
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -78,10 +82,13 @@ def _run(arguments: list[str]) -> int:
         command = import_module(f"spps_mp.cli.{_COMMANDS[arguments[0]][0]}")
         parsers[arguments[0]].register("action", None, StoreOnce)
         command.add_arguments(parsers[arguments[0]])
+        if arguments[0] != "list":
+            parsers[arguments[0]].add_argument("--timeout", type=float, metavar="S", help="give up after S seconds")
         args = _parse(parsers[arguments[0]], joined_conditions(arguments[1:]))
     except SystemExit as stop:
         return int(stop.code or 0)
-    return int(command.run(args))
+    timeout = None if arguments[0] in _PRINT_PARTS else getattr(args, "timeout", None)
+    return int(within(timeout, lambda: command.run(args)))
 
 
 def _parse(parser: argparse.ArgumentParser, arguments: list[str]) -> argparse.Namespace:
@@ -111,8 +118,7 @@ def _looks_like_flag(argument: str) -> bool:
 
 
 def _report(error: BaseException) -> int:
-    # Inside some flint calls, Ctrl-C comes out as a SystemError.
-    if any(isinstance(cause, KeyboardInterrupt) for cause in (error, error.__cause__, error.__context__)):
+    if stop_behind(error) or isinstance(error.__context__, KeyboardInterrupt):
         complain("interrupted")
         return INTERRUPTED
     if isinstance(error, ProblemError | OSError):

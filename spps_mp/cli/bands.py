@@ -4,9 +4,9 @@ import argparse
 
 import spps_mp
 from spps_mp.cli.problem_flags import add_problem_arguments, problem_from
-from spps_mp.cli.request_flags import add_format_arguments, print_partial, print_result
+from spps_mp.cli.request_flags import add_format_arguments, print_computed
 from spps_mp.cli.terminal import shows_progress
-from spps_mp.errors import ProblemError, ProofError
+from spps_mp.errors import ProblemError
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -18,11 +18,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    try:
-        print_result(bands_from(args), args)
-    except ProofError as error:
-        print_partial(error, args)
-        raise
+    print_computed(lambda: bands_from(args), args)
     return 0
 
 

@@ -7,7 +7,9 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 from spps_mp.cli.repeats import check_same
+from spps_mp.cli.terminal import shows_progress
 from spps_mp.errors import ProblemError
+from spps_mp.progress import progress_bar
 
 if TYPE_CHECKING:
     from spps_mp.problem import Problem
@@ -53,6 +55,11 @@ def add_problem_arguments(parser: argparse.ArgumentParser) -> None:
 
 def problem_from(args: argparse.Namespace, parameters: Mapping[str, Any] | None = None) -> "Problem":
     """The problem that the arguments describe. `parameters` count as further --parameter flags."""
+    with progress_bar("Reading the problem", None, shows_progress()):
+        return _problem_from(args, parameters)
+
+
+def _problem_from(args: argparse.Namespace, parameters: Mapping[str, Any] | None) -> "Problem":
     from spps_mp.problem import Problem
     from spps_mp.problem.editing import check_used, with_fields, with_values
 

@@ -3,11 +3,15 @@
 import argparse
 import json
 import re
-from typing import Any
+from collections.abc import Callable
+from typing import Any, TypeVar
 
 import spps_mp
-from spps_mp.cli.terminal import shows_progress
+from spps_mp.cli.terminal import complain, shows_progress
 from spps_mp.errors import ProblemError, ProofError
+from spps_mp.stopping import within
+
+Result = TypeVar("Result")
 
 # Only keeps 0-99999999999 from filling the memory; the solver has its own, lower limit.
 _MOST_INDICES = 1_000_000
@@ -74,13 +78,24 @@ def print_result(result: Any, args: argparse.Namespace) -> None:
     print((getattr(result, f"to_{args.format}")() if args.format else str(result)).rstrip("\n"))
 
 
-def print_partial(error: ProofError, args: argparse.Namespace) -> None:
-    """Write what was proved before a failure, marked as a part."""
-    if not error.partial:
-        return
+def print_computed(compute: Callable[[], Result], args: argparse.Namespace) -> Result:
+    """Compute within --timeout and write the result; or, if it ends early, what was proved, marked as a part."""
+    try:
+        result = within(args.timeout, compute)
+    except (ProofError, KeyboardInterrupt) as error:
+        if partial := getattr(error, "partial", None):
+            _print_partial(partial, str(error) or "interrupted", args)
+        raise
+    print_result(result, args)
+    return result
+
+
+def _print_partial(partial: Any, reason: str, args: argparse.Namespace) -> None:
     if args.format == "json":
-        print(json.dumps(error.partial.to_dict() | {"complete": False, "error": str(error)}, indent=2))
-    else:
-        print_result(error.partial, args)
-        if args.format is None:
-            print("This is only a part of what was asked for.")
+        print(json.dumps(partial.to_dict() | {"complete": False, "error": reason}, indent=2))
+        return
+    print_result(partial, args)
+    if args.format is None:
+        print("Incomplete. This is only a part of what was asked for.")
+    elif reason == "interrupted":  # any other reason is told in full
+        complain("the output is incomplete")

@@ -8,13 +8,12 @@ from spps_mp.cli.problem_flags import add_problem_arguments, problem_from
 from spps_mp.cli.request_flags import (
     add_format_arguments,
     add_request_arguments,
-    print_partial,
-    print_result,
+    print_computed,
     request_from,
     spectrum_from,
 )
 from spps_mp.cli.terminal import shows_progress
-from spps_mp.errors import ProblemError, ProofError
+from spps_mp.errors import ProblemError
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -36,15 +35,12 @@ def run(args: argparse.Namespace) -> int:
         raise ProblemError("--workers applies to --method proved only; leave one of them out")
     if args.bound_states and (args.method != "proved" or args.workers is not None):
         raise ProblemError("--bound-states is always proved, in one process; leave out --method and --workers")
-    problem = problem_from(args)
-    result: Any
-    try:
+
+    def compute() -> Any:
+        problem = problem_from(args)
         if args.method == "proved":
-            result = spectrum_from(problem, args, **({} if args.workers is None else {"workers": args.workers}))
-        else:
-            result = spps_mp.approximate_eigenvalues(problem, method=args.method, **request, progress=shows_progress())
-    except ProofError as error:
-        print_partial(error, args)
-        raise
-    print_result(result, args)
+            return spectrum_from(problem, args, **({} if args.workers is None else {"workers": args.workers}))
+        return spps_mp.approximate_eigenvalues(problem, method=args.method, **request, progress=shows_progress())
+
+    print_computed(compute, args)
     return 0

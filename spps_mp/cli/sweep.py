@@ -5,7 +5,7 @@ from typing import Any
 
 import spps_mp
 from spps_mp.cli.problem_flags import add_problem_arguments, problem_from
-from spps_mp.cli.request_flags import add_format_arguments, add_request_arguments, print_result, request_from
+from spps_mp.cli.request_flags import add_format_arguments, add_request_arguments, print_computed, request_from
 from spps_mp.cli.terminal import shows_progress
 from spps_mp.errors import ProblemError, ProofError
 
@@ -28,8 +28,7 @@ def add_sweep_arguments(parser: argparse.ArgumentParser, required: bool) -> None
 
 
 def run(args: argparse.Namespace) -> int:
-    result = sweep_from(args)
-    print_result(result, args)
+    result = print_computed(lambda: sweep_from(args), args)
     if result.failures:
         value, _, error = result.failures[0]
         raise ProofError(f"{len(result.failures)} of {len(result)} points failed; at {args.vary} = {value}: {error}")

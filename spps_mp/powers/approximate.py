@@ -23,6 +23,7 @@ from spps_mp.problem import Problem
 from spps_mp.problem.messages import warn
 from spps_mp.progress import progress_bar
 from spps_mp.spectrum.request import Request, request_for, whole_number
+from spps_mp.stopping import time_limited
 
 MAX_COUNT = 1000
 MAX_INDEX = 5000
@@ -35,6 +36,7 @@ _DOUBLE_SAFETY = 4
 Row = tuple[int | None, Root]
 
 
+@time_limited
 def approximate_eigenvalues(
     problem: Problem,
     count: int | None = None,
@@ -49,6 +51,7 @@ def approximate_eigenvalues(
     M: int | None = None,
     shifts: Iterable[Any] | None = None,
     progress: bool = False,
+    timeout: float | None = None,
 ) -> Approximations:
     """Eigenvalues as roots of the truncated series Φ_N along a chain of shifts. They are NOT proved.
 

@@ -19,6 +19,7 @@ from spps_mp.search.unindexed import radius_for_spread, zeros_around
 from spps_mp.search.weyl_cuts import clear_radius, require_clear_of_continuum
 from spps_mp.spectrum.messages import sign_advice
 from spps_mp.spectrum.request import Request
+from spps_mp.stopping import keeping
 
 MAX_UNINDEXED_COUNT = 1000
 
@@ -43,7 +44,9 @@ class UnindexedSolver:
             return answer
         center = constant_ball(request.center or sp.S.Zero)
         if request.count is not None:
-            return self._nearest(center, request.count)
+            count, inside = request.count, list[Eigenvalue]()
+            with keeping(lambda _: nearest(inside, center, count) if inside else []):
+                return self._nearest(center, count, inside)
         if request.between is None:
             radius = real_ball(request.radius)
             return self._around(center, radius).in_disk(center, radius)
@@ -64,10 +67,11 @@ class UnindexedSolver:
             zeros = zeros_around(self.domain, center, radius, self.digits, advance)
         return DiskEvidence(self.domain.problem, self.digits, zeros)
 
-    def _nearest(self, center: acb, count: int) -> Answer:
+    def _nearest(self, center: acb, count: int, inside: list[Eigenvalue]) -> Answer:
+        """`inside` always holds the eigenvalues of the largest disk that is done."""
         if count > MAX_UNINDEXED_COUNT:
             raise ProblemError(f"without indices the limit on count is {MAX_UNINDEXED_COUNT}.")
-        spread, searched, inside = (count + 1.5) * math.pi, None, []
+        spread, searched = (count + 1.5) * math.pi, None
         first_radius = ""
         reason = "a larger disk would take too long"
         while True:
@@ -91,7 +95,7 @@ class UnindexedSolver:
             with suppress(ProofError):
                 return evidence.nearest(center, count)
             first_radius = first_radius or decimal
-            searched, inside = decimal, list(evidence.in_disk(center, radius).eigenvalues)
+            searched, inside[:] = decimal, list(evidence.in_disk(center, radius).eigenvalues)
             spread *= min(2.0, max(1.2, (count + 2) / (_total(inside) + 1)))
         if searched is None:
             raise ProofError(f"{reason}.{sign_advice(self.domain)}", [])

@@ -21,6 +21,7 @@ from spps_mp.search.indexed import IndexedSearch
 from spps_mp.spectrum.edge import counted_edge
 from spps_mp.spectrum.messages import bound_states_ran_out, continuum_clause, resonance_advice
 from spps_mp.spectrum.request import MAX_COUNT, MAX_INDEX, Request
+from spps_mp.stopping import keeping
 
 _PARTIAL_COUNT = 20  # how many to prove of a request that reaches into the continuous spectrum
 
@@ -72,14 +73,21 @@ class IndexedSolver:
     def _prove(self, search: Callable[[], None], conclude: Callable[[IndexedEvidence], Result]) -> Result:
         """The kernel alone says whether the search found enough. If not, the search knows best why."""
         reason = None
+        with keeping(lambda _: self._proved_so_far(conclude)):
+            try:
+                search()
+            except ProofError as error:
+                reason = str(error)
+            try:
+                return conclude(self._evidence())
+            except ProofError as error:
+                raise ProofError(reason or str(error), error.partial) from None
+
+    def _proved_so_far(self, conclude: Callable[[IndexedEvidence], object]) -> object:
         try:
-            search()
+            return getattr(conclude(self._evidence()), "eigenvalues", None)
         except ProofError as error:
-            reason = str(error)
-        try:
-            return conclude(self._evidence())
-        except ProofError as error:
-            raise ProofError(reason or str(error), error.partial) from None
+            return error.partial
 
     def _evidence(self) -> IndexedEvidence:
         lowest = None if self.domain.is_definite else lowest_count(self.domain)

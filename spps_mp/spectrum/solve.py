@@ -1,7 +1,8 @@
 """`eigenvalues`, and the questions about a spectrum that go with it."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
+from functools import partial
 from typing import Any
 
 from flint import arb
@@ -10,6 +11,7 @@ from spps_mp.balls.constants import has_only_real_constants
 from spps_mp.balls.precision import precision
 from spps_mp.errors import ProblemError, ProofError
 from spps_mp.problem import Problem
+from spps_mp.progress import progress_bar
 from spps_mp.proof.answers.answer import Answer
 from spps_mp.proof.equation.domain import domain_of
 from spps_mp.results import Spectrum
@@ -19,10 +21,12 @@ from spps_mp.spectrum.complex_requests import UnindexedSolver
 from spps_mp.spectrum.messages import sign_advice
 from spps_mp.spectrum.real_requests import IndexedSolver, lowest_count
 from spps_mp.spectrum.request import MAX_DIGITS, Request, check_problem, finite_number, request_for, whole_number
+from spps_mp.stopping import keeping, time_limited
 
 _DEFAULT_DIGITS = 30
 
 
+@time_limited
 def eigenvalues(
     problem: Problem,
     count: int | None = None,
@@ -35,6 +39,7 @@ def eigenvalues(
     progress: bool = False,
     workers: int | None = None,
     executor: Executor | None = None,
+    timeout: float | None = None,
 ) -> Spectrum:
     """Eigenvalues of `problem`, each in a ball that is proved to hold it, with none skipped.
 
@@ -43,24 +48,30 @@ def eigenvalues(
     Each radius is at most 10^-digits·|λ|, or 10^(-2·digits) for an eigenvalue that cannot be told from 0.
 
     `workers` processes, or an `executor`, share a range of indices; other requests run here. Raises ProblemError for
-    bad input, and ProofError, which carries what was proved so far, if no proof is reached.
+    bad input, and ProofError, which carries what was proved so far, if no proof is reached or `timeout` seconds have
+    passed. After Ctrl-C the KeyboardInterrupt carries the same, also as `partial`.
     """
     check_problem(problem)
     request = request_for(count, indices, between, radius, center, digits)
-    is_indexed = has_indices(problem)
+    is_indexed = _analysed(problem, request.digits, progress)
     if workers is not None or executor is not None:
         from spps_mp import parallel  # multiprocessing is slow to import
 
         parallel.check_workers(workers, executor)
         wanted = request.indices or range(request.count or 0)
         if is_indexed and center is None and len(wanted) > 1 and (executor is not None or workers != 1):
+            # Jobs on an executor cannot be stopped from here, so they limit themselves.
+            solver = eigenvalues if executor is None else partial(eigenvalues, timeout=timeout)
             return parallel.solve_in_parts(
-                eigenvalues, problem, wanted, digits=digits, workers=workers, executor=executor, progress=progress
+                solver, problem, wanted, digits=digits, workers=workers, executor=executor, progress=progress
             )
     return Spectrum(problem, solve(problem, request, progress).eigenvalues, request.digits)
 
 
-def bound_states(problem: Problem, *, digits: int = _DEFAULT_DIGITS, progress: bool = False) -> Spectrum:
+@time_limited
+def bound_states(
+    problem: Problem, *, digits: int = _DEFAULT_DIGITS, progress: bool = False, timeout: float | None = None
+) -> Spectrum:
     """All eigenvalues below the continuous spectrum, proved complete up to its edge. There may be none.
 
     Raises ProblemError if the problem has no indices, no continuous spectrum or infinitely many bound states, and
@@ -71,26 +82,45 @@ def bound_states(problem: Problem, *, digits: int = _DEFAULT_DIGITS, progress: b
     """
     check_problem(problem)
     digits = whole_number(digits, "digits", 1, MAX_DIGITS)
-    if not has_indices(problem):
+    if not _analysed(problem, digits, progress):
         raise ProblemError(
             "bound states need a problem with indices: real and self-adjoint, with r0 >= 0 and no r1. "
             "Ask for the eigenvalues in a disk instead, with a radius and a center."
         )
-    with precision(search_precision(digits)):
-        try:
-            answer = IndexedSolver(domain_of(problem), digits, progress).bound_states()
-        except ProofError as error:
-            raise ProofError(str(error), Spectrum(problem, error.partial or [], digits)) from None
+    answer = _answer(
+        problem, digits, progress, lambda: IndexedSolver(domain_of(problem), digits, progress).bound_states()
+    )
     return Spectrum(problem, answer.eigenvalues, digits)
 
 
 def solve(problem: Problem, request: Request, progress: bool = False) -> Answer:
-    with precision(search_precision(request.digits)):
-        kind = IndexedSolver if has_indices(problem) else UnindexedSolver
+    kind = IndexedSolver if has_indices(problem) else UnindexedSolver
+    return _answer(
+        problem, request.digits, progress, lambda: kind(domain_of(problem), request.digits, progress).answer(request)
+    )
+
+
+def _answer(problem: Problem, digits: int, progress: bool, search: Callable[[], Answer]) -> Answer:
+    """However the search ends early, the list of what it proved becomes a Spectrum."""
+
+    def spectrum(proved: Any) -> Spectrum:
+        return Spectrum(problem, proved or [], digits)
+
+    with (
+        keeping(spectrum),
+        progress_bar("Locating the eigenvalues", None, progress),
+        precision(search_precision(digits)),
+    ):
         try:
-            return kind(domain_of(problem), request.digits, progress).answer(request)
+            return search()
         except ProofError as error:
-            raise ProofError(str(error), Spectrum(problem, error.partial or [], request.digits)) from None
+            raise ProofError(str(error), spectrum(error.partial)) from None
+
+
+def _analysed(problem: Problem, digits: int, progress: bool) -> bool:
+    """`has_indices`, as the first stage of a solve."""
+    with keeping(lambda _: Spectrum(problem, [], digits)), progress_bar("Analysing the formulas", None, progress):
+        return has_indices(problem)
 
 
 def has_indices(problem: Problem) -> bool:
@@ -100,7 +130,8 @@ def has_indices(problem: Problem) -> bool:
         return domain.is_sturmian and (domain.is_definite or lowest_count(domain) is not None)
 
 
-def count_below(problem: Problem, value: Any) -> int:
+@time_limited
+def count_below(problem: Problem, value: Any, *, timeout: float | None = None) -> int:
     """The proved number of eigenvalues below a real `value`, for a problem with indices.
 
     Raises ProofError if the value is an eigenvalue to 30 digits, or is not below the continuous spectrum.
@@ -112,7 +143,7 @@ def count_below(problem: Problem, value: Any) -> int:
             "counting needs a real value and a problem with indices. Ask for all in a disk instead."
             + sign_advice(domain_of(problem))
         )
-    with precision(search_precision(_DEFAULT_DIGITS)):
+    with keeping(lambda _: None), precision(search_precision(_DEFAULT_DIGITS)):
         try:
             return IndexedSolver(domain_of(problem), _DEFAULT_DIGITS, False).count_below(point)
         except ProofError as error:

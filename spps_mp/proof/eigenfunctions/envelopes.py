@@ -28,8 +28,7 @@ class Envelope(Node):
     start: acb
     limits: tuple[arb, arb]
     bits: int
-    _points: list[arb] = field(default_factory=list)
-    _values: list[acb] = field(default_factory=list)
+    _known: list[tuple[arb, acb]] = field(default_factory=list)
 
     def exponent(self, t: acb) -> acb:
         """G, which is not finite unless it is proved analytic on the ball."""
@@ -41,9 +40,9 @@ class Envelope(Node):
 
     def _known_near(self, x: arb, distance: arb) -> tuple[arb, acb]:
         """A point at about that distance from the exact x or nearer, and G there."""
-        position = bisect_left(self._points, x)
+        position = bisect_left(self._known, x, key=lambda pair: pair[0])
         around = slice(max(0, position - 1), position + 1)
-        known = [(self.origin, self.start), *zip(self._points[around], self._values[around], strict=True)]
+        known = [(self.origin, self.start), *self._known[around]]
         point, value = min(known, key=lambda pair: abs(pair[0] - x).mid())
         if not abs(point - x) > distance:
             return point, value
@@ -51,8 +50,7 @@ class Envelope(Node):
             sign = 1 if point < x else -1
             low, high = (point, x)[::sign]
             value = value + sign * product_integral([self.slope], low, high, self.bits)
-        self._points.insert(position, x)
-        self._values.insert(position, value)
+        self._known.insert(position, (x, value))
         return x, value
 
     def value(self, t: acb) -> acb:

@@ -20,12 +20,14 @@ from spps_mp.errors import ProblemError
 from spps_mp.problem import Problem
 from spps_mp.spectrum import has_indices
 from spps_mp.spectrum.request import MAX_COUNT, MAX_DIGITS, check_problem, finite_number, whole_number
+from spps_mp.stopping import time_limited
 
 _LEAST_DIGITS = 20
 _GUARD_DIGITS = 5
 _PASSES = 3  # the digits double each time
 
 
+@time_limited
 def check(
     problem: Problem,
     claims: Any,
@@ -39,6 +41,7 @@ def check(
     columns: str | Sequence[str] | None = None,
     decimal: str | None = None,
     progress: bool = False,
+    timeout: float | None = None,
 ) -> CheckReport:
     """Prove, for each claimed eigenvalue, whether it is right and to how many digits, and find those left out.
 

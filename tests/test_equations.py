@@ -38,6 +38,13 @@ def lowest(problem, count=3):
         ("(-d/dx + W)(d/dx + W)u = λu", LINE, {"parameters": {"W": "x"}}, [0, 2, 4]),
         ("-u'' + (W^2 + W'(x))u = λu", LINE, {"parameters": {"W": "x"}}, [2, 4, 6]),
         ("d/dη[(1-η²) dS/dη] + λS = 0", (-1, 1), {}, [0, 2, 6]),
+        ("mẍ - 2t ẋ + λx = 0", LINE, {"parameters": {"m": 1}}, [0, 2, 4]),
+        (
+            "θ̈ + ω²θ = 0",
+            (0, "pi"),
+            {"eigenvalue": "ω²", "conditions": "θ = 0 at t = 0, dθ/dt(π) = 0"},
+            [0.25, 2.25, 6.25],
+        ),
         ("u_xx - 2x u_x + λu = 0", LINE, {}, [0, 2, 4]),
         ("-(1/r)(r R)'' = λ R", (0, "pi"), {}, [1, 4, 9]),
         ("-u'' - 2i u'/3 + u/9 = λu", (0, "2pi"), {"conditions": "periodic"}, [1 / 9, 4 / 9, 16 / 9]),

@@ -54,6 +54,32 @@ def test_sympy_equations_are_read_as_text_is():
     assert Problem(conditions=given, **fields) == Problem(conditions="u'(0) = λ u(2); u'(2) = u(0)/2", **fields)
 
 
+@pytest.mark.parametrize(
+    "condition",
+    [
+        "du/dx(L) + h u(L) = 0",
+        "∂u(L)/∂x = -hu(L)",
+        "(du/dx)|_{x=L} + h u|_{x=L} = 0",
+        "u'(x=L) + hu(x = (L)) = 0",
+        "u_x(L) + h u(L) = 0",
+        "Lu'(L) + Lu(L)*h = 0",
+        "du/dx + hu = 0 at x = L",
+        "u'(x) + (x + 1) u(x) = 0 at x = L",
+        "u̇(L) = -h u(L)",
+    ],
+)
+def test_a_condition_as_books_print_it(condition):
+    fields = {"equation": "u_xx + h λu = 0", "interval": (0, "L"), "parameters": {"L": 2, "h": 3}}
+    problem = Problem(**fields, conditions=["u_x(0) = 0", condition])
+    assert problem.left == (0, 1) and problem.right[0] / problem.right[1] == 3
+    assert Problem.from_dict(problem.to_dict()) == problem and "u'(L)" in str(problem)
+
+
+def test_a_name_that_looks_like_a_derivative_gives_a_warning():
+    with pytest.warns(UserWarning, match="u_x is read as the name of the unknown"):
+        assert on_unit(conditions="u_x(0) = u_x(1) = 0").left == (1, 0)
+
+
 def test_separated_conditions_become_left_and_right():
     assert on_unit(["u'(1) = 2u(1)", "0 = u'(0)"]) == on_unit(left="neumann", right=(-2, 1))
     assert on_unit("E(0) = E(1) = 0") == on_unit()
@@ -105,6 +131,13 @@ def test_conditions_replace_left_and_right_also_as_flags():
         ({"conditions": "u'(0) = h*u(0)"}, "'h' in condition"),
         ({"conditions": "u'(0) = x*u(0)"}, "holds the variable x"),
         ({"conditions": "u' = 0"}, "needs one end"),
+        ({"conditions": "du/dn = u at x = 0"}, "n is not the variable"),
+        ({"conditions": "du/dt(0) = u(0)", "q": "x"}, "t is not the variable"),
+        ({"conditions": "u' = u(1) at x = 0"}, "takes only the variable"),
+        ({"conditions": "u' = u(a) at x = 0", "parameters": {"a": 1}}, "its point twice"),
+        ({"conditions": "u'(0) = u(0) h|_{x=0}", "parameters": {"h": 1}}, "unexpected"),
+        ({"conditions": "|u(0)| < ∞"}, "leave out"),
+        ({"eigenvalue": "n(n + 1)"}, "write lambda in its place"),
         ({"right": ("lambda", 1)}, "may stand in conditions"),
         ({"q": "DiracDelta(x - 1/2)*DiracDelta(x - 1/3)"}, "product of deltas"),
         ({"q": "DiracDelta(x - 1/2, 1)"}, "derivatives"),

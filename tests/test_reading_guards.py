@@ -10,8 +10,9 @@ from flint import acb, acb_poly, arb, ctx
 
 from spps_mp import Problem, ProblemError
 from spps_mp.problem import X, tokens
+from spps_mp.problem.condition_parser import parse_condition
 from spps_mp.problem.evaluation import restricted, value
-from spps_mp.problem.parser import ONE, VARIABLE, Node, parse, parse_condition
+from spps_mp.problem.parser import ONE, VARIABLE, Node, parse
 from spps_mp.problem.spelling import checked_name, spell
 from spps_mp.problem.written import NO_NAMES, ball_of, confirm_at, confirm_same, confirm_slope, differ, tree_of
 

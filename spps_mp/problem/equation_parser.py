@@ -11,8 +11,8 @@ from spps_mp.problem.tokens import JOINT, Token, tokenize
 from spps_mp.problem.vocabulary import CONSTANTS, FUNCTIONS, GREEK, USUAL_VARIABLES
 
 _OPERATOR = "d_by_d"  # the name under which d/dx passes the tokenizer
-_GAP, _NAME, _ORDER = f"[ {JOINT}]?", r"[^\W\d_]\w*", r"(?:(?:\^|\*\*)(\d) ?)?"
-_LEIBNIZ = re.compile(rf"(?<![^\W\d])d{_ORDER}{_GAP}({_NAME})?(\({_NAME}\))? ?/ ?(d{_GAP}({_NAME})){_ORDER}")
+GAP, NAME, _ORDER = f"[ {JOINT}]?", r"[^\W\d_]\w*", r"(?:(?:\^|\*\*)(\d) ?)?"
+_LEIBNIZ = re.compile(rf"(?<![^\W\d])d{_ORDER}{GAP}({NAME})?(\({NAME}\))? ?/ ?(d{GAP}({NAME})){_ORDER}")
 _SUBSCRIPT = re.compile(r"([^\W\d_]+)_([a-z])(\2?)\b")
 
 
@@ -30,7 +30,7 @@ def parse_equation(
         raise ProblemError("there is no =; write both sides, as in u'' + lambda*u = 0")
     known = {*symbols, *eigenvalue_names}
     unknown = _unknown(tokens, known)
-    tokens = [part for token in tokens for part in _parted(token, unknown, known)]
+    tokens = [part for token in tokens for part in parted(token, unknown, known)]
     sides = _EquationParser(tokens, symbols, functions, unknown, eigenvalue_names).equation()
     if len(sides.parts) > 2:
         raise ProblemError("there is more than one =; boundary conditions go in conditions")
@@ -65,7 +65,7 @@ def _unknown(tokens: list[Token], known: Collection[str]) -> str:
         found = {name for name in names if name not in CONSTANTS and name.lower() not in FUNCTIONS}
         if len(found) > 1:
             found -= {next((name for name in USUAL_VARIABLES if name in found), "")}
-    found -= {long for long in found for short in found if _is_run_together(long, short, known)}
+    found -= {long for long in found for short in found if is_run_together(long, short, known)}
     if len(found) != 1:
         listed = " and ".join(sorted(found)[:2])
         cause = f"{listed} could both be the unknown" if found else "it has no unknown (a name without a value)"
@@ -73,14 +73,14 @@ def _unknown(tokens: list[Token], known: Collection[str]) -> str:
     return found.pop()
 
 
-def _is_run_together(name: str, unknown: str, known: Collection[str]) -> bool:
+def is_run_together(name: str, unknown: str, known: Collection[str]) -> bool:
     """As xy is in xy'', or Eu."""
     is_new = name not in known and name not in GREEK and name.lower() not in FUNCTIONS and name not in CONSTANTS
     return is_new and name != unknown and name.endswith(unknown) and name[: -len(unknown)] in (*known, *USUAL_VARIABLES)
 
 
-def _parted(token: Token, unknown: str, known: Collection[str]) -> Iterator[Token]:
-    if token.kind == "name" and _is_run_together(token.text, unknown, known):
+def parted(token: Token, unknown: str, known: Collection[str]) -> Iterator[Token]:
+    if token.kind == "name" and is_run_together(token.text, unknown, known):
         yield token._replace(text=token.text.removesuffix(unknown))
         token = Token("name", unknown, False)
     yield token

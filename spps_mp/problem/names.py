@@ -10,11 +10,12 @@ import sympy as sp
 
 from spps_mp.errors import ProblemError
 from spps_mp.problem.builder import build, reading
+from spps_mp.problem.condition_parser import parse_condition
 from spps_mp.problem.deltas import Term, split_deltas
 from spps_mp.problem.equation_parser import parse_equation
 from spps_mp.problem.limits import MAX_NODES, check_written
 from spps_mp.problem.messages import quoted, suggestion
-from spps_mp.problem.parser import VARIABLE, Node, parse, parse_condition
+from spps_mp.problem.parser import VARIABLE, Node, parse
 from spps_mp.problem.source import KEYS, Source
 from spps_mp.problem.tables import Tabulated
 from spps_mp.problem.vocabulary import CONSTANTS, USUAL_VARIABLES, X
@@ -42,6 +43,8 @@ class Scope:
             with reading(what, text):
                 self.trees[text] = self.parsed(what, text)
         self.unknown, self.eigenvalue = self.find_unknown(), self.find_eigenvalue()
+        if source.equation is None and re.fullmatch(r"[dD]\w|\w+_[xrt]", self.unknown):
+            self.doubts.append(f"{self.unknown} is read as the name of the unknown; a derivative is written as u'")
         self.unused = set(source.parameters).difference(*(tree.names() for tree in self.trees.values()))
         self.check_constants(constants)
         self.variable = self.find_variable([text for _, text in varying])
@@ -83,7 +86,8 @@ class Scope:
         if what == "equation":
             return parse_equation(text, source.declared, self.functions, source.eigenvalue_names)
         if what == "condition":
-            return parse_condition(text, source.declared, source.eigenvalue_names)
+            unknown = None if source.equation is None else self.find_unknown()
+            return parse_condition(text, source.declared, source.eigenvalue_names, unknown)
         tree = parse(text, source.declared, self.functions)
         if source.eigenvalue and (names := tree.names() & source.eigenvalue_names):
             raise ProblemError(f"the eigenvalue {min(names)} may stand only in equation and in conditions")
@@ -168,6 +172,9 @@ class Scope:
 
     def check_arguments(self, what: str, text: str) -> None:
         """Refuse u(t) and V(t) unless t is the variable. V(x) for a number V is a product, but seldom meant so."""
+        variables = {self.variable} if self.variable else set(USUAL_VARIABLES) - self.source.declared
+        if what == "condition" and (others := set(self.trees[text].text.split()) - variables):
+            raise ProblemError(f"{min(others)} is not the variable; write it like u'(1) = 0, or name it in `variable`")
         for kind, name, parts in self.trees[text].walk() if what != "condition" else ():
             for argument in parts if kind in ("name", "unknown") else parts[1:] if kind == "derivative" else ():
                 if argument.text != self.variable:

@@ -2,14 +2,13 @@
 
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
-from itertools import pairwise
 from typing import NamedTuple
 
 from spps_mp.errors import ProblemError
 from spps_mp.problem.limits import MAX_NESTING, too_deep
 from spps_mp.problem.messages import quoted, suggestion
 from spps_mp.problem.tokens import Token, tokenize
-from spps_mp.problem.vocabulary import CONSTANTS, FUNCTIONS, RELATIONS, RESERVED
+from spps_mp.problem.vocabulary import CONSTANTS, FUNCTIONS, RELATIONS
 
 CLOSING = {"(": ")", "[": "]", "{": "}"}
 _ROOTS = {"√": "sqrt", "∛": "cbrt"}
@@ -48,22 +47,6 @@ def parse(text: str, symbols: Collection[str] = (), functions: Collection[str] =
     if not text:
         raise ProblemError("the formula is empty; write 0 for nothing")
     return _Parser(tokenize(text), symbols, functions).formula()
-
-
-def parse_condition(text: str, symbols: Collection[str], eigenvalue_names: Collection[str]) -> Node:
-    """The sides of an equation such as u'(1) = lambda*u(1), in which the unknown has any name."""
-    tokens = tokenize(text, is_equation=True)
-    pairs = [(name.text, after.text) for name, after in pairwise(tokens) if name.kind == "name"]
-    primed = {name for name, after in pairs if after == "'"}
-    called = {name for name, after in pairs if after in CLOSING and name.lower() not in FUNCTIONS}
-    called -= {*symbols, *eigenvalue_names}
-    unknowns = sorted(primed | called - CONSTANTS.keys() or called - RESERVED)
-    if len(unknowns) != 1:
-        found = f"{' and '.join(unknowns[:2])} both stand as the unknown" if unknowns else "it has no unknown"
-        raise ProblemError(f"{found}; write it like u'(1) = 2*h*u(1), with * after a parameter")
-    if unknowns[0] in {*symbols, *eigenvalue_names}:
-        raise ProblemError(f"{unknowns[0]} is both the unknown and a symbol; call the unknown otherwise")
-    return _ConditionParser(tokens, symbols, (), unknowns[0], eigenvalue_names).equation()
 
 
 class _Parser:
@@ -361,17 +344,6 @@ class SidesParser(_Parser):
 
     def named(self, name: str) -> Node:
         return Node("eigenvalue", name) if name in self.eigenvalue_names else super().named(name)
-
-
-class _ConditionParser(SidesParser):
-    def named(self, name: str) -> Node:
-        if name != self.unknown:
-            return super().named(name)
-        while prime := self.take("'"):
-            name += prime
-        if self.next.text not in CLOSING or len(point := self.bracketed()) != 1:
-            raise ProblemError(f"{name} needs one end of the interval as its argument, as in {name}(0)")
-        return Node("unknown", name, tuple(point))
 
 
 def _unclear_bars() -> ProblemError:

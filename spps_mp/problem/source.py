@@ -10,11 +10,11 @@ import sympy as sp
 
 from spps_mp.errors import ProblemError
 from spps_mp.problem.builder import reading
+from spps_mp.problem.condition_parser import parse_condition
 from spps_mp.problem.equation_parser import parse_equation
 from spps_mp.problem.limits import MAX_PARAMETERS, check_tree
 from spps_mp.problem.messages import quoted, suggestion
 from spps_mp.problem.numbers import symbol_names
-from spps_mp.problem.parser import parse_condition
 from spps_mp.problem.spelling import checked_name, spell, spell_equation
 from spps_mp.problem.tables import Tabulated, as_table
 from spps_mp.problem.tokens import JOINT, plain_name, plain_text, words_in
@@ -178,6 +178,10 @@ def _eigenvalue(value: Any) -> str | None:
         return None
     name, *square = re.split(r" ?(?:\^|\*\*) ?2$", plain_name(value))
     with reading("eigenvalue"):
+        if re.search(r"[-+*/^(]", name):
+            raise ProblemError(
+                f"it must be a name or its square; for a formula such as {quoted(value)}, write lambda in its place"
+            )
         return checked_name(name) + "^2" * len(square)
 
 
@@ -258,6 +262,11 @@ def _listed_conditions(value: Any) -> str | tuple[Any, ...]:
     for word in words:
         if word in _RING_WORDS:
             raise ProblemError(f"{word} is two conditions already, and cannot be given with another")
+        if "=" not in word and re.search(r"finite|bounded|regular|< ?(?:oo|inf|∞)", word):
+            raise ProblemError(
+                f"leave out {quoted(word)}: at a singular end the solution is the principal one, and where only one "
+                "solution is bounded, it is that one"
+            )
         if "=" not in word:
             hint = "; give that as left or right" if word in CONDITIONS else suggestion(word, _RING_WORDS)
             raise ProblemError(

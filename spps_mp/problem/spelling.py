@@ -2,6 +2,7 @@
 
 import numbers
 import re
+import unicodedata
 from bisect import bisect_left
 from collections.abc import Callable, Collection
 from decimal import Decimal, InvalidOperation
@@ -52,13 +53,25 @@ def spell(
 def spell_equation(value: Any, what: str, symbols: Collection[str], parser: Callable[[str], object]) -> str:
     """Plain text for a condition or a differential equation. A sympy expression is set equal to 0."""
     if isinstance(value, str):
-        if JOINT in (text := plain_text(value, joint=JOINT)):
+        if JOINT in (text := plain_text(_without_dots(value, symbols), joint=JOINT)):
             parser(text)
         return text.replace(JOINT, " ")
     if not isinstance(value, sp.Eq | sp.Expr):
         raise ProblemError(f"expected an equation, as text or a sympy Eq, not {quoted(value)}")
     sides = value.args if isinstance(value, sp.Eq) else (value, 0)
     return " = ".join(map(_EquationSpeller(what, symbols).spell, sides))
+
+
+def _without_dots(text: str, symbols: Collection[str]) -> str:
+    """Newton's dots as primes, unless the letter stands in the name of a symbol, or inside a word."""
+
+    def with_primes(match: re.Match[str]) -> str:
+        letter, *marks = list(unicodedata.normalize("NFD", match[0]))
+        if marks not in (["\u0307"], ["\u0308"]) or any(plain_text(match[0]) in name for name in symbols):
+            return match[0]
+        return letter + ("'" if marks == ["\u0307"] else "''")
+
+    return re.sub(r"\w[\u0307\u0308]|[^\x00-\x7f](?!\w)", with_primes, text)
 
 
 def checked_name(name: object) -> str:

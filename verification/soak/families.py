@@ -385,7 +385,7 @@ def complex_tail(rng: Random) -> Model:
         moved = solvable.oscillator().changed(x + sp.I * _signed(rng, 0.2, 1.5))
         return _scaled(rng, replace(moved, indexed=False))
     turn = 1 + sp.I * _signed(rng, 0.1, 0.6)
-    return _scaled(rng, replace(solvable.oscillator().straightened(turn * x), indexed=False, has_waves=False))
+    return _scaled(rng, replace(solvable.oscillator().straightened(turn * x), p=ONE, indexed=False, has_waves=False))
 
 
 def resonance(rng: Random) -> Model:

@@ -167,6 +167,7 @@ def test_deltas_are_scaled_sorted_and_merged():
     assert problem.r0 == sp.DiracDelta(X - R(3, 4))
     assert "DiracDelta(3 - 4*x)" in str(problem) and "u ~ x^2" in str(problem)
     assert problem.with_parameters(c="2/3").deltas == problem.deltas[1:]
+    assert on_unit(q="DiracDelta((1 + pi)*x - 1)").deltas == ((1 / (1 + sp.pi), 1 / (1 + sp.pi), 0),)
     assert_survives(problem)
     with pytest.warns(UserWarning, match="outside the interval"):
         assert on_unit(q="x + DiracDelta(x - 2)") == on_unit(q="x")

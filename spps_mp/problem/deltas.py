@@ -124,7 +124,7 @@ def _tidied(number: sp.Expr) -> sp.Expr:
 def _line(argument: Node, scope: "Scope") -> Pair:
     """The slope and the zero of a delta's argument."""
     expr = build(argument, scope.values)
-    line = linear_parts(sp.expand_mul(expr)) if expr.free_symbols == {X} else None
+    line = linear_parts(sp.collect(sp.expand_mul(expr), X)) if expr.free_symbols == {X} else None
     if line is None:
         raise ProblemError(f"the argument of DiracDelta must be a*x - c with real numbers a and c, not {expr}")
     slope, offset = line

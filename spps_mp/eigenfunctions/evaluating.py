@@ -150,7 +150,7 @@ def _accuracy(attempt: Attempt, arcs: Iterable[PlacedArc]) -> float:
         if placed.end < attempt.low or placed.start > attempt.high:
             continue
         for tau in (placed.arc.interior.first, 1):
-            pair = [acb(polynomial(arb(tau)) * attempt.scale) for polynomial in placed.polynomials]
+            pair = [acb(value * attempt.scale) for value in placed.values(arb(tau))]
             if not all(part.is_finite() for part in pair):
                 return -math.inf
             size, error = max(log2_size(part.mid()) for part in pair), max(log2_size(part.rad()) for part in pair)

@@ -1,6 +1,7 @@
 """A solution in floating point on many points at once. Nothing here is proved."""
 
 import math
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -18,12 +19,17 @@ Array = Any
 
 _FEW_POINTS = 16
 _FLOAT_BITS = 60
+_SPLITTER = 2.0**27 + 1
 
 
 def by_arc(profile: Profile, x: Array) -> list[tuple[PlacedArc, slice]]:
     """Which of the sorted points lie on which arc. A breakpoint goes to the right; one behind a cut, nowhere."""
     arcs, passage = profile.arcs, profile.shot.passage
-    bounds = [int(bound) for bound in np.searchsorted(x, [float(placed.start) for placed in arcs])]
+    starts = [float(placed.start) for placed in arcs]
+    for k, (before, placed) in enumerate(pairwise(arcs), 1):  # at high indices an arc may be as narrow as a float
+        if before.chart.name.piece == placed.chart.name.piece and starts[k] < placed.start:
+            starts[k] = math.nextafter(starts[k], math.inf)
+    bounds = [int(bound) for bound in np.searchsorted(x, np.minimum.accumulate(starts[::-1])[::-1])]
     bounds.append(int(np.searchsorted(x, float(arcs[-1].end), "right")) if passage.right.cut else len(x))
     bounds[0] = bounds[0] if passage.left.cut else 0
     if not passage.right.cut and len(x) and x[-1] == float(arcs[-1].end):  # the last arcs may be narrower than a float
@@ -40,7 +46,7 @@ def sample(profile: Profile, scale: Ball, x: Array, derivative: bool) -> Array:
 
     Behind a cut it is 0, or nan if u may not be small there.
     """
-    is_complex = isinstance(profile.arcs[0].polynomials[0], acb_poly)
+    is_complex = not profile.arcs[0].is_real
     values, is_behind = np.zeros(len(x), complex if is_complex else float), np.ones(len(x), bool)
     with np.errstate(all="ignore"):
         for placed, part in by_arc(profile, x):
@@ -56,13 +62,73 @@ def sample(profile: Profile, scale: Ball, x: Array, derivative: bool) -> Array:
 def _on_arc(placed: PlacedArc, scale: Ball, x: Array, derivative: bool) -> Array:
     at, tau = _parameters(placed, x)
     total = np.zeros(len(x), complex)
-    for formula, polynomial in zip(placed.factors(derivative), placed.polynomials, strict=True):
+    wave = None if placed.phase is None else _wave(placed, x)
+    for entry, formula in enumerate(placed.factors(derivative)):
         if formula != 0:
-            (mantissas, exponents), (turns, sizes) = _evaluated(polynomial * scale.mid(), tau), _factor(formula, at)
+            if wave is None:
+                mantissas, exponents = _evaluated(placed.modes[0].models[entry] * scale.mid(), tau)
+            else:
+                mantissas, exponents = _superposed(placed, entry, scale, x, tau, wave)
+            turns, sizes = _factor(formula, at)
             mantissas, sizes = mantissas * turns, np.exp2(exponents + sizes)
             total.real += np.where(mantissas.real == 0, 0, mantissas.real * sizes)
             total.imag += np.where(mantissas.imag == 0, 0, mantissas.imag * sizes)
     return total
+
+
+def _superposed(placed: PlacedArc, entry: int, scale: Ball, x: Array, tau: Array, wave: Array) -> tuple[Array, Array]:
+    """Mantissas and binary exponents of y or z in a phase step."""
+    models = [mode.models[entry] * scale.mid() for mode in placed.modes]
+    leading = _exponent(max(log2_size(model[0]) for model in models))
+    up, down = (np.polyval(_floats(model * power_of_two(-leading))[::-1], tau) for model in models)
+    mantissas, (center, half) = up * wave + down / wave, _extent(placed)
+    for k in (0, -1):  # a zero there may be a boundary condition
+        value = placed.values((float(x[k]) - center) / half)[entry]
+        mantissas[k] = complex((value * scale).mid() * power_of_two(-leading))
+    return mantissas, np.full(len(x), float(leading))
+
+
+def _floats(polynomial: acb_poly) -> list[complex]:
+    """Its coefficients, but for the last ones that are negligible beside 1."""
+    terms = [complex(term.mid()) for term in polynomial.coeffs()]
+    return terms[: max((k for k, term in enumerate(terms) if abs(term) > 2.0**-_FLOAT_BITS), default=0) + 1] or [0j]
+
+
+def _extent(placed: PlacedArc) -> tuple[arb, arb]:
+    """x = center + half·τ, in a linear chart."""
+    interior = placed.arc.interior
+    return placed.chart.position(arb(interior.center)), real_ball(placed.chart.piece.scale) * interior.step
+
+
+def _wave(placed: PlacedArc, x: Array) -> Array:
+    """exp(φ). The angle may be 10^15 turns, so it is summed by Horner's rule with the rounding errors carried along."""
+    assert placed.phase is not None
+    center, half = _extent(placed)
+    origin, unit = float(center), 2.0 ** math.ceil(log2_size(half))
+    phase = placed.phase(acb_poly([(origin - center) / half, unit / half])) * (1 / (2 * arb.pi()))
+    s, s_error = (part / unit for part in _two_sum(x, -origin))
+    terms, total, error = _floats(phase), np.zeros(len(x)), np.zeros(len(x))
+    for term in (phase[k].imag.mid() for k in reversed(range(len(terms)))):
+        product, lost = _two_product(total, s)
+        error = error * s + total * s_error + lost + float(term - float(term))
+        total, lost = _two_sum(product, float(term))
+        error += lost
+    growth = np.polyval([term.real for term in terms[::-1]], s)
+    return np.exp(2 * np.pi * (growth + 1j * (total - np.round(total) + error)))
+
+
+def _two_sum(a: Array, b: Array) -> tuple[Array, Array]:
+    """The rounded sum and its error, by Knuth's rule."""
+    total = a + b
+    share = total - a
+    return total, (a - (total - share)) + (b - share)
+
+
+def _two_product(a: Array, b: Array) -> tuple[Array, Array]:
+    """The rounded product and its error, by Dekker's rule."""
+    a_high, b_high = (each * _SPLITTER - (each * _SPLITTER - each) for each in (a, b))
+    a_low, b_low, product = a - a_high, b - b_high, a * b
+    return product, a_high * b_high - product + a_high * b_low + a_low * b_high + a_low * b_low
 
 
 def _factor(formula: sp.Expr, at: Array) -> tuple[Array, Array]:
@@ -84,11 +150,11 @@ def _parameters(placed: PlacedArc, x: Array) -> tuple[Array, Array]:
     piece, side = chart.piece, chart.name.side
     origin, length = float(real_ball(piece.origin)), float(real_ball(piece.scale))
     if not side:
-        at, t = x, (x - origin) / length
-    else:
-        is_far = piece.bound(side) is None
-        at = side / (x - origin) if is_far else np.maximum(side * (float(real_ball(piece.point(side))) - x) / length, 0)
-        t = np.log2(at) if chart.power is None else at ** (1 / chart.power)
+        center, half = _extent(placed)
+        return x, np.clip((x - float(center) - float(center - float(center))) / float(half), interior.first, 1)
+    is_far = piece.bound(side) is None
+    at = side / (x - origin) if is_far else np.maximum(side * (float(real_ball(piece.point(side))) - x) / length, 0)
+    t = np.log2(at) if chart.power is None else at ** (1 / chart.power)
     if interior.is_gap:
         return at, np.zeros(len(x))
     return at, np.clip((t - float(interior.center)) / float(interior.step), interior.first, 1)

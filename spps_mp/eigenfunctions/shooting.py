@@ -36,6 +36,7 @@ DEPTHS = (48, 150, 400, 900, 1600, 2700, 4500, 7000, 11_000, 18_000, 30_000)
 UNDERFLOW_DEPTH = 4500
 MAX_DEPTH = DEPTHS[-1]
 _LONG = 64
+_FEW_ZEROS = 32
 _MOST_GROWTH = 10  # in one step, so that a solution may be evaluated anywhere inside it
 
 
@@ -112,7 +113,7 @@ class EigenShooter:
     def __init__(self, problem: Problem, choice: Eigenvalue | int, normalization: str, bits: int) -> None:
         self.problem, self.normalization = problem, normalization
         self.domain = domain_of(problem).with_principal_end(LEFT).with_principal_end(RIGHT)
-        self._answer, self._row = refined(problem, choice, _digits_for(bits))
+        self._answer, self._row = refined(problem, choice, _digits_for(bits, choice))
         self.is_real = self.domain.is_real and isinstance(self.eigenvalue.ball, arb)
         self.is_real &= self.eigenvalue.index is not None or not self.domain.tails
         self.is_real &= not self.domain.coupling or self.domain.coupling.multiplier in (None, 1, -1)
@@ -180,8 +181,8 @@ class EigenShooter:
             return self.domain.chart(ChartName(number)).position(arb(sigma)).mid()
 
     def shoot(self, bits: int, low: arb, high: arb) -> Attempt | None:
-        if self.eigenvalue.digits < _digits_for(bits):
-            self._answer, self._row = refined(self.problem, self.eigenvalue, _digits_for(bits))
+        if self.eigenvalue.digits < (digits := _digits_for(bits, self.eigenvalue)):
+            self._answer, self._row = refined(self.problem, self.eigenvalue, digits)
         depths = {side: self._depth_of(side, x, MAX_DEPTH) or MAX_DEPTH for side, x in ((-1, low), (1, high))}
         with precision(2 * bits):
             lam = self.eigenvalue.ball
@@ -219,5 +220,7 @@ class EigenShooter:
                 ) from None
 
 
-def _digits_for(bits: int) -> int:
-    return math.ceil(bits * math.log10(2))
+def _digits_for(bits: int, choice: Eigenvalue | int) -> int:
+    """Of λ, whose relative error the phase multiplies by its radians."""
+    index = choice if isinstance(choice, int) else choice.index or 0
+    return math.ceil((bits + (index.bit_length() + 8) * (index > _FEW_ZEROS)) * math.log10(2))

@@ -79,7 +79,7 @@ class Mesher:
     bits: int
     most_segments: int = MAX_SEGMENTS
     most_growth: float = math.inf
-    """E-foldings or radians in one step. A solution loses as many when it is evaluated inside the step."""
+    """E-foldings in a step, or radians in a Taylor step. A solution loses as many when it is evaluated inside."""
     reuse: float = 1.0
     """How much more a step may cost to make, if that makes Φ cheaper to evaluate."""
     segments: int = 0
@@ -151,14 +151,17 @@ class Mesher:
         least = (1 + self.bits / 100) * (1 if self.disk.is_point else 1.5) / self.reuse
 
         def fit(low: fmpq, high: fmpq) -> Segment | Phase | None:
-            radians = abs(height_at(chart, (low + high) / 2, self.disk.center)).sqrt() * (high - low)
-            if radians > least * _PHASE_RADIANS[_is_sparse(chart)] and (run := guesser().fit(low, high)):
+            exponent = height_at(chart, (low + high) / 2, self.disk.center).mid().sqrt() * (high - low)
+            pays = abs(exponent) > least * _PHASE_RADIANS[_is_sparse(chart)]
+            if pays and not 2 * exponent.real > self.most_growth and (run := guesser().fit(low, high)):
                 self._precision(True, 0, 0)
                 return run
             return self._fit(chart, low, high)
 
-        if chart.has_drift or self.most_growth < math.inf:
+        if chart.has_drift:
             return list(self.cover(chart, low, high))
+        if self.most_growth < math.inf:  # a solution is evaluated only inside a run of one segment
+            return list(self._halve(chart, low, high, fit))
         steps: list[Step] = []
         for step in self._halve(chart, low, high, fit):
             last = steps[-1] if steps else None
@@ -214,6 +217,7 @@ class Mesher:
         length, variation = math.ceil(best[0]), _denominator_variation(chart, trial) or 0.0
         exponent = best[2] * math.sqrt((1 + variation) / (1 - variation))  # radii see no cancellation
         bits = self._precision(_is_sparse(chart), length, exponent)
+        bits += math.ceil(max(0, log2_size(arb(low / (high - low))) - _GUARD_BITS))  # as lost in 1 - t² near t = 1
         return best[1]._replace(terms=length, bits=bits, clears_denominator=variation > 0)
 
     def _is_barrier(self, chart: Chart, low: fmpq, high: fmpq) -> bool:

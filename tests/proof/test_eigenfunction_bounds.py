@@ -173,7 +173,7 @@ def test_an_overlap_holds_all_doubtful_points():
 def placed_segment(name, low, high, interval=(0, 1), **fields):
     chart = kernel.chart(name, interval=interval, **fields)
     step = taylor.cross_segment(chart, Segment(name, fmpq(low), fmpq(high), fmpq(2), 9, 200), Disk(arb(0), arb(0)))
-    return pointwise._placed(Arc(step.interior, (arb(1), arb(0))))
+    return pointwise._placed(Arc(step.interior, (arb(1), arb(0))), arb(0))
 
 
 def test_points_in_the_charts_of_an_end():

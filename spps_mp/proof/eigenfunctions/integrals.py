@@ -3,7 +3,7 @@
 from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
-from itertools import takewhile
+from itertools import product, takewhile
 from typing import NamedTuple
 
 import sympy as sp
@@ -28,8 +28,9 @@ from spps_mp.proof.eigenfunctions.integrands import (
     stretches_of,
 )
 from spps_mp.proof.eigenfunctions.pointwise import PlacedArc
-from spps_mp.proof.eigenfunctions.quadrature import Modelled, composed, product_integral
+from spps_mp.proof.eigenfunctions.quadrature import Exponential, Modelled, composed, product_integral
 from spps_mp.proof.eigenfunctions.tails import Pair, bound_in_frame, bound_to_end
+from spps_mp.proof.eigenfunctions.waves import WHOLE
 from spps_mp.proof.equation.charts import Chart
 from spps_mp.proof.equation.ends import deep_germ
 from spps_mp.proof.equation.pieces import Piece
@@ -129,9 +130,27 @@ def _behind_cut(cell: _Cell, heading: int) -> arb:
 
 
 def _along_arcs(cell: _Cell, bits: int) -> acb:
-    frame, pair, near, far, is_singular, envelope = cell
+    frame, pair, near, far, is_singular, _ = cell
     if not (any(frame.shares_end(each.chart) for each in pair) or (is_singular and not near > 0)):
         return _in_frame(frame.linear, cell, *frame.sigmas(near, far), bits)
+    # Only the linear variable crosses many radians at once.
+    calm = min((_radian(frame, placed) for placed in map(_arc, pair) if placed.phase is not None), default=None)
+    if calm is None or far < calm:
+        return _at_end(cell, bits)
+    middle = calm.max(near).min(far)
+    outer = _in_frame(frame.linear, cell, *frame.sigmas(middle, far), bits)
+    return outer if near > calm else outer + _at_end(cell._replace(far=middle), bits)
+
+
+def _radian(frame: Frame, placed: PlacedArc) -> arb:
+    """An exact distance S within which the phase changes little; 0 at an infinite end. Any number would do."""
+    assert placed.phase is not None
+    rate = abs(placed.phase.derivative()(WHOLE)).mid() * real_ball(frame.piece.scale) / (placed.end - placed.start)
+    return arb(0) if frame.piece.bound(frame.side) is None else (1 / rate).mid()
+
+
+def _at_end(cell: _Cell, bits: int) -> acb:
+    frame, pair, near, far, _, envelope = cell
     if (found := _in_root(cell, bits)) is not None:
         return found
     if near > 0:
@@ -179,8 +198,8 @@ def _in_frame(frame: Frame, cell: _Cell, low: arb, high: arb, bits: int) -> acb:
     envelope = composed(cell.envelope, tree(moved(X, None, frame), frame)) if cell.envelope else []
     total = acb(0)
     for formula, *entries in terms_of(frame, *cell.pair):
-        nodes = [tree(formula, frame), *envelope, *_solutions(cell.pair, entries, inner)]
-        total += product_integral(nodes, low, high, bits)
+        for solutions in _solutions(cell.pair, entries, inner):
+            total += product_integral([tree(formula, frame), *envelope, *solutions], low, high, bits)
     return total * frame.unit()
 
 
@@ -198,8 +217,9 @@ def _in_root(cell: _Cell, bits: int) -> acb | None:
         if near.is_zero() and not real_ball(power) > -1:
             raise Divergence(frame.piece.point(frame.side))
         inner = [(node, _is_affine(variable, d)) for node, variable in zip(nodes, variables, strict=True)]
-        factors = [unit, *composed(cell.envelope, nodes[-1]), *_solutions(pair, entries, inner)]
-        total += d * product_integral(factors, near if near.is_zero() else near.root(d), far.root(d), bits, power)
+        for solutions in _solutions(pair, entries, inner):
+            factors = [unit, *composed(cell.envelope, nodes[-1]), *solutions]
+            total += d * product_integral(factors, near if near.is_zero() else near.root(d), far.root(d), bits, power)
     return total
 
 
@@ -230,9 +250,16 @@ def _is_affine(formula: sp.Expr, d: int | None) -> bool:
     return not times(symbol ** (1 - sp.Rational(1, d)) if d else symbol, formula.diff(symbol)).free_symbols
 
 
-def _solutions(pair: Pair, entries: list[int], inner: list[tuple[Node, bool]]) -> Iterator[Node]:
-    for stretch, entry, (variable, is_affine) in zip(pair, entries, inner, strict=False):
-        interior = _arc(stretch).arc.interior  # the model of a gap is a constant
-        yield Modelled(
-            stretch.polynomial(entry), variable, interior.center, interior.step or fmpq(1), is_affine or interior.is_gap
-        )
+def _solutions(pair: Pair, entries: list[int], inner: list[tuple[Node, bool]]) -> list[list[Node]]:
+    """The product of the two entries, as a sum of products."""
+    ours, theirs = (
+        list(_modes(stretch, entry, *each)) for stretch, entry, each in zip(pair, entries, inner, strict=False)
+    )
+    return [first + second for first, second in product(ours, theirs)]
+
+
+def _modes(stretch: Stretch, entry: int, variable: Node, is_affine: bool) -> Iterator[list[Node]]:
+    interior = _arc(stretch).arc.interior  # the model of a gap is a constant
+    place = variable, interior.center, interior.step or fmpq(1), is_affine or interior.is_gap
+    for model, phase in stretch.modes(entry):
+        yield [Modelled(model, *place), *([] if phase is None else [Exponential(Modelled(phase, *place))])]

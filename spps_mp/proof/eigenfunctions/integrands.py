@@ -12,9 +12,11 @@ from spps_mp.balls.constants import exact_sign, has_only_real_constants, is_zero
 from spps_mp.balls.nodes import Node
 from spps_mp.errors import ProofError
 from spps_mp.proof.eigenfunctions.pointwise import PlacedArc, Profile, physical_factors, place
+from spps_mp.proof.eigenfunctions.waves import WHOLE
 from spps_mp.proof.equation.charts import Chart
 from spps_mp.proof.equation.pieces import Piece
 from spps_mp.proof.plan import LEFT, RIGHT, WeylCut
+from spps_mp.proof.transfer.models import Model
 
 
 class Divergence(ProofError):
@@ -64,14 +66,25 @@ class Stretch:
     source: PlacedArc | Decay
     conjugate: bool = False
 
-    def polynomial(self, entry: int) -> acb_poly:
+    def modes(self, entry: int) -> list[tuple[acb_poly, acb_poly | None]]:
+        """Along an arc, y or z is the sum of these models, each times the exponential of its phase if it has one."""
         assert isinstance(self.source, PlacedArc)
-        model = acb_poly(self.source.polynomials[entry])
+        return [
+            (self._taken(models[entry]), None if phase is None else self._taken(phase))
+            for models, phase in self.source.modes
+        ]
+
+    def _taken(self, polynomial: Model) -> acb_poly:
+        model = acb_poly(polynomial)
         return acb_poly([term.conjugate() for term in model.coeffs()]) if self.conjugate else model
 
     def largest(self, entry: int) -> arb:
         """A bound on |y| or |z| along an arc."""
-        return sum((term.abs_upper() for term in self.polynomial(entry).coeffs()), arb(0))
+        total = arb(0)
+        for model, phase in self.modes(entry):
+            size = sum((term.abs_upper() for term in model.coeffs()), arb(0))
+            total += size if phase is None else size * phase(WHOLE).real.upper().exp()
+        return total
 
 
 def stretches_of(factor: Factor) -> list[list[Stretch]]:

@@ -11,7 +11,7 @@ from spps_mp.errors import ProofError
 from spps_mp.proof.answers.answer import Answer
 from spps_mp.proof.equation.domain import Domain
 from spps_mp.proof.facts import require_about
-from spps_mp.proof.transfer.arcs import Arc, arcs_along, follow
+from spps_mp.proof.transfer.arcs import Arc, Wave, arcs_along, follow
 from spps_mp.proof.transfer.conditions import coupling_matrices
 from spps_mp.proof.transfer.matrices import Matrix, Transfer, Vector, adjugate, factors, multiply, product, states
 from spps_mp.proof.transfer.propagator import Boundary, Propagator
@@ -24,7 +24,7 @@ class Shot:
     """One solution: its arcs in order of x, and by side its (y, z) at each cut behind which it decays."""
 
     passage: Propagator
-    arcs: list[Arc]
+    arcs: list[Arc | Wave]
     cut_states: dict[int, Vector]
 
 

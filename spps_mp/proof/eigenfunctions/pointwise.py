@@ -7,7 +7,7 @@ from functools import cached_property, lru_cache, reduce
 from typing import Any, NamedTuple
 
 import sympy as sp
-from flint import acb, arb, ctx
+from flint import acb, acb_poly, arb, ctx
 
 from spps_mp.balls.build import build
 from spps_mp.balls.constants import constant_ball, real_ball
@@ -19,10 +19,11 @@ from spps_mp.balls.logarithmic import build_logarithmic
 from spps_mp.balls.precision import precision
 from spps_mp.errors import ProofError
 from spps_mp.proof.eigenfunctions.matching import Shot
+from spps_mp.proof.eigenfunctions.waves import unwound
 from spps_mp.proof.equation.charts import Chart
 from spps_mp.proof.equation.systems import times
 from spps_mp.proof.plan import LEFT, RIGHT, Cut
-from spps_mp.proof.transfer.arcs import Arc
+from spps_mp.proof.transfer.arcs import Arc, Wave
 from spps_mp.proof.transfer.models import Model
 
 _in_x, _in_log_s = lru_cache(maxsize=256)(build), lru_cache(maxsize=256)(build_logarithmic)
@@ -34,6 +35,13 @@ class Corner(NamedTuple):
 
     piece: int
     side: int
+
+
+class Mode(NamedTuple):
+    """Models of y and z in τ, which exp(phase) multiplies if there is one."""
+
+    models: tuple[Model, Model]
+    phase: acb_poly | None = None
 
 
 def physical_factors(chart: Chart, derivative: bool) -> tuple[sp.Expr, sp.Expr]:
@@ -52,17 +60,33 @@ class PlacedArc:
     arc: Arc
     start: arb
     end: arb
+    phase: acb_poly | None = None
+    """In a phase step, as `unwound` gives it."""
+    is_real: bool = False
 
     @property
     def chart(self) -> Chart:
         return self.arc.interior.chart
 
     @cached_property
-    def polynomials(self) -> tuple[Model, Model]:
-        return self.arc.y(), self.arc.z()
+    def modes(self) -> list[Mode]:
+        """(y, z) is their sum."""
+        if self.phase is None:
+            return [Mode((self.arc.y(), self.arc.z()))]
+        (a, b, c, d), (up, down) = self.arc.interior.columns, self.arc.state
+        return [Mode((a * up, c * up), self.phase), Mode((b * down, d * down), -self.phase)]
+
+    def values(self, tau: arb) -> list[Ball]:
+        """Of y and z."""
+        if self.phase is None:
+            return [_value(model, tau) for model in self.modes[0].models]
+        turn = _value(self.phase, tau)
+        ups, downs = ([_value(model, tau) for model in mode.models] for mode in self.modes)
+        sums = [up * turn.exp() + down * (-turn).exp() for up, down in zip(ups, downs, strict=True)]
+        return [each.real for each in sums] if self.is_real else sums
 
     def factors(self, derivative: bool) -> tuple[sp.Expr, sp.Expr]:
-        """As `physical_factors`, but for the two polynomials."""
+        """As `physical_factors`, but for the two models."""
         interior, (f, g) = self.arc.interior, physical_factors(self.chart, derivative)
         if interior.end is None:
             return f, g
@@ -90,7 +114,7 @@ class PlacedArc:
     def enclose(self, x: arb, tau: arb, derivative: bool, corner: Corner | None) -> Ball:
         is_at_end = corner is not None and corner.side == self.chart.name.side
         at = arb(0) if is_at_end else _measure(self.chart, *_overlap(x, self.start, self.end))
-        return _combined(self.chart, self.factors(derivative), at, [_value(p, tau) for p in self.polynomials])
+        return _combined(self.chart, self.factors(derivative), at, self.values(tau))
 
 
 class Profile:
@@ -99,7 +123,7 @@ class Profile:
     def __init__(self, shot: Shot) -> None:
         self.domain, self.shot = shot.passage.domain, shot
         with precision(max(ctx.prec, shot.passage.bits)):
-            self.arcs = [_placed(arc) for arc in shot.arcs]
+            self.arcs = [_placed(arc, shot.passage.disk.center) for arc in shot.arcs]
 
     def meeting(self, x: arb) -> Iterator[tuple[PlacedArc, arb]]:
         """Every arc that may hold a point of `x`, with the τ of those points."""
@@ -146,14 +170,16 @@ def place(point: sp.Expr) -> arb:
     return arb("inf" if point == sp.oo else "-inf") if point.is_infinite else real_ball(point)
 
 
-def _placed(arc: Arc) -> PlacedArc:
+def _placed(step: Arc | Wave, lam: Ball) -> PlacedArc:
+    arc, phase = unwound(step, lam) if isinstance(step, Wave) else (step, None)
     interior, chart = arc.interior, arc.interior.chart
     outer, inner = (interior.center + tau * interior.step for tau in (interior.first, 1))
     if not interior.is_gap:
         outer, inner = sorted([outer, inner])
     is_from_end = interior.is_gap or (bool(chart.name.side) and chart.power is not None and outer == 0)
     first = place(chart.piece.point(chart.name.side)) if is_from_end else chart.position(arb(outer))
-    return PlacedArc(arc, *(first, chart.position(arb(inner)))[:: chart.system.direction])
+    start, end = (first, chart.position(arb(inner)))[:: chart.system.direction]
+    return PlacedArc(arc, start, end, phase, all(isinstance(entry, arb) for entry in step.state))
 
 
 def _measure(chart: Chart, low: arb, high: arb) -> arb:

@@ -100,7 +100,7 @@ def _state(profile: Profile, side: int) -> list[acb]:
     if placed.chart.name.is_normal or (profile.shot.passage.left if side == LEFT else profile.shot.passage.right).cut:
         raise ProofError(f"the eigenfunction was not followed to the end at {end.point}")
     tau = arb(placed.arc.interior.first if side == LEFT else 1)
-    return [acb(polynomial(tau)) for polynomial in placed.polynomials]
+    return [acb(value) for value in placed.values(tau)]
 
 
 def _ball(number: sp.Expr) -> acb:

@@ -102,6 +102,12 @@ class PhaseRun:
         turns = (angle / arb.pi()).floor().unique_fmpz()
         return None if turns is None else int(turns)
 
+    def opening(self, lam: Ball, state: Vector) -> tuple[Ball, acb_poly, Vector]:
+        """For a λ in the disk: k, the W of the first segment as a polynomial in τ, and (ξ, η) at the start."""
+        k, nu = self._parameters(lam)
+        terms = (acb_poly(g.coeffs()) * acb(self.spread * nu) ** j for j, g in enumerate(self.plan.segments[0].guess))
+        return k, sum(terms, acb_poly()), apply(self._entry(k, nu), state)
+
     def _parameters(self, lam: Any) -> tuple[Any, Any]:
         """k and ν. A real λ gives a real k where solutions oscillate."""
         epsilon, unit = (self.plan.center - self.plan.pole) / (lam - self.plan.pole), self.plan.unit

@@ -225,7 +225,7 @@ def test_results_in_the_users_own_symbols():
     x, charge = sp.Symbol("x"), sp.Symbol("Z", positive=True)
     problem = Problem(q=charge * x**2, interval=(0, 1), symbolic=[charge])
     assert problem.in_symbols(problem.q, x, charge).diff(x) == 2 * charge * x
-    assert problem.in_symbols(formal_powers(problem, 4).X(2, x), x, charge).diff(charge) != 0
+    assert problem.in_symbols(formal_powers(problem, 4, order=10).X(2, x), x, charge).diff(charge) != 0
     with pytest.raises(ProblemError, match="neither the variable"):
         problem.in_symbols(problem.q, sp.Symbol("z"))
 

@@ -60,6 +60,7 @@ def test_constants_in_the_logarithmic_variable():
         (on_unit("Piecewise((-3, x < 1/2), (x, True))", right="neumann"), 0),
     ],
 )
+@pytest.mark.filterwarnings("ignore:the series in λ")  # a short one is what the bounds are about
 def test_bounds_hold_for_actual_formal_powers(problem, shift):
     estimates, powers = a_priori_estimates(problem, shift), formal_powers(problem, 60, "double", shift=shift)
     end, short = problem.interval[1], formal_powers(problem, 6, "double", shift=shift)

@@ -86,11 +86,10 @@ def test_transmutation_images_intertwine_the_operators(q):
             assert lowest_power(v.subs(l, value) - x ** (2 * k)) > 2 * k
 
 
-def test_transmutation_needs_unit_weight_and_no_shift():
+def test_transmutation_needs_unit_weight_and_ignores_the_shift():
     with pytest.raises(ProblemError, match="r0 = 1 and r1 = 0"):
         formal_powers(Problem.named("drift"), 2).transmutation_image(1)
-    with pytest.raises(ProblemError, match="shift 0"):
-        formal_powers(on_unit(), 2, shift=1).transmutation_image(1)
+    assert formal_powers(on_unit(), 2, shift=1).transmutation_image(1, x) == x**3
 
 
 def test_puiseux_coefficient_that_sympy_gets_wrong():

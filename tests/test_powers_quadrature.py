@@ -25,6 +25,7 @@ def test_the_rule_is_six_point_newton_cotes():
     assert newton_cotes().matrix[-1] * 288 == pytest.approx([19, 75, 50, 50, 75, 19], abs=1e-13)  # Abramowitz 25.4.15
 
 
+@pytest.mark.filterwarnings("ignore:at x = pi the series")
 @pytest.mark.parametrize("name", EXAMPLES)
 def test_three_methods_and_the_proof_agree_on_the_papers_examples(name):
     problem = Problem.named(name)
@@ -34,6 +35,7 @@ def test_three_methods_and_the_proof_agree_on_the_papers_examples(name):
         assert [complex(c) for c in ours] == pytest.approx(proved, rel=1e-11, abs=0)
 
 
+@pytest.mark.filterwarnings("ignore:.*the series")  # they are short on purpose
 def test_every_object_agrees_between_methods_with_drift_and_a_complex_shift():
     problem = Problem("I/sqrt(x)", l="1/3", r0="1+x", r1="2-x", interval=(0, "1/8"), right=(1, "2*I"))
     results = []

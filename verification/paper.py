@@ -7,6 +7,7 @@ import argparse
 import math
 import sys
 import time
+import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
@@ -212,7 +213,8 @@ def check_corrections(report: Report) -> None:
     report.claim(bool(abs(30 * a_priori_estimates(unit).Y(3) - 1) < 1e-20), "the corrected bound on Ỹ^(3) is sharp")
 
     neumann = Problem(interval=(0, 1), right="neumann")
-    error = abs(characteristic(neumann, -1) - constant_ball(formal_powers(neumann, 4).characteristic(-1)))
+    with warnings.catch_warnings(action="ignore"):  # that Φ_2 is not yet Φ is the point
+        error = abs(characteristic(neumann, -1) - constant_ball(formal_powers(neumann, 4).characteristic(-1)))
     estimates = a_priori_estimates(neumann)
     report.claim(error > estimates.solution_error(2, 1), "the bound on u fails for u'")
     report.claim(error < estimates.characteristic_error(2, 1), "the corrected bound holds for u'")

@@ -42,9 +42,10 @@ def formal_powers(
 ) -> FormalPowers:
     """The formal powers X̃^(0) to X̃^(n), with u0, the solution's series up to degree n // 2 in λ, and Φ_N.
 
-    `method` is "exact" (series at 0, each with `order` powers of x beyond its first term), "mpmath" (quadrature to
-    `digits` digits) or "double" (six-point Newton-Cotes on about `M` points). `shift` is the center λ0 of the series
-    in λ. Without one it is 0, unless u0 then vanishes in (0, b]: that gives a warning, and a shift that avoids it.
+    `method` is "exact" (series at 0, each with `order` powers of x beyond its first term; without `order`, a sum at
+    a number takes as many as it needs), "mpmath" (quadrature to `digits` digits) or "double" (six-point Newton-Cotes
+    on about `M` points). `shift` is the center λ0 of the series in λ. Without one it is 0, unless u0 then vanishes in
+    (0, b]: that gives a warning, and a shift that avoids it.
     A `u0` of your own, a formula or a function, is checked against the Ỹ series.
 
     >>> formal_powers(Problem(l=1, interval=(0, 1)), 4).X(4)

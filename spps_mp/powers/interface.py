@@ -32,6 +32,9 @@ class FormalPowers(ABC):
     With the exact method the results are sympy expressions, and `x` and `lam` may be symbols or left out. With the
     others they are numbers, or arrays if `x` or `lam` is one, and `error_estimate` is a guess (not a bound) of the
     error of each formal power relative to its largest value. `degree`, the paper's N, is n // 2.
+
+    A sum at a number warns if its estimated error is large: from a series in x or in λ that ends too soon, or from
+    cancellation. `problem.in_symbols` puts the caller's own symbols into a result.
     """
 
     error_estimate: float | None = None
@@ -78,15 +81,13 @@ class FormalPowers(ABC):
         """The coefficients of Φ_N in rising powers of λ - shift."""
 
     def transmutation_image(self, k: int, x: Any = None) -> Any:
-        """T[x^(2k+l+1)], for the operator with A T = T B, where B = -d²/dx² + l(l+1)/x² and A = B + q."""
+        """T[x^(2k+l+1)], for the operator with A T = T B, where B = -d²/dx² + l(l+1)/x² and A = B + q.
+
+        It does not depend on the shift, and u0 may have zeros.
+        """
         k = whole_number(k, "k", 0, self.degree)
         if self._equation.r0 != 1 or self._equation.r1 != 0:
             raise ProblemError("the transmutation images need r0 = 1 and r1 = 0; use problem.replace(r0=1, r1=0)")
-        if self.shift != 0:
-            raise ProblemError(
-                f"the transmutation images need the formal powers at the shift 0, not {self.shift}; "
-                "method='exact' gives those with shift=0 even where u0 vanishes"
-            )
         return self._image(k, x)
 
     @abstractmethod

@@ -19,6 +19,7 @@ class Particular:
     independent initial values, and the panels are then joined.
 
     `growth` is v and `weight` is p u0²/x, each divided by its value at the start of the panel; `slope` is x u0'/u0.
+    `free` is v and x v' of the solution that starts each panel from (1, 0), then of that from (0, 1).
     """
 
     def __init__(self, mesh: Mesh, shift: Number) -> None:
@@ -27,13 +28,14 @@ class Particular:
         self.source = (g if k is None else g + k * (mesh.l + 1)) * self.shift - f
         self.drift = None if k is None else k * self.shift
         self.power = np.exp(mesh.offsets * mesh.m)
-        self._inverse_power = 1 / self.power
+        self._inverse_power, self._scaled = 1 / self.power, self.power * mesh.widths
 
-        level, level_slope = self._sum_series(mesh.ones, None)
-        rising, rising_slope = self._sum_series(mesh.within_panels(self._inverse_power), -self._inverse_power)
+        level, level_slope = self.sum_series(mesh.ones, None)
+        rising, rising_slope = self.sum_series(mesh.within_panels(self._inverse_power), -self._inverse_power)
         start = mesh.table.start() if mesh.edges[0] == mesh.table.depth else (1, 0)
-        self.first, first_slope = (mesh.rule.number(value) for value in start)
-        ends = (values[-1].tolist() for values in (level, level_slope, rising, rising_slope))
+        self.start = self.first, first_slope = tuple(mesh.rule.number(value) for value in start)
+        self.free = level, level_slope, rising, rising_slope
+        ends = (values[-1].tolist() for values in self.free)
         ratios, rounded = [first_slope / self.first], mesh.rule.rounded
         for a, c, b, d in zip(*ends, strict=True):
             ratios.append(rounded((c + d * ratios[-1]) / ((a + b * ratios[-1]) or mesh.rule.epsilon)))
@@ -45,18 +47,14 @@ class Particular:
         if self.drift is not None:
             self.weight = self.weight * np.exp(mesh.within_panels(self.drift))
 
-    def _sum_series(self, even: Array, odd: Array | None) -> tuple[Array, Array]:
+    def average_within_panels(self, values: Array) -> Array:
+        """x^-m ∫ x^m values dx/x from the start of each panel, where m = 2l + 1."""
+        return self.mesh.rule.integrate(self._scaled * values) * self._inverse_power
+
+    def sum_series(self, even: Array, odd: Array | None) -> tuple[Array, Array]:
         """v and x v' on every panel, from the series that starts with these terms."""
         mesh = self.mesh
-        scaled = self.power * mesh.widths
-        terms = recursive_integrals(
-            self.source,
-            self.drift,
-            lambda values: mesh.rule.integrate(scaled * values) * self._inverse_power,
-            mesh.within_panels,
-            even,
-            odd,
-        )
+        terms = recursive_integrals(self.source, self.drift, self.average_within_panels, mesh.within_panels, even, odd)
         value, slope = even, (even * 0 if odd is None else -odd)
         for next_odd, next_even in islice(terms, _MAX_TERMS):
             value, slope = value + next_even, slope - next_odd

@@ -64,10 +64,13 @@ def _limit(points: float, limit: int) -> None:
         )
 
 
-def survey(table: Table, shift: complex, radius: float, *, zeros_only: bool, degree: int = 0) -> Survey:
+def survey(
+    table: Table, shift: complex, radius: float, *, zeros_only: bool, degree: int = 0, may_vanish: bool = False
+) -> Survey:
     """Halve panels until the weights of the recursion are resolved. Raises VanishingError where that cannot end.
 
-    The panels serve every λ within `radius` of the shift, and the formal powers up to number `degree`.
+    The panels serve every λ within `radius` of the shift, and the formal powers up to number `degree`. With
+    `may_vanish` they need not resolve 1/u0.
     """
     edges = paced_edges(table, shift, radius, _PACE, table.digits if zeros_only else None, degree)
     rule, last_rows = chebyshev(_NODES), chebyshev_transform(_NODES)[-2:]
@@ -76,6 +79,8 @@ def survey(table: Table, shift: complex, radius: float, *, zeros_only: bool, deg
             mesh = Mesh(table, edges, rule)
             particular = Particular(mesh, shift)
             shares = importance(table, edges, mesh.values, abs(shift) + radius, zeros_only)
+            if may_vanish:
+                return Survey(particular, shares)
             tolerance = 1e-11 / np.maximum(shares, 1e-10) ** 0.4
             rough = np.zeros(len(shares), dtype=bool)
             for weight in (particular.weight, 1 / particular.weight):

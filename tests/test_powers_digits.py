@@ -1,0 +1,116 @@
+"""A value of the formal powers is right to what it claims, or it warns."""
+
+import math
+import random
+import warnings
+
+import mpmath
+import pytest
+import sympy as sp
+
+from spps_mp import Problem, characteristic, formal_powers
+
+CLAIMS = {"exact": ({}, 1e-15), "mpmath": ({"digits": 10}, 1e-10), "double": ({}, 1e-9)}
+
+
+def random_case(rng):
+    power = rng.choice([1, 2, 4, 9, 35])
+    end = rng.choice(["1/2", 1, "9/8"] if power > 4 else [1, 2, "5/2"])
+    q = f"{rng.randint(-9, 9)}/4*x^{power}" + rng.choice(["", "", "- 1/x", "+ exp(x)/10^20", "+ sin(x)"])
+    problem = Problem(
+        q=q,
+        l=rng.choice([0, "1/2", 2]),
+        r0=rng.choice([1, 1, "1 + x^7"]),
+        interval=(0, end),
+        right=rng.choice(["dirichlet", (1, 2)]),
+    )
+    return (
+        problem,
+        rng.choice([6, 16, 24]),
+        [rng.choice([1, -1, 1j]) * 10 ** rng.uniform(k, k + 1) for k in (-5, -4, -3, -1, 0, 2, 3)],
+    )
+
+
+def compared(seed, method):
+    """For each λ, the relative error of Φ_N against the proved Φ, and whether it warned."""
+    problem, n, lams = random_case(random.Random(seed))
+    with warnings.catch_warnings(record=True) as heard, mpmath.workdps(40):
+        warnings.simplefilter("always")
+        powers = formal_powers(problem, n, method, **CLAIMS[method][0])
+        for lam in (sp.Rational(f"{lam.real:.2g}") + sp.I * sp.Rational(f"{lam.imag:.2g}") for lam in lams):
+            heard.clear()
+            value, true = powers.characteristic(lam), characteristic(problem, lam, 20)
+            value = mpmath.mpc(*sp.N(value, 30).as_real_imag()) if method == "exact" else value
+            yield abs(value / mpmath.mpc(true.real.mid(), true.imag.mid()) - 1), bool(heard)
+
+
+@pytest.mark.parametrize(("method", "seeds"), [("exact", 3), ("mpmath", 3), ("double", 8)])
+def test_each_value_agrees_with_the_proved_characteristic_function_or_warns(method, seeds):
+    results = [result for seed in range(seeds) for result in compared(seed, method)]
+    silent = [error for error, has_warned in results if not has_warned]
+    assert max(silent) < CLAIMS[method][1]
+    assert len(results) / 4 < len(silent) < len(results)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(("power", "end"), [(4, 3), (40, 1.125)])
+def test_a_sparse_series_takes_the_terms_it_needs_unless_the_order_is_fixed(power, end):
+    problem, nu = Problem(q=f"x^{power}", interval=(0, end)), 1 / (power + 2)
+    expected = end * mpmath.hyp0f1(1 + nu, nu**2 * end ** (power + 2))
+    assert float(formal_powers(problem, 20).u0(end)) == pytest.approx(float(expected), rel=1e-13)
+    with pytest.warns(UserWarning, match="truncated at the order 30"):
+        formal_powers(problem, 20, order=30).u0(end)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_formal_power_is_summed_beyond_a_complex_zero_of_u0():
+    # u = sinh(kx)/k with k² = 1 - λ, and X̃^(2) is its logarithmic derivative in λ.
+    value = formal_powers(Problem(q=1, interval=(0, 5)), 2).X(2, 5)
+    assert float(value) == pytest.approx((1 - 5 / math.tanh(5)) / 2, rel=1e-14)
+
+
+def test_a_truncated_symbolic_result_says_so():
+    with pytest.warns(UserWarning, match="no closed form"):
+        _ = formal_powers(Problem(q="g*x^2", symbolic=["g"], interval=(0, "pi")), 10).characteristic_coefficients
+    with pytest.warns(UserWarning, match="no closed form"):
+        formal_powers(Problem(q="x", interval=(0, 1)), 2).u0()
+
+
+@pytest.mark.parametrize(
+    ("n", "lam", "message"), [(200, 2000, "cancellation"), (10, 200, "raise n"), (400, -1e5, "raise n")]
+)
+def test_a_large_lambda_warns_in_double_precision(n, lam, message):
+    powers = formal_powers(Problem(q="x", l=1, interval=(0, 1)), n, "double")
+    for value in (
+        powers.characteristic,
+        lambda lam: powers.solution([0, 1], lam),
+        lambda lam: powers.derivative(1, lam),
+    ):
+        with pytest.warns(UserWarning, match=message):
+            value(lam)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("method", CLAIMS)
+def test_an_eigenvalue_is_no_cause_for_a_warning(method):
+    assert abs(formal_powers(Problem(interval=(0, "pi")), 40, method, **CLAIMS[method][0]).characteristic(1)) < 1e-10
+
+
+def test_a_logarithm_works_with_the_defaults():
+    problem = Problem(q="log(x)", interval=(0, "1/8"))
+    assert float(formal_powers(problem, 6).u0("1/8")) == pytest.approx(
+        float(characteristic(problem, 0).real), rel=1e-14
+    )
+
+
+@pytest.mark.parametrize("method", CLAIMS)
+def test_transmutation_images_where_u0_vanishes(method):
+    with pytest.warns(UserWarning, match="using the shift"):
+        powers = formal_powers(Problem(q=-4, interval=(0, "pi")), 4, method, **CLAIMS[method][0])
+    terms = mpmath.taylor(lambda lam: mpmath.sin(3 * mpmath.sqrt(4 + lam)) / mpmath.sqrt(4 + lam), 0, 2)
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        images = [float(powers.transmutation_image(k, 3)) for k in range(3)]
+    assert images == pytest.approx(
+        [float(term * factor) for term, factor in zip(terms, (1, -6, 120), strict=True)], rel=1e-10
+    )

@@ -92,7 +92,7 @@ class Cut(NamedTuple):
 
 
 class WeylCut(NamedTuple):
-    """Stop at t, behind a barrier for complex λ: Re(turn·b) is claimed to exceed headroom·weight out to the end.
+    """Stop at t, behind a barrier for complex λ: Re(turn·b) is claimed to be positive out to the end.
 
     The `steps`, in order of x, lie between t and the end, and narrow down which solution is the principal one.
     """
@@ -101,7 +101,6 @@ class WeylCut(NamedTuple):
     t: fmpq
     turn: tuple[fmpq, fmpq]
     """The real and the imaginary part of a number, of which only the direction counts."""
-    headroom: fmpq
     steps: tuple[Segment, ...] = ()
     lead: int = 1
     """How many of the outermost steps it takes to tell the slope roughly."""

@@ -6,13 +6,11 @@ from collections.abc import Callable
 
 from flint import acb, arb, fmpq
 
-from spps_mp.balls.exact import to_fmpq
 from spps_mp.balls.precision import BOUND_BITS, precision
 from spps_mp.errors import ProblemError
 from spps_mp.proof.equation.charts import Chart
 from spps_mp.proof.equation.domain import Domain
 from spps_mp.proof.plan import LEFT, RIGHT, Segment, WeylCut
-from spps_mp.proof.transfer.barriers import is_behind
 from spps_mp.proof.transfer.models import Disk
 from spps_mp.proof.transfer.weyl import turned_height, weyl_foot
 from spps_mp.search.cuts import NoBarrier, walk_outward
@@ -40,7 +38,7 @@ def weyl_point(domain: Domain, side: int, disk: Disk, depth: int, beyond: int = 
 
     It goes on to a later piece if |y|² would not fall by `beyond` more bits in its own.
     """
-    cut = _at_foot(domain, side, disk, has_headroom=depth > 0)
+    cut = _at_foot(domain, side, disk)
     if cut is None:
         raise NoBarrier(f"no solution is proved to decay toward {domain.end(side).point} for these λ.")
     cut = _walk(domain, side, cut, disk, depth) if depth else cut
@@ -88,8 +86,8 @@ def _walk(
     return cut._replace(chart=found[0], t=found[1])
 
 
-def _at_foot(domain: Domain, side: int, disk: Disk, has_headroom: bool = False) -> WeylCut | None:
-    cut = WeylCut(cut_chart_name(domain, side), fmpq(0), (fmpq(1), fmpq(0)), fmpq(0))
+def _at_foot(domain: Domain, side: int, disk: Disk) -> WeylCut | None:
+    cut = WeylCut(cut_chart_name(domain, side), fmpq(0), (fmpq(1), fmpq(0)))
     cut = cut._replace(turn=_best_turn(domain, side, cut, disk))
     foot = weyl_foot(domain, side, cut, disk)
     if foot is None:
@@ -98,19 +96,7 @@ def _at_foot(domain: Domain, side: int, disk: Disk, has_headroom: bool = False) 
     edge = core.piece, (core.low if side == LEFT else core.high) or core.middle[1]
     if not name.side and ((name.piece, t) < edge) == (side == RIGHT):  # the two barriers must not overlap
         name, t = name._replace(piece=edge[0]), edge[1]
-    cut = cut._replace(chart=name, t=t)
-    if has_headroom:
-        further = _walk(domain, side, cut, disk, 8)
-        chart, at = domain.chart(further.chart), acb(further.t)
-        ratio = turned_height(domain, further, disk).on(at) / chart.coefficient(chart.density(domain.has_weight)).value(
-            at
-        )
-        lifted = further._replace(headroom=to_fmpq(ratio.real) / 2**24 if ratio.real > 0 else fmpq(0))
-        if (higher := weyl_foot(domain, side, lifted, disk)) is not None:
-            return (
-                lifted if is_behind(domain, side, lifted[:2], higher) else lifted._replace(chart=higher[0], t=higher[1])
-            )
-    return cut
+    return cut._replace(chart=name, t=t)
 
 
 def _best_turn(domain: Domain, side: int, cut: WeylCut, disk: Disk) -> tuple[fmpq, fmpq]:

@@ -121,7 +121,7 @@ def test_only_a_large_potential_gives_infinitely_many_zeros():
 
 def weyl_cut(*knots, **changes):
     steps = tuple(Segment(LINEAR, fmpq(low), fmpq(high), fmpq(4), 99, 200) for low, high in pairwise(knots))
-    return WeylCut(LINEAR, fmpq(0), (fmpq(1), fmpq(0)), fmpq(0), steps)._replace(**changes)
+    return WeylCut(LINEAR, fmpq(0), (fmpq(1), fmpq(0)), steps)._replace(**changes)
 
 
 def test_the_height_with_r1_holds_on_the_whole_disk():
@@ -134,7 +134,6 @@ def test_the_height_with_r1_holds_on_the_whole_disk():
     ("fields", "changes"),
     [
         ({"q": "-x"}, {"turn": (fmpq(-1), fmpq(0))}),
-        ({}, {"headroom": fmpq(-1)}),
         ({"r0": "1/x**3"}, {}),
         ({"p": "exp(x*sin(x))"}, {}),
         ({"q": "exp(x*sin(x))"}, {}),

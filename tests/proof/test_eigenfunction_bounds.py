@@ -69,7 +69,7 @@ def with_cut(passage, side, cut):
     return replace(passage, **{side: replace(getattr(passage, side), cut=cut)})
 
 
-WEYL_CUT = WeylCut(ChartName(0), fmpq(1), (fmpq(1), fmpq(0)), fmpq(4))
+WEYL_CUT = WeylCut(ChartName(0), fmpq(1), (fmpq(1), fmpq(0)))
 
 
 @pytest.mark.parametrize(

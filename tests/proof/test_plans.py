@@ -29,7 +29,7 @@ def cut(t):
 
 
 def weyl_cut(t, *steps):
-    return WeylCut(LINEAR, fmpq(t, 4), (fmpq(1), fmpq(0)), fmpq(0), steps)
+    return WeylCut(LINEAR, fmpq(t, 4), (fmpq(1), fmpq(0)), steps)
 
 
 @pytest.mark.parametrize(

@@ -127,11 +127,6 @@ class Chart:
         """The prime of the system."""
         return times(S, formula.diff(S)) if self.name.side else self.piece.scale * formula.diff(X)
 
-    def density(self, uses_r0: bool) -> sp.Expr:
-        """With the weight w = r0 or 1, w |u|² dx is this times |y|² dσ; or at an end, times |y|² ds/s."""
-        r0 = self.piece.near(self.piece.r0, self.name.side) if self.name.side else self.piece.r0
-        return times(self.system.stretch * self.system.gauge**2, r0 if uses_r0 else sp.S.One)
-
     @cached_property
     def _gauge_nodes(self) -> tuple[Node, Node]:
         tree = build if self.name.kind == "root" else self._tree

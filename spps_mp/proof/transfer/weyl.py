@@ -1,6 +1,5 @@
 """The principal solution at a tail, for complex λ: its slope lies in a Weyl disk that shrinks on the way in."""
 
-import sympy as sp
 from flint import acb, acb_poly, acb_series, arb, ctx, fmpq
 
 from spps_mp.balls.exact import span
@@ -27,7 +26,7 @@ _MAX_TERMS = 20_000
 
 
 def turned_height(domain: Domain, cut: WeylCut, disk: Disk) -> Height:
-    """For all λ in the disk, at most Re(e·b) less the headroom times the weight; b is that of the form without r1."""
+    """For all λ in the disk, at most Re(e·b); b is that of the form without r1."""
     chart, turn = domain.chart(cut.chart), _turn(cut)
     system, lam, radius = chart.system, acb(disk.center), disk.radius
     direction, half_drift = system.direction, system.c1 / (2 * system.direction * system.a)
@@ -35,7 +34,6 @@ def turned_height(domain: Domain, cut: WeylCut, disk: Disk) -> Height:
         Term(direction * system.b0, turn, arb(0)),
         Term(direction * system.b1 - chart.derivative(half_drift), turn * lam, radius),
         Term(system.c1 * half_drift / 2, turn * lam * lam, radius * (2 * abs(lam) + radius)),
-        Term(chart.density(domain.has_weight) if cut.headroom else sp.S.Zero, acb(-cut.headroom), arb(0)),
     ]
     return Height(chart, [term for term in terms if term.formula != 0])
 
@@ -60,7 +58,7 @@ def weyl_foot(domain: Domain, side: int, cut: WeylCut, disk: Disk) -> tuple[Char
             deep_germ(toward_end(chart, side, chart.system.direction * chart.system.a)),
             height(name).germ(side, 1000),
         )
-        shrinks = a and b and is_far_reaching(chart, side, a * b) and cut.headroom >= 0
+        shrinks = a and b and is_far_reaching(chart, side, a * b)
         return innermost_point(domain, side, name, height, lambda delta: False) if shrinks else None
 
 

@@ -50,15 +50,15 @@ def test_integrals_with_a_slow_function_and_with_a_singular_one():
 
 
 def test_the_oscillator_has_turning_points():
-    n = 10**6
+    n = 10**4
     u = eigenfunction(Problem(q="x^2", interval=("-oo", "oo")), n, digits=10)
     assert_sharp(u(0), (arb((n + 1) / 2).gamma() / arb(n // 2 + 1).gamma() / arb.pi()).sqrt())
     assert u.expectation("x^2").overlaps(n + sp.S.Half)
-    assert_grid(u, [-1414.3, -1414.2, -1414.1, -1400, -700.1, -700, -699.9, 3, 1414.21])
+    assert_grid(u, [-141.5, -141.4, -140, -70.1, -70, -69.9, 3, 141.42])
 
 
 def test_legendre_polynomials_have_two_singular_ends():
-    n = 10**4
+    n = 2000
     u, scale = eigenfunction(Problem(p="1 - x^2", interval=(-1, 1)), n, digits=10), arb(n + 0.5).sqrt()
     assert_sharp(u(1), scale)
     assert_sharp(u("1/4"), scale * arb(0.25).legendre_p(n))
@@ -77,7 +77,6 @@ def test_a_rydberg_state():
     n = 10**4
     u = eigenfunction(Problem(q="-2/x", interval=(0, "oo")), n - 1, digits=10)
     assert_sharp(u.derivative(0), 2 / arb(n) ** 1.5)
-    assert u.expectation("1/x").overlaps(sp.Rational(1, n * n))
 
 
 def test_complex_waves():

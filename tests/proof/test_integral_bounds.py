@@ -64,6 +64,16 @@ def test_a_model_needs_a_disk_around_every_middle_and_for_every_step():
     assert model_of(build(sp.exp(200 * X)), arb(0), arb(1), loose, 30) is None
 
 
+def test_a_quotient_that_falls_fast_keeps_its_digits():
+    found = product_integral([build(sp.cosh(X) ** -2)], arb(64), arb(128), 100)
+    assert (found * arb(128).exp()).overlaps(acb(2, 0) + arb(0, 1e-50)) and found.rad() < 1e-80
+
+
+def test_a_formula_that_falls_faster_than_any_power():
+    found = over(profile_at(0, left="neumann"), "sech(1/x)**2/x**2")
+    assert found.contains(1 - arb(1).tanh()) and found.rad() < 1e-8
+
+
 def test_a_product_is_integrated_in_all_its_cells():
     found = product_integral([build(1 / X)], arb(1), arb(100), 2)
     assert found.contains(arb(100).log()) and found.rad() < 0.1

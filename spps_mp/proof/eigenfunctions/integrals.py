@@ -1,7 +1,9 @@
 """The integral of a formula times two solutions, over the whole interval. docs/proofs/eigenfunctions.md derives it."""
 
+import math
 from bisect import bisect_left
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from functools import lru_cache
 from itertools import product, takewhile
 from typing import NamedTuple
@@ -166,6 +168,14 @@ def _at_end(cell: _Cell, bits: int) -> acb:
 def end_bound(frame: Frame, pair: Pair, near: arb, far: arb, bits: int) -> tuple[int, arb]:
     """A depth with near ≤ 2^-depth, and a bound on the integral of the modulus for S below that. Else Divergence."""
     terms, is_gap = terms_of(frame, *pair), any(_arc(each).arc.interior.is_gap for each in pair)
+
+    def bound_below(depth: int) -> arb:
+        bound = arb(0)
+        for formula, i, j in terms:
+            size, power = power_bound(formula, depth)
+            bound += size / power * pair[0].largest(i) * pair[1].largest(j)
+        return bound
+
     try:
         with precision(BOUND_BITS):
             powers = [power_bound(formula, 1000)[1] for formula, _, _ in terms]
@@ -174,13 +184,23 @@ def end_bound(frame: Frame, pair: Pair, near: arb, far: arb, bits: int) -> tuple
             depth = int(
                 (wanted if near.is_zero() else wanted.min(_depth(near))).lower().floor().mid().unique_fmpz() or 0
             )
-            bound = arb(0)
-            for formula, i, j in terms:
-                size, power = power_bound(formula, depth)
-                bound += size / power * pair[0].largest(i) * pair[1].largest(j)
-            return depth, bound
+            if any((germ := deep_germ(formula)) and germ.power is None for formula, _, _ in terms):
+                depth = _negligible_depth(bound_below, range(math.ceil(float(_depth(far))), depth), bits)
+            return depth, bound_below(depth)
     except ProofError:
         raise Divergence(frame.piece.point(frame.side)) from None
+
+
+def _negligible_depth(bound_below: Callable[[int], arb], depths: range, bits: int) -> int:
+    """At most `depths.stop`. What falls faster than any power is spent long before, and is costly to follow further."""
+    first = None
+    for depth in depths:
+        with suppress(ProofError):
+            bound = bound_below(depth)
+            first = bound if first is None else first
+            if bound < first * power_of_two(-bits - 32):
+                return depth
+    return depths.stop
 
 
 def _depth(distance: arb) -> arb:

@@ -135,26 +135,30 @@ def by_parts(model: acb_poly, phase: acb_poly, guess: acb_poly) -> acb:
 def _slow_primitive(model: acb_poly, slope: acb_poly, bits: int) -> acb_poly | None:
     """A guess at P with P' + slope·P = model, by its asymptotic series; None if that is not accurate enough."""
 
+    def size(polynomial: acb_poly) -> arb:
+        return abs(polynomial(WHOLE)).upper()
+
+    def short(polynomial: acb_poly, tolerance: arb) -> acb_poly:
+        length = min(polynomial.length(), bits + 16)
+        while length and abs(polynomial[length - 1]) < tolerance:
+            length -= 1
+        return polynomial.truncate(length)
+
     def exact(polynomial: acb_poly | acb_series) -> acb_poly:
         return acb_poly([term.mid() for term in polynomial.coeffs()])
 
-    def size(polynomial: acb_poly) -> arb:
-        return abs(polynomial(WHOLE).abs_upper()).mid()
-
-    if not 2 * size(slope - slope[0]) < size(acb_poly([slope[0]])):
+    model, slope, share = exact(model), exact(slope), power_of_two(-bits - 12)
+    rate, scale = abs(slope[0]), size(model)
+    if not 2 * size(slope - slope[0]) < rate:
         return None
-    model, slope, terms = exact(model), exact(slope), bits + 16
-    wanted = size(model) * power_of_two(-bits)
-    with precision(ctx.prec, terms):
-        inverse = exact(acb_series(slope.coeffs()).inv())
-    guess, rest = acb_poly(), model
-    while (before := size(rest)) > wanted / 16:
-        term = (rest.truncate(terms) * inverse).truncate(terms)
-        guess, rest = guess + term, -term.derivative()
-        if not size(rest) < before:
-            break
+    with precision(ctx.prec, bits + 16):
+        inverse = short(exact(acb_series(slope.coeffs()).inv()), share / rate)
+    guess, rest, before = acb_poly(), short(model, scale * share), 2 * scale
+    while 0 < (now := size(rest)) < before:
+        term = short(rest * inverse, scale * share / rate)
+        guess, rest, before = guess + term, -term.derivative(), now
     guess = exact(guess)
-    return guess if size(model - guess.derivative() - slope * guess) <= wanted else None
+    return guess if size(model - guess.derivative() - slope * guess) <= scale * power_of_two(-bits) else None
 
 
 def power_integral(model: acb_poly, power: arb, end: arb) -> acb:
@@ -181,7 +185,9 @@ def model_of(node: Node, middle: arb, half: arb, tolerance: arb, bits: int) -> a
             return None
     terms = max(1, int(wanted.mid().ceil().unique_fmpz() or 1))
     error = cauchy_tail(ranges[0].size, arb(1 / _REACH), terms)
-    return acb_poly(node.taylor(acb(middle), acb(half), terms)) + square(error)
+    series = node.taylor(acb(middle), acb(half), terms)
+    # Dividing by a series that varies much lets the radii grow from term to term, which a shorter cell cures.
+    return None if series[-1].rad() > tolerance + 2**16 * series[0].rad() else acb_poly(series) + square(error)
 
 
 def composed(outer: Node | None, inner: Node) -> list[Node]:

@@ -257,3 +257,12 @@ def test_a_gap_must_be_narrow_and_its_coefficients_small():
     for formula, depth in [(1 + S, 8), (S, 1)]:
         with pytest.raises(ProofError, match="small enough"):
             gaps.power_bound(formula, depth)
+
+
+def test_a_large_multiple_of_the_weight_cancels_in_the_growth():
+    """Here b0 + λ b1 = 2500 + (10^12 - λ)·exp(x), so solutions grow at a rate of 50 or a little more."""
+    chart = kernel.domain(q="2500 + 10^12*exp(x)", r0="exp(x)", interval=(0, 1)).chart(ChartName(0))
+    segment = Segment(chart.name, fmpq(0), fmpq(1), fmpq(2), 1, 64)
+    assert 50 <= taylor.segment_growth(chart, segment, Disk(arb(10**12), arb(0))).rate < 51
+    for disk in (Disk(arb(10**12 - 10**4), arb(0)), Disk(arb(10**12), arb(10**4))):
+        assert (2500 + 10**4 * arb(2).exp()).sqrt() < taylor.segment_growth(chart, segment, disk).rate < 1000

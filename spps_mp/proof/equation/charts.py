@@ -38,6 +38,7 @@ class Chart:
     nodes: tuple[Node, ...]
     """a, b0, b1 and c1, for the derivative in t."""
     _ranges: dict[tuple[fmpq, fmpq], list[Range] | None] = field(default_factory=dict, repr=False)
+    _pivoted_ranges: dict[tuple[fmpq, fmpq], Range | None] = field(default_factory=dict, repr=False)
     _series: dict[tuple[int, fmpq, fmpq, int, int], list[acb]] = field(default_factory=dict, repr=False)
     _trees: dict[sp.Expr, Node] = field(default_factory=dict, repr=False)
 
@@ -52,6 +53,16 @@ class Chart:
             with precision(BOUND_BITS):
                 self._ranges[center, radius] = cover_disk(self.nodes, center, radius)
         return self._ranges[center, radius]
+
+    def pivoted_range(self, center: fmpq, radius: fmpq) -> Range | None:
+        """That of b0 + L b1, for the L of `pivoted`; None if L is 0, or nothing is proved."""
+        if self.name.kind == "root" or self.pivoted[0] == 0:
+            return None
+        if (center, radius) not in self._pivoted_ranges:
+            with precision(BOUND_BITS):
+                found = cover_disk([self.coefficient(self.pivoted[1])], center, radius)
+            self._pivoted_ranges[center, radius] = found[0] if found else None
+        return self._pivoted_ranges[center, radius]
 
     def series(self, k: int, center: fmpq, step: fmpq, terms: int) -> list[acb]:
         """Taylor coefficients of node k. They do not depend on λ, so the latest are kept."""
@@ -110,17 +121,18 @@ class Chart:
 
     @cached_property
     def pivoted(self) -> tuple[sp.Expr, sp.Expr]:
-        """A real L, and b0 + L b1. Any L will do; where the weight oscillates, one that cancels it is sharper."""
+        """A real L, and b0 + L b1. Any L will do; where the weight varies, one that cancels it is sharper."""
         b0, b1 = self.system.b0, self.system.b1
-        if b1.has(sp.sin, sp.cos) and sp.count_ops(b0) < 200:
-            potential, weight = sp.expand(b0), sp.expand(b1)
+        if b1.free_symbols and b0.free_symbols and sp.count_ops(b0) + sp.count_ops(b1) < 240:
+            expand = sp.expand if b1.has(sp.sin, sp.cos) else sp.expand_mul
+            potential, weight = expand(b0), expand(b1)
             terms = [term.as_independent(X, S, as_Add=False) for term in sp.Add.make_args(potential)]
             size, shape = max(
                 (t.as_independent(X, S, as_Add=False) for t in sp.Add.make_args(weight)), key=lambda t: t[1].count_ops()
             )
             pivot = -sp.Add(*(factor for factor, rest in terms if rest == shape)) / size
             if pivot != 0 and has_only_real_constants(pivot):
-                return pivot, sp.expand(potential + pivot * weight)
+                return pivot, expand(potential + pivot * weight)
         return sp.S.Zero, b0
 
     def derivative(self, formula: sp.Expr) -> sp.Expr:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from flint import acb, arb, ctx, fmpq
 
+from spps_mp.balls.constants import real_ball
 from spps_mp.balls.exact import power_of_two
 from spps_mp.balls.nodes import Node
 from spps_mp.errors import ProofError
@@ -15,6 +16,7 @@ from spps_mp.proof.transfer.models import Disk, Model
 from spps_mp.proof.transfer.recurrence import Coefficients, Multiplier, multiplier, rounding_levels, settled
 
 _MAX_STATIONS = 2**16
+_MILD_GROWTH = 400  # the square of a rate that no sharper bound is sought for
 
 
 def expansion(chart: Chart, segment: Segment) -> tuple[fmpq, fmpq]:
@@ -32,7 +34,10 @@ def segment_growth(chart: Chart, segment: Segment, disk: Disk) -> Growth | None:
     if ranges is None:
         return None
     a, b0, b1, c1 = ranges
-    sizes = a.size, disk.largest_pencil(b0, b1), disk.largest_modulus() * c1.size
+    b = disk.largest_pencil(b0, b1)
+    if a.size * b * step**2 > _MILD_GROWTH and (rest := chart.pivoted_range(center, abs(step) * segment.reach)):
+        b = b.min(Disk(disk.center - real_ball(chart.pivoted[0]), disk.radius).largest_pencil(rest, b1))
+    sizes = a.size, b, disk.largest_modulus() * c1.size
     a_size, b_size, c_size = ((size * abs(step)).upper() for size in sizes)
     return growth(a_size, b_size, c_size, (a_size.min(1) * power_of_two(-40)).upper())
 

@@ -1,7 +1,11 @@
 """`check` and `assert_eigenvalues`."""
 
+import re
+import warnings
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
+from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
@@ -10,9 +14,9 @@ from spps_mp.checking.claims import Claims
 from spps_mp.checking.hints import hints_for
 from spps_mp.checking.judge import Judge
 from spps_mp.checking.reading import read
-from spps_mp.checking.reading.objects import cell_of
-from spps_mp.checking.reading.table import quoted
-from spps_mp.checking.report import CheckReport, Verdict
+from spps_mp.checking.reading.grid import quoted
+from spps_mp.checking.reading.scalars import cell_of
+from spps_mp.checking.report import CheckReport, Verdict, warning_for
 from spps_mp.checking.survey_line import LineSurvey
 from spps_mp.checking.survey_plane import PlaneSurvey
 from spps_mp.checking.tolerance import Rule
@@ -40,19 +44,20 @@ def check(
     center: Any = None,
     columns: str | Sequence[str] | None = None,
     decimal: str | None = None,
+    key: str | None = None,
     progress: bool = False,
     timeout: float | None = None,
 ) -> CheckReport:
     """Prove, for each claimed eigenvalue, whether it is right and to how many digits, and find those left out.
 
-    `claims` is anything that `read_claims` takes, with its `index_base`, `columns` and `decimal`. With `count`, the
-    first `count` eigenvalues (the nearest to `center`, if that is given or there are no indices) must all be there.
+    `claims` is anything that `read_claims` takes, with its `index_base`, `columns`, `decimal` and `key`. With `count`,
+    the first `count` eigenvalues (the nearest to `center`, if that is given or there are no indices) must all be there.
     With `sqrt`, the claims are √λ, and so are their errors and tolerances.
 
     The tolerance is atol + rtol·|λ| if either is given; else the claim's own enclosure or stated error; else 1e-9 of
     the larger of |λ| and the gap to its neighbour, or the last printed digit of a value with more than 20. Unless it
     is given or is an enclosure, it is at least one unit of the last printed digit. A float counts as printed in its
-    shortest form, but with at least 6 digits.
+    shortest form, but with at least 6 digits; a float32 is held to no more than its own precision.
 
     Every verdict but `undecided` is proved. Raises ProblemError on bad input, and ProofError if nothing was proved.
     """
@@ -62,13 +67,32 @@ def check(
         raise ProblemError(f"rtol must be below 1, not {quoted(rtol)}; for 8 digits, write 1e-8")
     count = None if count is None else whole_number(count, "count", 1, MAX_COUNT)
     center = None if center is None else finite_number(center, "center")
-    is_indexed = has_indices(problem)
-    listed = read(claims, index_base, columns, decimal, real_spectrum=is_indexed)
+    listed = read(claims, index_base, columns, decimal, key, is_real=has_indices(problem))
     if not listed and count is None:
         raise ProblemError("there are no values to check; give some, or a count of those that should be there")
     if len(listed) > MAX_COUNT:
         raise ProblemError(f"{len(listed)} values are more than the limit of {MAX_COUNT}; check them in parts")
+    report = _report(problem, listed, rule, count, center, progress)
+    if listed.may_have_heading and not _starts_at_zero(report):
+        reading = re.sub(
+            r"^\d+ values", f"{len(listed) - 1} values under the heading 0 (see --columns)", listed.reading
+        )
+        listed = replace(listed, claims=listed.claims[1:], reading=reading, skipped=((1, "0"), *listed.skipped))
+        return _report(problem, listed, rule, count, center, progress)
+    return report
 
+
+def _starts_at_zero(report: CheckReport) -> bool:
+    """Whether the first claim is right as a value: 0 is an eigenvalue, and no other claim gives it."""
+    first = report[0]
+    is_near = first.verdict == Verdict.CORRECT and first.error is not None and first.error < Decimal("1e-3")
+    return is_near and Verdict.DUPLICATE not in report.verdicts
+
+
+def _report(
+    problem: Problem, listed: Claims, rule: Rule, count: int | None, center: Any, progress: bool
+) -> CheckReport:
+    is_indexed = has_indices(problem)
     needed = max((rule.digits_needed(claim) for claim in listed), default=0)
     if needed > MAX_DIGITS:
         raise ProblemError(f"this check needs {needed} digits, above the limit of {MAX_DIGITS}; give fewer digits")
@@ -105,6 +129,8 @@ def assert_eigenvalues(problem: Problem, values: Any, **options: Any) -> CheckRe
     report = check(problem, values, **options)
     if not report.ok:
         raise AssertionError(f"the eigenvalues do not pass the check\n\n{report}")
+    if report.warning:
+        warnings.warn(report.warning, stacklevel=2)
     return report
 
 
@@ -134,4 +160,4 @@ def _notes(claims: Claims, judge: Judge, is_indexed: bool) -> list[str]:
         notes.append("The eigenvalues of this problem have no indices, so the values were matched by distance.")
     elif repeated := sorted(index for index, times in indices.items() if times > 1):
         notes.append(f"Listed more than once: index {', '.join(map(str, repeated[:20]))}.")
-    return notes
+    return notes + [warning for warning in [warning_for(judge.rows)] if warning]

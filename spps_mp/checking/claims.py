@@ -1,9 +1,13 @@
 """What another solver says: its values, exactly as given, and how they were read."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
+from spps_mp.results.decimals import decimal_exponent
 from spps_mp.results.rows import Rows
+
+# A binary number has no printed digits: 4.0 is not "3.9 to 4.1". But 7.37399 was surely copied from a printout.
+_FEWEST_DIGITS = 6
 
 
 @dataclass(frozen=True)
@@ -22,6 +26,36 @@ class Claim:
     im_radius: Fraction | None = None  # set if that enclosure is a rectangle, not a disk
     line: int | None = None
     is_unbounded: bool = False  # an enclosure of infinite radius, which claims nothing; `is_finite` is False
+
+    @property
+    def size(self) -> Fraction:
+        return abs(self.re) + abs(self.im)
+
+    @property
+    def is_whole(self) -> bool:
+        """Whether it is an integer, however it is printed."""
+        return self.is_finite and not self.im and self.re.denominator == 1 and self.radius is None
+
+    @property
+    def is_bare_integer(self) -> bool:
+        return self.text.lstrip("+-").isdigit()
+
+    def scaled(self, factor: Fraction) -> "Claim":
+        """Times a positive factor, with its last digit and its error."""
+        sizes = {name: getattr(self, name) for name in ("re", "im", "unit", "error", "radius", "im_radius")}
+        return replace(self, **{name: size and size * factor for name, size in sizes.items()})
+
+    def with_radius(self, radius: "Claim") -> "Claim":
+        """The disk of this radius about it."""
+        if radius.is_finite:
+            return replace(self, radius=abs(radius.re), im_radius=None)
+        return Claim(self.text, is_finite=False, index=self.index, is_unbounded=self.is_finite)
+
+    def unprinted(self, bits: int = 53) -> "Claim":
+        """As the shortest decimal of a binary number: held to six digits or more, but not to more than its `bits`."""
+        size = max(abs(self.re), abs(self.im))
+        unit = min(self.unit, Fraction(10) ** (decimal_exponent(size) + 1 - _FEWEST_DIGITS)) if size else size
+        return replace(self, unit=max(unit, size / 2 ** (bits - 1)) if bits < 53 else unit)
 
     def __complex__(self) -> complex:
         return complex(_clamped(self.re), _clamped(self.im)) if self.is_finite else complex("nan")
@@ -51,6 +85,7 @@ class Claims(Rows[Claim]):
     claims: tuple[Claim, ...]
     reading: str
     skipped: tuple[tuple[int, str], ...] = ()
+    may_have_heading: bool = False  # the first claim is a bare 0, which only the problem can tell from a heading
 
     def __repr__(self) -> str:
         values = (claim.text if claim.index is None else f"{claim.index}: {claim.text}" for claim in self)

@@ -1,6 +1,8 @@
 """The result of `check`."""
 
+import math
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from enum import StrEnum
@@ -107,6 +109,11 @@ class CheckReport(Tabular, Rows[CheckedClaim]):
             return 1
         return 3 if Verdict.UNDECIDED in self.verdicts or not self.is_count_proved else 0
 
+    @property
+    def warning(self) -> str:
+        """Names the claims that pass without one correct digit; empty if there are none."""
+        return warning_for(self.claims)
+
     def __bool__(self) -> bool:
         return self.ok
 
@@ -146,10 +153,14 @@ class CheckReport(Tabular, Rows[CheckedClaim]):
             ]
             for row in self.claims
         ]
+        places = [_place(row) for row in self.claims]
         for lost in self.missing[:_MOST_SHOWN]:
             note = f"{lost.multiplicity} times" if lost.multiplicity > 1 else ""
             rows.append([_text(lost.index), "", "missing", "", "", "", _value(lost, shown), note])
-        kept = [column for column in range(len(headers)) if any(row[column] for row in rows) or column == 2]
+            places.append(math.inf if lost.index is None else lost.index)
+        ordered = sorted(zip(places, rows, strict=True), key=lambda pair: pair[0])
+        headers, rows = ["", *headers], [["" if row[2] == Verdict.CORRECT else "!!", *row] for _, row in ordered]
+        kept = [column for column in range(len(headers)) if any(row[column] for row in rows) or column == 3]
         rows = [[row[column] for column in kept] for row in rows]
         return Table(
             [headers[column] for column in kept], rows, str(self.problem), self._footer(), as_latex(self.problem)
@@ -169,7 +180,22 @@ class CheckReport(Tabular, Rows[CheckedClaim]):
         if len(self.missing) > _MOST_SHOWN:
             parts[-1] += f" (the first {_MOST_SHOWN} are shown)"
         outcome = {0: "OK", 1: "FAILED", 3: "UNDECIDED"}[self.exit_code]
-        return "\n".join([*lines, f"{outcome}: {', '.join(parts)}."])
+        return "\n".join([*lines, f"{outcome}: {', '.join(parts)}{'; see the warning' * bool(self.warning)}."])
+
+
+def warning_for(rows: Sequence[CheckedClaim]) -> str:
+    empty = [row.claimed for row in rows if row.verdict == Verdict.CORRECT and row.correct_digits == 0]
+    listed = ", ".join(map(_shortened, empty[:5])) + ", ..." * (len(empty) > 5)
+    return f"Warning: within tolerance, but with no correct digit: {listed}. Give a tighter rtol or atol." * bool(empty)
+
+
+def _place(row: CheckedClaim) -> float:
+    """Where a row stands in the table: at its index, or else beside that of the nearest eigenvalue."""
+    if row.index is not None:
+        return row.index
+    if row.eigenvalue is None or row.eigenvalue.index is None:
+        return math.inf
+    return row.eigenvalue.index + math.copysign(0.5, complex(row.claim).real - complex(row.eigenvalue).real)
 
 
 def _value(eigenvalue: Eigenvalue, digits: int) -> str:

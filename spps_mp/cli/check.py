@@ -26,6 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="its columns, such as index,value,error or re,im or skip,value; or list, if every number is a value",
     )
     group.add_argument("--decimal", choices=["point", "comma"], help="its decimal mark, if that is in doubt")
+    group.add_argument("--key", metavar="NAME", help="its entry, variable or sheet with the values, if it has several")
 
 
 def run(args: argparse.Namespace) -> int:
@@ -49,6 +50,7 @@ def run(args: argparse.Namespace) -> int:
         center=args.center,
         columns=args.columns,
         decimal=args.decimal,
+        key=args.key,
         progress=shows_progress(),
     )
     print(report.to_json().rstrip() if args.json else report)

@@ -1,77 +1,81 @@
-"""From a table whose columns have roles to claims."""
+"""From a grid whose columns have roles to claims."""
 
-from collections.abc import Iterator
+import re
 from dataclasses import replace
 from fractions import Fraction
 
 from spps_mp.checking.claims import Claim
 from spps_mp.checking.reading.columns import LIST
-from spps_mp.checking.reading.numerals import is_whole, joined, with_conjugate, with_radius
-from spps_mp.checking.reading.table import MAX_CLAIMS, Cell, Row, Table, quoted, refusal
+from spps_mp.checking.reading.grid import DOTS, LEFT_OUT, MAX_CELLS, Cell, Grid, Row, is_failed, quoted, refusal
+from spps_mp.checking.reading.numerals import joined, with_conjugate
 
 _NO_ENTRY = {"", "-", "--", "—", "none", "null", "na", "n/a", "missing"}
 
 
-def claims_of(table: Table, roles: list[str], index_base: int) -> list[Claim]:
-    """Every claim of the table, in its order. A row that does not fit the roles is a ProblemError."""
+def claims_of(grid: Grid, roles: list[str], index_base: int) -> list[Claim]:
+    """Every claim of the grid, in its order. A row that does not fit the roles is a ProblemError."""
     claims: list[Claim] = []
-    for row in table.rows:
-        found = _listed(row) if roles == LIST else _of_row(row, roles, index_base)
-        claims += (replace(each, line=row.line) for claim in found for each in with_conjugate(claim))
-        if len(claims) > MAX_CLAIMS:
-            raise refusal(row.line, f"more than {MAX_CLAIMS} values; check them in parts")
+    for row in grid.rows:
+        if all(cell == "" for cell in row.cells) and {"index", "skip"} & set(roles):
+            continue  # a failed value would have left the rest of its row
+        if not grid.headings and "index" not in roles:
+            for cell in filter(is_failed, row.cells):
+                _number(cell, "value", row)
+        found = (
+            [_number(cell, "value", row) for cell in row.cells] if roles == LIST else _of_row(row, roles, index_base)
+        )
+        claims += (replace(each, line=row.line or None) for claim in found for each in with_conjugate(claim))
+        if len(claims) > MAX_CELLS:
+            raise refusal(row.line, f"more than {MAX_CELLS} values; check them in parts")
     return claims
-
-
-def _listed(row: Row) -> Iterator[Claim]:
-    return (_number(cell, "value", row) for cell in row.cells if cell != "")
 
 
 def _of_row(row: Row, roles: list[str], index_base: int) -> list[Claim]:
     cells = dict(zip(roles, row.cells, strict=False))
-
-    def optional(role: str) -> Claim | None:
-        cell = cells.get(role, "")
-        if isinstance(cell, str) and cell.lower() in _NO_ENTRY:
-            return None
-        found = _number(cell, role, row)
-        return found if found.is_finite else None
-
-    def required(role: str) -> Claim:
-        return _number(cells.get(role, ""), role, row)
-
-    if "lower" in roles:
-        claim = _between(required("lower"), required("upper"), row)
-    else:
-        claim = required("re" if "re" in roles else "value")
-        if str(cells.get("im", "")).lower() not in _NO_ENTRY:
-            imaginary = required("im")
-            claim = joined(claim, replace(imaginary, re=imaginary.im) if imaginary.im else imaginary)
-    if str(cells.get("radius", "")).lower() not in _NO_ENTRY | {"nan"}:
-        claim = with_radius(claim, required("radius"))
-    if error := optional("error"):
-        claim = replace(claim, error=abs(error.re))
-    elif relative := optional("relative-error"):
-        claim = replace(claim, error=abs(relative.re) * _modulus(claim))
-    if index := optional("index"):
-        claim = replace(claim, index=_index(index, index_base, row))
-    copies = optional("multiplicity")
-    if copies is not None and not (is_whole(copies) and 1 <= copies.re <= 1000):
+    given = {
+        role: _number(cells.get(role, ""), role, row)
+        for role in roles
+        if role in ("value", "re", "lower", "upper")
+        or (role != "skip" and str(cells.get(role, "")).lower() not in _NO_ENTRY)
+    }
+    claim = _value(given, row)
+    if "radius" in given and given["radius"].text.lower() != "nan":
+        claim = claim.with_radius(given["radius"])
+    finite = {role: number for role, number in given.items() if number.is_finite}
+    for role, scale in (("percent-error", _modulus(claim) / 100), ("relative-error", _modulus(claim)), ("error", 1)):
+        if role in finite:
+            claim = replace(claim, error=abs(finite[role].re) * scale)
+    copies = finite.get("multiplicity")
+    if copies is not None and not (copies.is_whole and 1 <= copies.re <= 1000):
         raise refusal(row.line, f"the multiplicity {quoted(copies)} is not a whole number from 1 to 1000")
-    return [claim] * (int(copies.re) if copies else 1)
+    first = replace(claim, index=_index(finite["index"], index_base, row)) if "index" in finite else claim
+    # The copies have no index, so that each must find an eigenvalue of its own.
+    return [first] + [replace(claim, index=None)] * (int(copies.re) - 1 if copies else 0)
+
+
+def _value(given: dict[str, Claim], row: Row) -> Claim:
+    claim = _between(given["lower"], given["upper"], row) if "lower" in given else given.get("re") or given["value"]
+    for other in (given[role] for role in ("value", "re") if role in given and given[role] is not claim):
+        if not other.is_finite or abs(other.re - claim.re) > (claim.radius or claim.unit) + other.unit:
+            raise refusal(row.line, f"{quoted(other)} and {quoted(claim)} disagree; choose one with --columns")
+    if "im" in given and "lower" not in given:
+        return joined(claim, replace(given["im"], re=given["im"].im) if given["im"].im else given["im"])
+    return claim
 
 
 def _number(cell: Cell, role: str, row: Row) -> Claim:
     if isinstance(cell, Claim):
         return cell
+    if re.fullmatch(DOTS, cell):
+        raise refusal(row.line, LEFT_OUT)
     what = "eigenvalue" if role in ("value", "re") else role
-    found = f"the {what} {quoted(cell)} is not a number" if cell else f"the {what} is absent"
-    remedy = "correct or remove it" if row.line is None else "correct the line, or put # before it"
+    found = f"cannot read the {what}: {quoted(cell)} is not a number" if cell else f"the {what} is absent"
+    remedy = "correct the line, or put # before it" if row.line else "correct or remove it"
     raise refusal(row.line, f"{found}; {remedy}")
 
 
 def _index(index: Claim, base: int, row: Row) -> int:
-    if not is_whole(index) or not 0 <= index.re < 10**18:
+    if not index.is_whole or not 0 <= index.re < 10**18:
         raise refusal(row.line, f"{quoted(index)} is not an index (0, 1, 2, ...); correct it, or see --columns")
     if index.re < base:
         raise refusal(row.line, "there is an index 0, but --index-base 1 says that they start at 1; leave it out")

@@ -1,174 +1,191 @@
-"""Which column of a table holds what: as the user says, else as its headings say, else as its numbers show."""
+"""Which column of a grid holds what: as the user says, else as its headings say, else as its numbers show."""
 
 import re
 from collections.abc import Sequence
 from itertools import pairwise
 
 from spps_mp.checking.claims import Claim
-from spps_mp.checking.reading.headers import (
-    MESH_SIZE,
-    ROLES,
-    VALUE_ROLES,
-    may_name_value,
-    role_of,
-    says_index,
-    words_of,
-)
-from spps_mp.checking.reading.numerals import is_bare_integer, is_whole
-from spps_mp.checking.reading.table import Row, Table, quoted, refusal
+from spps_mp.checking.reading import headings as names
+from spps_mp.checking.reading.grid import Grid, Row, is_failed, quoted, refusal
+from spps_mp.checking.reading.headings import ERROR_ROLES, ROLES, VALUE_ROLES, role_of
 from spps_mp.errors import ProblemError
 
 LIST = ["list"]  # in place of roles: every number is a value
 
 
-def turned_upright(table: Table) -> Table:
-    """The table with one claim a row, if it is a diagonal matrix, or a row of indices above a row of values."""
-    rows = table.rows
-    if not table.headings and _is_diagonal(rows):
-        table.rows, table.is_list = [Row([row.cells[k]], row.line) for k, row in enumerate(rows)], True
-        table.form.append("the diagonal of a matrix")
-        return table
-    if table.headings or table.is_list or not 2 <= len(rows) <= 3 or len({len(row.cells) for row in rows}) > 1:
-        return table
-    labels = [row.cells[0] for row in rows if isinstance(row.cells[0], str)]
-    roles = {role_of(label) for label in labels}
-    top = rows[0].numbers
-    if len(roles) == len(rows) and roles & VALUE_ROLES:
-        table.headings = labels
-    elif labels or not (len(top) >= 3 and _counts_up(top)) or all(map(is_whole, rows[1].numbers)):
-        return table
-    columns = list(zip(*(row.cells for row in rows), strict=True))[bool(labels) :]
-    table.rows = [Row(list(cells), rows[-1].line) for cells in columns]
-    table.form.append("rows taken as columns")
-    return table
-
-
-def roles_of(table: Table, columns: str | Sequence[str] | None, real_spectrum: bool) -> list[str]:
-    """One role for each column, or LIST. Raises ProblemError where two readings are plausible."""
-    width = max(len(row.cells) for row in table.rows)
+def roles_of(grid: Grid, columns: str | Sequence[str] | None, is_real: bool) -> list[str]:
+    """One role for each column, or LIST. May rearrange the grid. Refuses where two readings are plausible."""
+    if columns is None and not grid.headings and not grid.is_list:
+        _turn_upright(grid)
+    if not grid.headings and not grid.is_list and columns != "list":
+        _lift_numbered_heading(grid)
     if columns is not None:
-        return _as_given(table, columns, width)
-    if table.is_list:
+        return _as_given(grid, columns)
+    if grid.is_list or (not grid.headings and is_wrapped_list(grid.rows)):
         return LIST
-    named = _by_headings(table, width) if table.headings else {}
-    if named == {0: "value"} and _could_be_indices(_column(table, 0)) and not all(map(is_whole, _column(table, 1))):
-        table.headings, named = None, {}  # a title, such as "Eigenvalues, first run"
+    named = _by_headings(grid) if grid.headings else {}
+    if named == {0: "value"} and _could_be_indices(grid.column(0)) and not _are_whole(grid.column(1)):
+        grid.headings, named = None, {}  # a title, such as "Eigenvalues, first run"
     if not VALUE_ROLES & set(named.values()):
-        if not table.headings and is_wrapped_list(table.rows):
-            return LIST
-        named = _by_numbers(table, named, width, real_spectrum)
-    return [named.get(column, "skip") for column in range(width)]
+        named |= _by_numbers(grid, named, is_real)
+    _check_doubts(grid, named)
+    return [named.get(column, "skip").replace("reference", "skip") for column in range(grid.width)]
 
 
-def _as_given(table: Table, columns: str | Sequence[str], width: int) -> list[str]:
-    names = [str(name).strip() for name in (columns.split(",") if isinstance(columns, str) else columns)]
-    roles = ["skip" if name in ("", "-", "_") else name.lower() for name in names]
+def _turn_upright(grid: Grid) -> None:
+    """Give each claim a row, in a diagonal matrix, or a row of indices above a row of values."""
+    rows = grid.rows
+    if any(len(row.cells) != len(rows[0].cells) for row in rows) or len(rows) < 2:
+        return
+    others = (cell for k, row in enumerate(rows) for j, cell in enumerate(row.cells) if j != k)
+    if len(rows) == len(rows[0].cells) and all(isinstance(cell, Claim) and complex(cell) == 0 for cell in others):
+        grid.rows, grid.is_list = [Row([row.cells[k]], row.line) for k, row in enumerate(rows)], True
+        grid.form.append("the diagonal of a matrix")
+        return
+    labels = [row.cells[0] for row in rows if isinstance(row.cells[0], str)]
+    roles, top = set(map(role_of, labels)), rows[0].numbers
+    if len(roles) == len(rows) and roles & VALUE_ROLES:
+        grid.headings = labels
+    elif labels or not len(rows) <= 3 <= len(top) or not _counts_up(top) or _are_whole(rows[1].numbers):
+        return
+    columns = list(zip(*(row.cells for row in rows), strict=True))[bool(labels) :]
+    grid.rows = [Row(list(cells), rows[-1].line) for cells in columns]
+    grid.form.append("rows taken as columns")
+
+
+def _lift_numbered_heading(grid: Grid) -> None:
+    """Take off a first row that counts the rows, or numbers the columns from 0 as pandas does."""
+    top, *rows = grid.rows
+    texts, width = [str(cell) for cell in top.cells[top.cells[:1] == [""] :]], len(rows[0].cells) if rows else 0
+    following = str(rows[0].cells[0]) if width > 1 else ""
+    if not following or following == str(int(texts[0]) + 1 if texts and texts[0].isdigit() else ""):
+        return  # it is the index before the next one
+    if texts == list(map(str, range(max(len(texts), width - 1)))) and not all(
+        x.is_bare_integer for x in rows[0].numbers
+    ):
+        grid.rows, grid.headings = rows, [""] * (width - len(texts)) + texts
+    elif texts == [str(len(rows))] and len(top.cells) == 1:
+        grid.rows, grid.skipped = rows, sorted([*grid.skipped, (top.line, texts[0])])
+
+
+def _as_given(grid: Grid, columns: str | Sequence[str]) -> list[str]:
+    given = [str(name).strip().lower() for name in (columns.split(",") if isinstance(columns, str) else columns)]
+    roles = ["skip" if name in ("", "-", "_") else name for name in given]
     if roles == LIST:
         return LIST
-    if not set(roles) <= set(ROLES):
-        unknown = next(name for name, role in zip(names, roles, strict=True) if role not in ROLES)
+    for unknown in (role for role in roles if role not in ROLES):
         raise ProblemError(f"--columns: unknown role {quoted(unknown)}; use list, or some of {', '.join(ROLES)}")
     used = [role for role in roles if role != "skip"]
     if len(set(used)) < len(used) or len(VALUE_ROLES & set(used)) != 1 or ("lower" in used) != ("upper" in used):
         raise ProblemError("--columns needs one of value, re, or lower with upper, and no role twice")
-    if len(roles) > width:
-        raise refusal(table.rows[0].line, f"--columns names {len(roles)} columns, but there are {width}")
-    table.is_list = False
-    return roles + ["skip"] * (width - len(roles))
+    if len(roles) > grid.width:
+        raise refusal(grid.rows[0].line, f"--columns names {len(roles)} columns, but there are {grid.width}")
+    return roles + ["skip"] * (grid.width - len(roles))
 
 
-def _by_headings(table: Table, width: int) -> dict[int, str]:
-    headings = (table.headings or [])[:width]
-    filled = [column for column in range(len(headings)) if _column(table, column)]
-    found = {column: role for column in filled if (role := role_of(headings[column])) and role != "index"}
-    found |= dict.fromkeys(_index_columns(table, headings), "index")
-    if not VALUE_ROLES & set(found.values()):
-        found |= {column: "value" for column in filled if may_name_value(headings[column])}
-    named: dict[int, str] = {}
-    for role in dict.fromkeys(found.values()):
+def _by_headings(grid: Grid) -> dict[int, str]:
+    found = {
+        column: "skip" if role == "index" else role
+        for column, heading in enumerate(map(grid.heading, range(grid.width)))
+        if (role := role_of(heading) or "value" * names.may_name_value(heading))
+        if grid.column(column) or (role == "value" and all(is_failed(x) or x == "" for x in grid.cells(column)))
+    } | dict.fromkeys(_index_columns(grid), "index")
+    if len({"lower", "upper"} & set(found.values())) == 1:
+        found = {column: role for column, role in found.items() if role not in ("lower", "upper")}
+    if "reference" in found.values():  # an error beside it was observed, and claims nothing
+        found |= {k: "skip" for k in found if found[k] in ERROR_ROLES and not names.says_estimate(grid.heading(k))}
+    for role in sorted(set(found.values()) - {"skip", "reference"}):
         rivals = [column for column in found if found[column] == role]
-        if len({tuple(claim.text for claim in _column(table, column)) for column in rivals}) > 1:
-            names = " and ".join(quoted(headings[column]) for column in rivals)
-            raise _ambiguous(table, f"the columns {names} could each be the {role}", width)
-        named |= dict.fromkeys(rivals[:1], role)
-    roles = set(named.values())
-    unused = {"re"} if "value" in roles and "im" not in roles else {"value"} if "re" in roles else set()
-    if roles & {"lower", "upper"} != {"lower", "upper"}:
-        unused |= {"lower", "upper"}
-    elif roles & {"value", "re"}:
-        unused |= {"value", "re"}
-    if "error" in roles:
-        unused.add("relative-error")
-    named = {column: role for column, role in named.items() if role not in unused}
+        if len({tuple(map(str, grid.cells(column))) for column in rivals}) > 1:
+            raise _ambiguous(grid, f"could each be the {role}", *rivals)
+        found |= dict.fromkeys(rivals[1:], "skip")
     # Under a heading that we do not know, a first column of rising integers is still the index.
-    first = _column(table, 0)
-    if "index" not in roles and 0 not in named and width > 1 and _could_be_indices(first) and not _is_constant(first):
-        is_unnamed = not words_of(headings[0]) or headings[0].startswith("Unnamed")
-        named[0] = "skip" if is_unnamed and _counts_up(first) and first[0].re in (0, 1) else "index"
-        if named[0] == "skip":
-            table.form.append("the unnamed first column taken for row numbers, not indices (see --columns)")
-    return named
+    first = grid.column(0)
+    if "index" not in found.values() and 0 not in found and grid.width > 1 and _could_be_indices(first):
+        if grid.heading(0).partition(":")[0] in ("", "Unnamed") and _counts_up(first) and first[0].re in (0, 1):
+            found[0] = "skip"
+            grid.form.append("the unnamed first column taken for row numbers, not indices (see --columns)")
+        elif not _is_constant(first):
+            found[0] = "index"
+    return found
 
 
-def _index_columns(table: Table, headings: list[str]) -> list[int]:
+def _index_columns(grid: Grid) -> list[int]:
     """The columns that may hold the indices. Faulty indices stay: they are judged or refused, never dropped."""
-    cells = {column: _column(table, column) for column, heading in enumerate(headings) if role_of(heading) == "index"}
-    written = {column for row in table.rows for column, cell in enumerate(row.cells) if re.search(r"\d", str(cell))}
-    if stated := [column for column in cells if says_index(headings[column]) and column in written]:
-        return stated
-
-    def is_parameter(column: int) -> bool:
-        numbers = cells[column]
-        if 2 * sum(map(is_bare_integer, numbers)) < len(numbers) and not all(map(is_whole, numbers)):
-            return True  # such as the wave number k
-        return headings[column].strip() == MESH_SIZE and _is_constant(numbers) and numbers[0].re >= len(numbers) > 2
-
-    rivals = [column for column in cells if cells[column] and not is_parameter(column)]
-    return [column for column in rivals if not _is_constant(cells[column])] or rivals
+    headed = [column for column in range(grid.width) if role_of(grid.heading(column)) == "index"]
+    written = [column for column in headed if re.search(r"\d", " ".join(map(str, grid.cells(column))))]
+    rivals = [column for column in headed if not _is_parameter(grid.heading(column), grid.column(column))]
+    stated = [column for column in written if names.says_index(grid.heading(column))]
+    return stated or [column for column in rivals if not _is_constant(grid.column(column))] or rivals
 
 
-def _by_numbers(table: Table, named: dict[int, str], width: int, real_spectrum: bool) -> dict[int, str]:
-    for row in table.rows:
-        if len(row.numbers) != len(table.rows[0].numbers) and not table.headings:
-            raise refusal(
-                row.line,
-                f"{quoted(' '.join(map(str, row.cells)))} does not have the {len(table.rows[0].numbers)} numbers of "
-                "the first row; correct it, or name the columns with --columns (--columns list if all are values)",
-            )
-    free = [column for column in range(width) if column not in named and _column(table, column)]
+def _is_parameter(heading: str, numbers: list[Claim]) -> bool:
+    """Such as the wave number k, or the size N of a mesh."""
+    has_fractions = 2 * sum(x.is_bare_integer for x in numbers) < len(numbers) and not _are_whole(numbers)
+    is_mesh = heading.strip() == "N" and _is_constant(numbers) and numbers[0].re >= len(numbers) > 2
+    return has_fractions or is_mesh or not numbers
+
+
+def _by_numbers(grid: Grid, named: dict[int, str], is_real: bool) -> dict[int, str]:
+    free = [column for column in range(grid.width) if column not in named and grid.column(column)]
+    for root in (column for column in free if names.names_root(grid.heading(column))):
+        return {root: "value"}
+    index = {}
     if len(free) > 1 and "index" not in named.values():
-        if _could_be_indices(_column(table, free[0])):
-            named = named | {free.pop(0): "index"}
-        elif len(free) == 2 and len(table.rows) > 1 and _counts_up(_column(table, free[1])):
-            named = named | {free.pop(): "index"}
-    if not free:
-        raise _ambiguous(table, "no column holds the eigenvalues", width)
-    values, others = _column(table, free[0]), [_column(table, column) for column in free[1:]]
-    is_real = real_spectrum or any(value.im for value in values)  # either way, no column holds imaginary parts
+        is_last = len(free) == 2 and len(grid.rows) > 1 and _counts_up(grid.column(free[1]))
+        index = (
+            {free.pop(0): "index"}
+            if _could_be_indices(grid.column(free[0]))
+            else {free.pop(): "index"}
+            if is_last
+            else {}
+        )
+    if not (free := free or [column for column in named if named[column] == "reference"]):
+        raise _ambiguous(grid, "no column holds the eigenvalues")
+    values, *others = map(grid.column, free)
+    is_real = is_real or any(value.im for value in values)  # either way, no column holds imaginary parts
     roles = ["value"]
-    if len(others) == 1 and _could_be_errors(others[0], values, is_real or "index" in named.values()):
-        roles = ["value", "error"]
-    elif others and not table.headings and _could_be_imaginary(others[0], values, is_real):
-        has_errors = len(others) == 2 and _could_be_errors(others[1], values + others[0], True)
-        roles = ["re", "im", "error"] if has_errors else ["re", "im"]
+    if others and not any(char.isalpha() for column in free[1:] for char in grid.heading(column)):
+        if len(others) == 1 and _are_errors(others[0], values, is_real or "index" in (named | index).values()):
+            roles = ["value", "error"]
+        elif _could_be_imaginary(others[0], values, is_real):
+            sizes = [max(pair, key=lambda claim: claim.size) for pair in zip(values, others[0], strict=False)]
+            roles = ["re", "im"] + ["error"] * (len(others) == 2 and _are_errors(others[1], sizes, True))
     if len(roles) != len(free):
-        raise _ambiguous(table, f"{quoted(' '.join(map(str, table.rows[0].cells)))} can be read in several ways", width)
-    return named | dict(zip(free, roles, strict=True))
+        raise _ambiguous(grid, f"{quoted(' '.join(map(str, grid.rows[0].cells)))} can be read in several ways")
+    return index | dict(zip(free, roles, strict=True))
+
+
+def _check_doubts(grid: Grid, named: dict[int, str]) -> None:
+    """Refuse a reading that leaves out what may be the values, or allows an error that may be something else."""
+    value = next(column for column in named if named[column] in VALUE_ROLES)
+    for column in range(grid.width):
+        numbers, heading, role = grid.column(column), grid.heading(column), named.get(column)
+        if not role and not names.names_root(heading) and _resemble(numbers, grid.column(value)):
+            raise _ambiguous(grid, "could each be the value", value, column)
+        if role in ERROR_ROLES and all(x.is_bare_integer for x in numbers) and any(x.re for x in numbers):
+            raise _ambiguous(grid, f"the whole numbers under {quoted(heading)} may not be errors")
+        if role == "error" and names.unit_of(heading) not in ("", names.unit_of(grid.heading(value))):
+            raise _ambiguous(grid, "may differ in their units", value, column)
+    # Without an entry, the numbers after it slip into the wrong columns.
+    for row in grid.rows if not grid.headings or "reference" in named.values() else []:
+        if len(row.cells) <= max(named) and row.numbers:
+            raise _ambiguous(grid, f"{quoted(' '.join(map(str, row.cells)))} is shorter than other rows", line=row.line)
 
 
 def is_wrapped_list(rows: list[Row]) -> bool:
     """Whether the rows are one list of values, broken into lines."""
     numbers = [claim for row in rows for claim in row.numbers]
     width = len(rows[0].numbers)
-    if any(len(row.numbers) != len(row.cells) for row in rows) or width == 1:
+    if any(len(row.numbers) != len(row.cells) or not row.cells for row in rows) or width == 1:
         return False
     if len(rows) == 1:
-        is_pair = is_whole(numbers[0]) and numbers[0].re >= 0 and not all(map(is_bare_integer, numbers))
-        has_error = width in (2, 3) and _could_be_errors(numbers[-1:], numbers[-2:-1], True)
+        is_pair = numbers[0].is_whole and numbers[0].re >= 0 and not all(x.is_bare_integer for x in numbers)
+        has_error = width in (2, 3) and _are_errors(numbers[-1:], numbers[-2:-1], True)
         return not ((width == 2 and (is_pair or has_error)) or (width == 3 and is_pair and has_error))
     first = [row.numbers[0] for row in rows]
-    stands_out = all(map(is_bare_integer, first)) and not all(map(is_bare_integer, numbers))
-    if _could_be_indices(first) and (stands_out or _counts_up(first) or not all(map(is_whole, numbers))):
+    stands_out = all(x.is_bare_integer for x in first) and not all(x.is_bare_integer for x in numbers)
+    if _could_be_indices(first) and (stands_out or _counts_up(first) or not _are_whole(numbers)):
         return False
     if sum(bool(claim.im) for claim in rows[0].numbers) > 1:
         return True
@@ -180,24 +197,18 @@ def is_wrapped_list(rows: list[Row]) -> bool:
     return values in (sorted(values), sorted(values, reverse=True))
 
 
-def _is_diagonal(rows: list[Row]) -> bool:
-    return (
-        len(rows) > 1
-        and all(len(row.cells) == len(row.numbers) == len(rows) for row in rows)
-        and all(complex(claim) == 0 for k, row in enumerate(rows) for j, claim in enumerate(row.numbers) if j != k)
-    )
-
-
-def _could_be_errors(errors: list[Claim], values: list[Claim], is_real: bool) -> bool:
-    errors, values = [claim for claim in errors if claim.is_finite], [claim for claim in values if claim.is_finite]
-    if not errors or not values or any(error.im for error in errors):
+def _are_errors(errors: list[Claim], values: list[Claim], is_real: bool) -> bool:
+    """Whether a column without a heading plainly holds errors: no whole numbers, each far below its value."""
+    pairs = [(error, value) for error, value in zip(errors, values, strict=False) if error.re and value.is_finite]
+    if not pairs or any(error.im or error.is_whole for error, _ in pairs):
         return False
-    largest = max(abs(value.re) + abs(value.im) for value in values)
-    is_short = max(error.digits for error in errors) <= min(4, max(value.digits for value in values) - 3)
-    is_small = max(abs(error.re) for error in errors) * (10 if is_short else 1000) < largest
-    if not any(error.re for error in errors):
-        return False  # imaginary parts
-    return is_small and (is_real or (is_short and all(error.re >= 0 for error in errors)))
+    floor = sorted(x.size for x in values)[:2][-1]  # one eigenvalue may be 0
+    for error, value in pairs:
+        is_written_as_one = "e" in error.text.lower() or abs(error.re) <= 100 * value.unit
+        if abs(error.re) * (100 if is_written_as_one else 1000) > max(value.size, floor):
+            return False
+    most_digits = min(4, max(value.digits for value in values) - 3)
+    return is_real or all(error.re > 0 and error.digits <= most_digits for error, _ in pairs)
 
 
 def _could_be_imaginary(parts: list[Claim], values: list[Claim], is_real: bool) -> bool:
@@ -205,8 +216,19 @@ def _could_be_imaginary(parts: list[Claim], values: list[Claim], is_real: bool) 
         return True
     if is_real or all(_nearly_equal(*pair) for pair in zip(parts, values, strict=False)):
         return False
-    is_small = max(abs(part.re) for part in parts) * 1000 < max(abs(value.re) for value in values)
-    return not is_small or any(part.re < 0 for part in parts)
+    return max(x.size for x in parts) * 1000 >= max(x.size for x in values) or any(part.re < 0 for part in parts)
+
+
+def _resemble(numbers: list[Claim], values: list[Claim]) -> bool:
+    """Whether a column could be another result for the same eigenvalues, or more of the same list."""
+    if _are_whole(numbers) or [x.re for x in numbers] == [x.re for x in values]:
+        return False
+    close = [x.size < 3 * y.size < 9 * x.size for x, y in zip(numbers, values, strict=False)]
+    return 2 * sum(close) >= len(close) or (len(values) == 1 and numbers[0].size > values[0].size)
+
+
+def _are_whole(column: list[Claim]) -> bool:
+    return all(claim.is_whole for claim in column)
 
 
 def _nearly_equal(first: Claim, second: Claim) -> bool:
@@ -214,7 +236,7 @@ def _nearly_equal(first: Claim, second: Claim) -> bool:
 
 
 def _could_be_indices(column: list[Claim]) -> bool:
-    return bool(column) and all(is_whole(claim) and 0 <= claim.re < 10**12 for claim in column)
+    return bool(column) and all(claim.is_whole and 0 <= claim.re < 10**12 for claim in column)
 
 
 def _counts_up(column: list[Claim]) -> bool:
@@ -225,14 +247,9 @@ def _is_constant(column: list[Claim]) -> bool:
     return len(column) > 1 and len({claim.re for claim in column}) == 1
 
 
-def _column(table: Table, column: int) -> list[Claim]:
-    return [cell for row in table.rows for cell in row.cells[column : column + 1] if isinstance(cell, Claim)]
-
-
-def _ambiguous(table: Table, reason: str, width: int) -> ProblemError:
+def _ambiguous(grid: Grid, reason: str, *columns: int, line: int = 0) -> ProblemError:
+    which = f"the columns {' and '.join(quoted(grid.heading(column)) for column in columns)} " * bool(columns)
     examples = {1: "value", 2: "value,error or re,im or lower,upper or value,skip"}
-    example = examples.get(width, ",".join(["index", "value"] + ["skip"] * min(width - 2, 6)))
-    return refusal(
-        table.rows[0].line,
-        f"{reason}; name the {width} columns with --columns, for example {example} (or list, if all are values)",
-    )
+    example = examples.get(grid.width, ",".join(["index", "value"] + ["skip"] * min(grid.width - 2, 6)))
+    remedy = f"name the {grid.width} columns with --columns, for example {example} (or list, if all are values)"
+    return refusal(line or grid.rows[0].line, f"{which}{reason}; {remedy}")

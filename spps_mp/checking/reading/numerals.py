@@ -72,15 +72,8 @@ def scan(text: str, start: int) -> tuple[Claim, int] | None:
         if pair := _imaginary(text, sign.end()):
             claim, end = joined(claim, pair[0]), pair[1]
         elif radius := _real(text, sign.end()):
-            claim, end = with_radius(claim, radius[0]), radius[1]
+            claim, end = claim.with_radius(radius[0]), radius[1]
     return replace(claim, text=text[start:end]), end
-
-
-def with_radius(claim: Claim, radius: Claim) -> Claim:
-    """The disk of this radius about the claim."""
-    if radius.is_finite:
-        return replace(claim, radius=abs(radius.re), im_radius=None)
-    return Claim(claim.text, is_finite=False, index=claim.index, is_unbounded=claim.is_finite)
 
 
 def with_conjugate(claim: Claim) -> list[Claim]:
@@ -107,32 +100,6 @@ def joined(real: Claim, imaginary: Claim) -> Claim:
     if real.radius is None and imaginary.radius is None:
         return claim
     return replace(claim, radius=real.radius or Fraction(0), im_radius=imaginary.radius or Fraction(0))
-
-
-def scaled(claim: Claim, factor: Fraction) -> Claim:
-    """`claim` times a positive factor, with its last digit and its error."""
-
-    def times(size: Fraction | None) -> Fraction | None:
-        return None if size is None else size * factor
-
-    return replace(
-        claim,
-        re=claim.re * factor,
-        im=claim.im * factor,
-        unit=claim.unit * factor,
-        error=times(claim.error),
-        radius=times(claim.radius),
-        im_radius=times(claim.im_radius),
-    )
-
-
-def is_whole(claim: Claim) -> bool:
-    """Whether the claim is an integer, however it is printed."""
-    return claim.is_finite and not claim.im and claim.re.denominator == 1 and claim.radius is None
-
-
-def is_bare_integer(claim: Claim) -> bool:
-    return claim.text.lstrip("+-").isdigit()
 
 
 def _complex(text: str, start: int) -> tuple[Claim, int] | None:
@@ -218,4 +185,4 @@ def _flint_ball(text: str, start: int) -> tuple[Claim, int] | None:
 def _scaled_enclosure(text: str, start: int) -> tuple[Claim, int] | None:
     match = _SCALED_ENCLOSURE.match(text, start)
     inner = number(match[1]) if match else None
-    return (scaled(inner, Fraction(10) ** _exponent(match[2])), match.end()) if match and inner else None
+    return (inner.scaled(Fraction(10) ** _exponent(match[2])), match.end()) if match and inner else None

@@ -20,7 +20,7 @@ from spps_mp.proof.eigenfunctions import families, products, quadrature, sensiti
 from spps_mp.proof.eigenfunctions.envelopes import envelopes
 from spps_mp.proof.eigenfunctions.families import Family, Nudge
 from spps_mp.proof.eigenfunctions.frames import Frame
-from spps_mp.proof.eigenfunctions.integrals import end_bound, integral
+from spps_mp.proof.eigenfunctions.integrals import _negligible_depth, end_bound, integral
 from spps_mp.proof.eigenfunctions.integrands import Decay, Divergence, Factor, Part, Stretch, overlaps, stretches_of
 from spps_mp.proof.eigenfunctions.matching import Shot, matched, shot_from_left
 from spps_mp.proof.eigenfunctions.pointwise import Profile
@@ -61,17 +61,25 @@ def test_a_model_needs_a_disk_around_every_middle_and_for_every_step():
     pole, loose = build(1 / (1 - X)), arb(2) ** -20
     assert model_of(pole, arb(0, 0.75), arb(1) / 8, loose, 30) is None
     assert model_of(pole, arb(0), arb(0.25, 0.2), loose, 30) is None
+    assert model_of(pole, arb(0), arb(0.25, 0.2), arb(0.25), 30) is None
     assert model_of(build(sp.exp(200 * X)), arb(0), arb(1), loose, 30) is None
 
 
 def test_a_quotient_that_falls_fast_keeps_its_digits():
-    found = product_integral([build(sp.cosh(X) ** -2)], arb(64), arb(128), 100)
+    found = product_integral([build(sp.sech(X) ** 2)], arb(64), arb(128), 100)
     assert (found * arb(128).exp()).overlaps(acb(2, 0) + arb(0, 1e-50)) and found.rad() < 1e-80
 
 
 def test_a_formula_that_falls_faster_than_any_power():
     found = over(profile_at(0, left="neumann"), "sech(1/x)**2/x**2")
     assert found.contains(1 - arb(1).tanh()) and found.rad() < 1e-8
+    assert _negligible_depth(lambda depth: arb(2) ** -(2**depth), range(2, 99), 30) == 7
+
+
+def test_a_wave_that_starts_at_a_singular_point():
+    """u = sin(kx)/k for k = 10^6 π."""
+    found = over(profile_at((10**6 * arb.pi()) ** 2), "10**12*pi**2/sqrt(x)")
+    assert found.overlaps(1 - arb(2000).fresnel_c() / 2000) and found.rad() < 1e-6
 
 
 def test_a_product_is_integrated_in_all_its_cells():
@@ -467,3 +475,10 @@ def test_the_state_at_a_weakly_regular_end_is_that_of_a_plain_arc():
     for shot in (Shot(cut, profile.shot.arcs, {}), Shot(passage, [replace(first, interior=normal), *rest], {})):
         with pytest.raises(ProofError, match="not followed to the end"):
             sensitivities._state(Profile(shot), LEFT)
+
+
+def test_two_readings_agree_in_their_infinite_ends_and_in_length():
+    assert families._agree(sp.oo, sp.oo, acb(0)) and not families._agree(sp.oo, ONE, acb(0))
+    one, two = (Family((), ((ONE, ONE, ONE),) * count, (), False, True) for count in (1, 2))
+    with pytest.raises(ProofError, match="kink"):
+        families._require_equal(one, two)

@@ -4,12 +4,15 @@ from dataclasses import replace
 
 import kernel
 import pytest
+import sympy as sp
 from flint import acb, acb_poly, arb, arb_poly, fmpq
 
 from spps_mp import ProofError
+from spps_mp.balls.build import build
+from spps_mp.problem import X
 from spps_mp.proof.eigenfunctions import pointwise
 from spps_mp.proof.eigenfunctions.integrands import Stretch
-from spps_mp.proof.eigenfunctions.quadrature import by_parts, wave_integral
+from spps_mp.proof.eigenfunctions.quadrature import Exponential, Modelled, by_parts, product_integral, wave_integral
 from spps_mp.proof.eigenfunctions.waves import inverse_root, unwound
 from spps_mp.proof.plan import ChartName, Phase, PhaseSegment
 from spps_mp.proof.transfer.arcs import Wave
@@ -33,11 +36,12 @@ def test_a_wrong_frequency_is_paid_for(tau):
     assert y.contains(sine) and z.contains(100 * cosine) and y.rad() < 0.02
 
 
-def test_the_growing_mode_feeds_the_decaying_one():
-    """u = e^(3x), and the guess is nearly right."""
-    arc, phase = unwound(string_wave(-9, -9.001, (arb(1), arb(3))), arb(-9))
-    k, grown = arb(9.001).sqrt(), arb(3).exp()
-    assert phase(acb(1)).overlaps(-k) and arc.state[0].contains(grown * (1 - 3 / k) / 2 * k.exp())
+@pytest.mark.parametrize("rate", [3, -3])
+def test_both_modes_feed_the_decaying_one(rate):
+    """u = e^(rate·x), and the guess is nearly right."""
+    arc, phase = unwound(string_wave(-9, -9.001, (arb(1), arb(rate))), arb(-9))
+    k, grown = arb(9.001).sqrt(), arb(rate).exp()
+    assert phase(acb(1)).overlaps(-k) and arc.state[0].contains(grown * (1 - rate / k) / 2 * k.exp())
     assert arc.state[0].rad() < 0.2
 
 
@@ -82,3 +86,14 @@ def test_a_wave_is_integrated_at_any_frequency(rate):
 @pytest.mark.parametrize("phase", [[0, 0, 100 * I], [0, 13 * I, 3 * I], [0] * 9 + [I]])
 def test_a_cell_is_too_long_if_the_frequency_changes_much(phase):
     assert wave_integral(acb_poly([1]), acb_poly(phase), 100) is None
+
+
+@pytest.mark.parametrize(
+    ("phase", "inner", "power", "share"),
+    [([0, 0, 1], X, 0, 1), ([0, 1], X**2, 0, 1), ([0, 1], X, "-1/2", 2)],
+    ids=["stationary point", "another variable", "singular factor"],
+)
+def test_a_fresnel_integral_in_three_forms(phase, inner, power, share):
+    wave = Exponential(Modelled(acb_poly(phase) * (8 * arb.pi() * I), build(inner), fmpq(0), fmpq(1), inner == X))
+    found = product_integral([wave], arb(0), arb(1), 30, sp.Rational(power))
+    assert found.contains(share * acb(arb(4).fresnel_c(), arb(4).fresnel_s()) / 4) and found.rad() < 1e-7

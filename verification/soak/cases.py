@@ -132,7 +132,7 @@ def _indexed(rng: Random, model: Model, digits: int) -> Case:
     counts = {after(n - 1): n for n in [rng.randint(0, min(size, 5))] if rng.random() < 0.3}
     wave = None
     if rng.random() < 0.15 and model.has_waves:
-        is_left = rng.random() < 0.5 and model.interval[0].is_finite and not model.is_cut
+        is_left = rng.random() < 0.5 and model.interval[0].is_finite and not (model.is_cut or model.has_walls)
         point = model.point(sp.Rational(rng.randint(25, 72), 97))
         wave = rng.randrange(count), "left" if is_left else "l2", str(point)
     return Case(model, digits, request, expected, runs_out, counts, wave)

@@ -297,9 +297,11 @@ def moving_exponent(rng: Random) -> Model:
     """A tail on which the potential has a limit, moved to a regular singular point."""
     depth = _fraction(rng, 0.6, 6)
     if rng.random() < 0.5:
-        return _scaled(rng, solvable.morse(depth).reflected().changed(sp.log(x), interval=HALF_LINE))
+        return _scaled(
+            rng, replace(solvable.morse(depth), has_walls=True).reflected().changed(sp.log(x), ONE, HALF_LINE)
+        )
     model = solvable.poschl_teller(depth).changed(sp.atanh(x), interval=(-1, 1))
-    return _scaled(rng, replace(model, q=-depth * (depth + 1)))
+    return _scaled(rng, replace(model, q=-depth * (depth + 1), has_walls=True))
 
 
 def steep_barrier(rng: Random) -> Model:
@@ -313,6 +315,7 @@ def steep_barrier(rng: Random) -> Model:
             (solvable.airy(False), x / (1 - x), UNIT),
         ]
     )
+    model = replace(model, has_walls=True)
     is_straight = g.is_rational_function(x) and rng.random() < 0.5
     return _scaled(rng, model.straightened(g, interval) if is_straight else model.changed(g, ONE, interval))
 

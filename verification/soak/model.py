@@ -67,6 +67,8 @@ class Model:
     """By which the problem is to be rotated."""
     has_waves: bool = True
     """If not, `wave` means nothing."""
+    has_walls: bool = False
+    """Whether a finite end may be a tail, at which u has no fixed size to normalise by."""
     far_index: int | None = None
     """The one index to ask for."""
 

@@ -74,7 +74,7 @@ def test_a_bessel_function():
 
 
 def test_a_rydberg_state():
-    n = 10**4
+    n = 10**9
     u = eigenfunction(Problem(q="-2/x", interval=(0, "oo")), n - 1, digits=10)
     assert_sharp(u.derivative(0), 2 / arb(n) ** 1.5)
 

@@ -128,7 +128,9 @@ class EigenShooter:
         """An exact number a little above the eigenvalue, for which the barriers behind the cuts are proved."""
         with precision(max(BOUND_BITS, 4 * self.eigenvalue.digits)):
             counter, lam = Counter(self.domain), self.eigenvalue.ball.real
-            room = arb(counter.spacing) if counter.limit is None else (counter.limit.lower() - lam).min(counter.spacing)
+            room, crowding = arb(counter.spacing), 1 + (self.eigenvalue.index or 0) // _FEW_ZEROS
+            if counter.limit is not None:  # levels crowd below it, and a higher ceiling would put the cuts far out
+                room = room.min((counter.limit.lower() - lam) / crowding)
             return (lam + room.abs_upper() / 256).upper()
 
     def _cut(self, side: int, depth: int) -> Cut | WeylCut | None:

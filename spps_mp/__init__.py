@@ -39,6 +39,8 @@ if TYPE_CHECKING:
     from spps_mp.spectrum import eigenvalues as eigenvalues
     from spps_mp.sweeps import Sweep as Sweep
     from spps_mp.sweeps import sweep as sweep
+    from spps_mp.verifying import Verification as Verification
+    from spps_mp.verifying import verify as verify
 
 # Loaded on first use, so that `spps --help` does not wait for sympy.
 _HOMES = {
@@ -75,6 +77,8 @@ _HOMES = {
     "Bands": "band_structure",
     "Sweep": "sweeps",
     "sweep": "sweeps",
+    "verify": "verifying",
+    "Verification": "verifying",
 }
 
 __all__ = sorted(_HOMES)

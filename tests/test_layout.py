@@ -11,7 +11,7 @@ PACKAGE = Path(spps_mp.__file__).parent
 LAYERS = ["_version", "errors", "stopping", "textfile", "progress", "balls", "problem", "results", "proof", "search"]
 LAYERS += ["parallel"]
 LAYERS += ["spectrum", "powers", "rouche", "eigenfunctions", "checking", "sweeps", "band_structure"]
-LAYERS += ["plot", "cli", "__main__"]
+LAYERS += ["referee", "verifying", "plot", "cli", "__main__"]
 
 
 def imports_by_module():

@@ -17,7 +17,7 @@ from spps_mp import Problem, ProofError, Spectrum, SppsError, eigenvalues
 from spps_mp.problem.catalog import TEST_SETS, set_entries
 
 TABLE = Path(__file__).parent / "tables" / "test-sets.csv"
-COLUMNS = ("problem", "index", "eigenvalue", "radius", "scope")
+COLUMNS = ("problem", "index", "eigenvalue", "radius", "scope", "confirmed")
 COUNT, DIGITS = 10, 50
 # The problems without indices: center and radius. Those on a half-line keep clear of the continuous spectrum.
 DISKS = {"pryce-55": ("0", "300"), "pryce-56": ("-0.03", "0.02"), "pryce-57": ("-0.3", "0.1")}
@@ -46,7 +46,7 @@ def rows_of(name: str) -> list[Row]:
         raise ProofError("the table takes only eigenvalues that are proved real, simple and inside their disk")
     saved = [eigenvalue.to_dict() for eigenvalue in sorted(spectrum, key=lambda e: (e.index or 0, float(e)))]
     cells = [["" if row["index"] is None else str(row["index"]), row["re"], row["radius"]] for row in saved]
-    return [dict(zip(COLUMNS, [name, *row, scope], strict=True)) for row in cells or [["", "", ""]]]
+    return [dict(zip(COLUMNS, [name, *row, scope, ""], strict=True)) for row in cells or [["", "", ""]]]
 
 
 def _solved(name: str) -> tuple[Spectrum, str]:
@@ -64,7 +64,7 @@ def _solved(name: str) -> tuple[Spectrum, str]:
         return error.partial, f"all below {'the continuous spectrum at ' * rest.startswith('that is all')}{edge}"
 
 
-def _save(rows: dict[str, list[Row]], path: Path) -> None:
+def save(rows: dict[str, list[Row]], path: Path) -> None:
     draft = path.with_suffix(".part")
     with draft.open("w", newline="", encoding="utf-8") as file:
         table = csv.DictWriter(file, COLUMNS, lineterminator="\n")
@@ -99,7 +99,7 @@ def main(argv: list[str] | None = None) -> int:
         finally:
             if args.timeout:
                 signal.alarm(0)
-        _save(rows, args.table)
+        save(rows, args.table)
         print(f"{name:12}{time.process_time() - start:6.1f} s  {outcome}", flush=True)
     return 1 if failures else 0
 

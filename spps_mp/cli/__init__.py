@@ -20,6 +20,7 @@ _COMMANDS = {
     "solve": ("solve", "compute eigenvalues with a proof"),
     "bands": ("bands", "compute the bands of a periodic potential"),
     "check": ("check", "certify the eigenvalues that another solver computed"),
+    "verify": ("verify", "prove a saved result again, with the second checker"),
     "rouche": ("rouche", "prove how far the roots of a truncated series can be trusted"),
     "sweep": ("sweep", "compute eigenvalues over many values of a parameter"),
     "plot": ("plot", "draw eigenfunctions, levels, bands, errors, truncated series or a sweep"),

@@ -2,16 +2,29 @@
 
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from decimal import Decimal
 from typing import Any
+from zlib import crc32
 
 import sympy as sp
 from mpmath import mp
 
-from spps_mp import Eigenvalue, Problem, ProofError, SppsError, count_below, eigenfunction, eigenvalues
+from spps_mp import (
+    Eigenvalue,
+    Problem,
+    ProofError,
+    Spectrum,
+    SppsError,
+    count_below,
+    eigenfunction,
+    eigenvalues,
+    verify,
+)
 from verification.soak.cases import Case
 from verification.soak.model import number
 
+_VERIFIED_ONE_IN, _VERIFY_SECONDS = 10, 3
 _DECIMAL = r"(-?\d+(?:\.\d+)?(?:e[-+]?\d+)?)(?=[.,;:]?(?:\s|$))"
 _STATES = re.compile(rf"exactly (\d+) bound states? lies? below (?:{_DECIMAL}|the continuous spectrum)")
 _EDGE = re.compile(rf"continuous spectrum,? (?:which )?begins at (or above )?{_DECIMAL}")
@@ -37,13 +50,23 @@ def examine(case: Case) -> None:
 
 def _ask_spectrum(case: Case, problem: Problem) -> None:
     try:
-        judge_spectrum(case, eigenvalues(problem, **case.request, digits=case.digits))
+        spectrum = eigenvalues(problem, **case.request, digits=case.digits)
+        judge_spectrum(case, spectrum)
+        if case.digits <= 30 and crc32(str(case).encode()) % _VERIFIED_ONE_IN == 0:
+            ask_second_checker(spectrum)
     except ProofError as error:
         rows = list(error.partial or [])
         judge_rows(case, rows)
         if not case.runs_out or [row.index for row in rows] != case.expected:
             raise
         judge_message(case, str(error))
+
+
+def ask_second_checker(spectrum: Spectrum) -> None:
+    """It must not refute the first row, which is known to be right by now."""
+    with suppress(ProofError):  # out of time
+        if (report := verify(spectrum[:1], timeout=_VERIFY_SECONDS)).exit_code == 1:
+            raise FalseResult(f"the second checker refutes a row: {report.rows[0].reason}")
 
 
 def _ask_counts(case: Case, problem: Problem) -> None:

@@ -1,0 +1,165 @@
+"""Judges the rows of a saved result, by counting the eigenvalues below each end of a row's ball."""
+
+import json
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+from flint import arb, ctx, fmpq
+
+from .ends import start
+from .equation import Equation, read_equation, value
+from .formulas import NotCovered, decimal, number
+from .series import enclose
+from .shooting import shoot
+
+CONFIRMED, REFUTED, NOT_COVERED = "confirmed", "refuted", "not covered"
+_KEYS = {"format", "proved", "problem", "digits", "eigenvalues", "complete", "error", "note"}
+_ROW_KEYS = {"index", "re", "im", "radius", "multiplicity", "real", "on_boundary"}
+_MAX_INDEX, _MAX_BITS = 5000, 1100
+
+
+class BadFile(ValueError):
+    """The text is not a saved result."""
+
+
+@dataclass(frozen=True)
+class Row:
+    index: int | None
+    verdict: str
+    """confirmed, refuted or not covered."""
+    reason: str = ""
+
+
+@dataclass(frozen=True)
+class Verification:
+    """A verdict for each row of a result, in its order. It is true if all are confirmed."""
+
+    rows: tuple[Row, ...]
+
+    @property
+    def exit_code(self) -> int:
+        verdicts = {row.verdict for row in self.rows}
+        return 1 if REFUTED in verdicts else 3 if NOT_COVERED in verdicts else 0
+
+    @property
+    def ok(self) -> bool:
+        return self.exit_code == 0
+
+    def __bool__(self) -> bool:
+        return self.ok
+
+    def __str__(self) -> str:
+        lines = [
+            f"{'-' if row.index is None else row.index:>5}  {row.verdict}{': ' * bool(row.reason)}{row.reason}"
+            for row in self.rows
+        ]
+        total = f"{sum(row.verdict == CONFIRMED for row in self.rows)} of {len(self.rows)} rows confirmed"
+        return "\n".join(["index  verdict", *lines, total])
+
+
+def verify_json(text: str | bytes) -> Verification:
+    """Uses flint's global precision and series length, and restores them."""
+    try:
+        saved = json.loads(text, parse_float=str, object_pairs_hook=_unique)
+    except (ValueError, RecursionError) as error:
+        raise BadFile(f"not valid JSON: {error}") from None
+    rows = saved.get("eigenvalues") if isinstance(saved, dict) else None
+    if not (isinstance(rows, list) and all(isinstance(part, dict) for part in [saved.get("problem"), *rows])):
+        raise BadFile("this is not the JSON that `spps solve --json` writes: it needs a problem and eigenvalues")
+    settings, verdicts = (ctx.prec, ctx.cap), []
+    try:
+        for row in rows:
+            index = row.get("index") if type(row.get("index")) is int else None
+            try:
+                verdicts.append(Row(index, *_judge(saved, row, index)))
+            except (NotCovered, RecursionError, ArithmeticError, ValueError) as error:
+                verdicts.append(Row(index, NOT_COVERED, str(error)))
+    finally:
+        ctx.prec, ctx.cap = settings
+    return Verification(tuple(verdicts))
+
+
+def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    if len(dict(pairs)) < len(pairs):
+        raise ValueError("a key is given twice")
+    return dict(pairs)
+
+
+def _judge(saved: dict[str, Any], row: dict[str, Any], index: int | None) -> tuple[str, str]:
+    if saved.get("format") != 1 or saved.keys() - _KEYS or row.keys() - _ROW_KEYS:
+        raise NotCovered("a format or key that this version does not know")
+    ctx.prec = 400
+    equation = read_equation(saved["problem"])
+    if index is None or not 0 <= index <= _MAX_INDEX:
+        raise NotCovered(f"a row without an index from 0 to {_MAX_INDEX}")
+    if "radius" not in row or row.get("multiplicity") != 1 or decimal(row.get("im")) != 0:
+        raise NotCovered("a row that is not a ball about one real eigenvalue")
+    center, radius = decimal(row.get("re")), decimal(row["radius"])
+    if radius <= 0:
+        raise NotCovered("a radius that is not positive")
+    needed = int(((abs(center) + 1) / radius).ceil()).bit_length()
+    if needed > _MAX_BITS:
+        raise NotCovered("a ball of more than about 330 digits")
+    for bits in (needed + 24, needed + 70, needed + 170):
+        ctx.prec = 3 * bits + 100
+        below, above = _Counter(equation, center - radius, bits), _Counter(equation, center + radius, bits)
+        is_not_lower, is_not_higher = below.at_most() <= index, above.at_least() > index
+        if is_not_lower and is_not_higher:
+            return CONFIRMED, ""
+        if not is_not_lower and (count := below.at_least()) > index:
+            return REFUTED, f"at least {count} eigenvalues lie below the ball"
+        if not is_not_higher and (count := above.at_most()) <= index:
+            return REFUTED, f"at most {count} eigenvalues lie below the ball or in it"
+    raise NotCovered("the eigenvalue could not be told from an end of the ball")
+
+
+class _Counter:
+    """Bounds on the count of eigenvalues up to a level, which is proved not to lie above any essential spectrum."""
+
+    def __init__(self, equation: Equation, level: fmpq, bits: int) -> None:
+        self.equation, self.bits = equation._replace(level=number(level)), bits
+        self.middle = _middle(self.equation)
+        self.starts = [start(self.equation, end, self.middle, arb(2) ** -bits) for end in equation.ends]
+
+    def _meet(self, is_high: bool) -> tuple[int, arb]:
+        left, right = (
+            shoot(self.equation, begin, self.middle, end.inward, is_high, self.bits)
+            for begin, end in zip(self.starts, self.equation.ends, strict=True)
+        )
+        return left[0] + right[0], left[1] + right[1]
+
+    def at_least(self) -> int:
+        """So many lie strictly below the level."""
+        zeros, mismatch = self._meet(True)
+        return zeros + (mismatch < 0)
+
+    def at_most(self) -> int:
+        """No more lie below the level or at it."""
+        zeros, mismatch = self._meet(False)
+        return zeros + (not mismatch > 0)
+
+
+def _middle(equation: Equation) -> arb:
+    """A point inside the interval, if possible one where solutions oscillate. Odd factors avoid special points."""
+    a, b = (None if end.place is None else value(end.place) for end in equation.ends)
+
+    def candidates() -> Iterator[arb]:
+        if a is not None and b is not None:
+            yield a + (b - a) * 0.4871
+        for n in sorted(range(-280, 281), key=abs):
+            for anchor in (arb(0), a, b):
+                if anchor is not None:
+                    yield from (anchor + sign * arb(0.9743 * 2 ** (n / 4)) for sign in (1, -1))
+
+    first = None
+    for x in map(arb.mid, candidates()):
+        if (a is None or a < x) and (b is None or x < b):
+            first = x if first is None else first
+            with suppress(NotCovered):
+                if enclose(equation.b, x) < 0:
+                    return x
+    if first is None:
+        raise NotCovered("the ends are not proved to be in order")
+    return first

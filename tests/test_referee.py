@@ -10,11 +10,13 @@ from pathlib import Path
 import pytest
 from flint import arb, ctx
 
-from spps_mp import Problem, ProblemError, eigenvalues, referee, verify
+from spps_mp import Problem, ProblemError, Spectrum, eigenvalues, referee, verify
 from spps_mp.balls.precision import precision
 from spps_mp.cli import main
 from spps_mp.referee import BadFile, ends, shooting, verify_json
 from spps_mp.referee.__main__ import main as main_alone
+from verification import second_opinion, sets
+from verification.soak.judge import FalseResult, ask_second_checker
 
 DATA, FOLDER = Path(__file__).parent / "data", Path(referee.__file__).parent
 BOX, LINE, HALF_LINE = ["0", "pi"], ["-oo", "oo"], ["0", "oo"]
@@ -187,3 +189,21 @@ def test_it_imports_only_flint_and_runs_alone(tmp_path):
     (tmp_path / "result.json").write_text(json.dumps(saved({})))
     done = subprocess.run([sys.executable, "-m", "referee", "result.json"], cwd=tmp_path, capture_output=True)
     assert done.returncode == 0 and b"1 of 1 rows confirmed" in done.stdout
+
+
+def test_the_table_records_only_what_is_confirmed(tmp_path, capsys):
+    table, rows = tmp_path / "table.csv", sets.read_table()
+    rows = {name: [row | {"confirmed": ""} for row in rows[name]] for name in ("pryce-28", "sleign2-11")}
+    rows["pryce-28"][1]["eigenvalue"] = "3.001"
+    sets.save(rows, table)
+    assert second_opinion.main([*rows, "--table", str(table), "--digits", "5"]) == 1
+    assert [[row["confirmed"] for row in each[:3]] for each in sets.read_table(table).values()] == [
+        ["5", "", ""],
+        ["", "", ""],
+    ]
+
+
+def test_the_soak_hears_a_refutation():
+    ask_second_checker(Spectrum.from_json(json.dumps(saved({}) | {"digits": 5})))
+    with pytest.raises(FalseResult, match="second checker"):
+        ask_second_checker(Spectrum.from_json(json.dumps(saved({}, index=1) | {"digits": 5})))

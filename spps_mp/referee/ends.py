@@ -67,6 +67,8 @@ def principal_bounds(p: Germ, b: Germ) -> tuple[arb, arb, arb]:
     alpha = p.lead[1]
     size = ball(p.at(p.lead)).mid()
     square = (alpha - 1) ** 2 + 4 * ball(b.at(order(alpha - 2))) / size
+    if square < 0:
+        raise NotCovered("an end is oscillatory")
     gap = square.sqrt().mid() if square > 0 else arb(0)
     guess = p.term(p.at(p.lead), order(alpha - 1)) * p.term((1 - alpha) / 2)
     if square > 0:
@@ -79,7 +81,7 @@ def principal_bounds(p: Germ, b: Germ) -> tuple[arb, arb, arb]:
         low, high = guess - spread, guess + spread
         if is_below_principal(p, b, low) and is_above_principal(p, b, high):
             return _at_reach(low).lower(), _at_reach(high).upper(), gap
-    raise NotCovered("an end is oscillatory, or its principal solution could not be bounded")
+    raise NotCovered("the principal solution at an end could not be bounded")
 
 
 def _at_reach(m: Germ) -> arb:
@@ -174,5 +176,5 @@ def start(equation: Equation, end: End, middle: arb, tolerance: arb) -> Start:
         if decay > enough:
             if is_barrier(equation, end, x, near):
                 return Start(x, arb(0), None)
-            decay = arb(0)
+            decay, enough = arb(0), enough * 1.25
     raise NotCovered(f"no barrier toward an end, and no start at it ({failure})")

@@ -1,7 +1,6 @@
 """Judges the rows of a saved result, by counting the eigenvalues below each end of a row's ball."""
 
 import json
-from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
@@ -142,24 +141,18 @@ class _Counter:
 
 
 def _middle(equation: Equation) -> arb:
-    """A point inside the interval, if possible one where solutions oscillate. Odd factors avoid special points."""
+    """A point inside, if possible where solutions oscillate, or else grow slowly. Odd factors avoid special points."""
     a, b = (None if end.place is None else value(end.place) for end in equation.ends)
-
-    def candidates() -> Iterator[arb]:
-        if a is not None and b is not None:
-            yield a + (b - a) * 0.4871
-        for n in sorted(range(-280, 281), key=abs):
-            for anchor in (arb(0), a, b):
-                if anchor is not None:
-                    yield from (anchor + sign * arb(0.9743 * 2 ** (n / 4)) for sign in (1, -1))
-
-    first = None
-    for x in map(arb.mid, candidates()):
-        if (a is None or a < x) and (b is None or x < b):
-            first = x if first is None else first
-            with suppress(NotCovered):
-                if enclose(equation.b, x) < 0:
-                    return x
-    if first is None:
+    offsets = [arb(sign * 0.9743 * 2 ** (n / 4)) for n in sorted(range(-280, 281), key=abs) for sign in (1, -1)]
+    pairs = [] if a is None or b is None else [(a, (b - a) * 0.4871)]
+    pairs += [(anchor, offset) for offset in offsets for anchor in (arb(0), a, b) if anchor is not None]
+    points = (((anchor + offset).mid(), offset) for anchor, offset in pairs)
+    inside = [(x, offset) for x, offset in points if (a is None or a < x) and (b is None or x < b)]
+    if not inside:
         raise NotCovered("the ends are not proved to be in order")
-    return first
+    for limit in (0, 100):
+        for x, offset in inside:
+            with suppress(NotCovered):
+                if enclose(equation.b, x) * offset * offset < limit * enclose(equation.p, x):
+                    return x
+    return inside[0][0]

@@ -13,6 +13,7 @@ import openpyxl
 import pandas as pd
 import pytest
 import scipy.io
+import scipy.sparse
 
 from spps_mp import Problem, ProblemError, assert_eigenvalues, check, read_claims
 from spps_mp.cli import main
@@ -85,7 +86,9 @@ WRITERS = {
     "save": lambda v, rng: written(lambda f: np.save(f, np.array(v, dtype=rng.choice(["f4", "f8", "c16"])))),
     "savez": lambda v, rng: written(lambda f: np.savez(f, **{rng.choice(["w", "E"]): v, "vectors": np.eye(len(v))})),
     "savemat": lambda v, rng: written(
-        lambda f: scipy.io.savemat(f, {"E": v, "N": 100}, oned_as=rng.choice(["row", "column"]))
+        lambda f: scipy.io.savemat(
+            f, {"E": v, "N": 100, "A": scipy.sparse.eye(3).tocsc()}, oned_as=rng.choice(["row", "column"])
+        )
     ),
     "frame": frame,
     "frame csv": lambda v, rng: frame(v, rng).to_csv(index=rng.random() < 0.5, sep=rng.choice(",;\t")),
@@ -139,6 +142,8 @@ def filled(template):
         "Eigenvalues: @A, oops, 99.12345678",
         "eigenvalues: 5.5, @B, @C",
         "@A,None",
+        "@A\n@B\nca. 55.5",
+        "n,E,Numerov\n0,@A,99.1\n1,@B,500.2",
         "@A eV\n@B eV\nNone eV",
         "0 ERROR\n1 @B\n2 @C",
         "0\n1 @B\n2 @C",
@@ -196,6 +201,8 @@ def test_a_key_chooses_among_arrays_and_sheets():
     for source in (*map(written, savers), json.dumps(arrays)):
         assert "--key" in passes(source)
         assert [check(STRING, source, key=key).ok for key in arrays] == [False, True]
+    with pytest.raises(ProblemError, match="--columns"):
+        check(STRING, filled("E,fine\n@A,9.1"), key="fine")
 
 
 def test_a_workbook_holds_floats_and_may_lack_results():

@@ -51,6 +51,8 @@ def read(source: Any, index_base: int, columns: Columns, decimal: str | None, ke
     source = read_bytes(path, MAX_BYTES) if path else source
     try:
         grid = _grid(source, decimal, key)
+        if key is not None and not any(part.endswith(quoted(key)) for part in grid.form):
+            raise ProblemError(f"there are no named entries for --key {quoted(key)}; choose a column with --columns")
         if not any(row.cells for row in grid.rows):
             return _nothing(source, grid)
         roles = roles_of(grid, columns, is_real)

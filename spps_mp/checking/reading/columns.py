@@ -99,15 +99,18 @@ def _by_headings(grid: Grid) -> dict[int, str]:
         if len({tuple(map(str, grid.cells(column))) for column in rivals}) > 1:
             raise _ambiguous(grid, f"could each be the {role}", *rivals)
         found |= dict.fromkeys(rivals[1:], "skip")
-    # Under a heading that we do not know, a first column of rising integers is still the index.
+    return found if "index" in found.values() or 0 in found else found | _unknown_first_column(grid)
+
+
+def _unknown_first_column(grid: Grid) -> dict[int, str]:
+    """Under a heading that we do not know, a first column of integers is still the index."""
     first = grid.column(0)
-    if "index" not in found.values() and 0 not in found and grid.width > 1 and _could_be_indices(first):
-        if grid.heading(0).partition(":")[0] in ("", "Unnamed") and _counts_up(first) and first[0].re in (0, 1):
-            found[0] = "skip"
-            grid.form.append("the unnamed first column taken for row numbers, not indices (see --columns)")
-        elif not _is_constant(first):
-            found[0] = "index"
-    return found
+    if grid.width == 1 or not _could_be_indices(first) or _is_constant(first):
+        return {}
+    if grid.heading(0).partition(":")[0] in ("", "Unnamed") and _counts_up(first) and first[0].re in (0, 1):
+        grid.form.append("the unnamed first column taken for row numbers, not indices (see --columns)")
+        return {0: "skip"}
+    return {0: "index"}
 
 
 def _index_columns(grid: Grid) -> list[int]:
@@ -132,28 +135,30 @@ def _by_numbers(grid: Grid, named: dict[int, str], is_real: bool) -> dict[int, s
         return {root: "value"}
     index = {}
     if len(free) > 1 and "index" not in named.values():
-        is_last = len(free) == 2 and len(grid.rows) > 1 and _counts_up(grid.column(free[1]))
-        index = (
-            {free.pop(0): "index"}
-            if _could_be_indices(grid.column(free[0]))
-            else {free.pop(): "index"}
-            if is_last
-            else {}
-        )
+        if _could_be_indices(grid.column(free[0])):
+            index[free.pop(0)] = "index"
+        elif len(free) == 2 and len(grid.rows) > 1 and _counts_up(grid.column(free[1])):
+            index[free.pop()] = "index"
     if not (free := free or [column for column in named if named[column] == "reference"]):
         raise _ambiguous(grid, "no column holds the eigenvalues")
-    values, *others = map(grid.column, free)
-    is_real = is_real or any(value.im for value in values)  # either way, no column holds imaginary parts
-    roles = ["value"]
-    if others and not any(char.isalpha() for column in free[1:] for char in grid.heading(column)):
-        if len(others) == 1 and _are_errors(others[0], values, is_real or "index" in (named | index).values()):
-            roles = ["value", "error"]
-        elif _could_be_imaginary(others[0], values, is_real):
-            sizes = [max(pair, key=lambda claim: claim.size) for pair in zip(values, others[0], strict=False)]
-            roles = ["re", "im"] + ["error"] * (len(others) == 2 and _are_errors(others[1], sizes, True))
+    is_bare = not any(char.isalpha() for column in free[1:] for char in grid.heading(column))
+    has_index = "index" in (named | index).values()
+    roles = _bare_roles(list(map(grid.column, free)), is_real, has_index) if is_bare and free[1:] else ["value"]
     if len(roles) != len(free):
         raise _ambiguous(grid, f"{quoted(' '.join(map(str, grid.rows[0].cells)))} can be read in several ways")
     return index | dict(zip(free, roles, strict=True))
+
+
+def _bare_roles(columns: list[list[Claim]], is_real: bool, has_index: bool) -> list[str]:
+    """The roles of the values' column and of those after it, as far as their numbers make them plain."""
+    values, second, *rest = columns
+    is_real = is_real or any(value.im for value in values)  # either way, no column holds imaginary parts
+    if not rest and _are_errors(second, values, is_real or has_index):
+        return ["value", "error"]
+    if not _could_be_imaginary(second, values, is_real):
+        return ["value"]
+    sizes = [max(pair, key=lambda claim: claim.size) for pair in zip(values, second, strict=False)]
+    return ["re", "im"] + ["error"] * (len(rest) == 1 and _are_errors(rest[0], sizes, True))
 
 
 def _check_doubts(grid: Grid, named: dict[int, str]) -> None:
@@ -175,26 +180,34 @@ def _check_doubts(grid: Grid, named: dict[int, str]) -> None:
 
 def is_wrapped_list(rows: list[Row]) -> bool:
     """Whether the rows are one list of values, broken into lines."""
-    numbers = [claim for row in rows for claim in row.numbers]
-    width = len(rows[0].numbers)
-    if any(len(row.numbers) != len(row.cells) or not row.cells for row in rows) or width == 1:
+    numbers, width = [claim for row in rows for claim in row.numbers], len(rows[0].cells)
+    if width == 1 or any(len(row.numbers) != len(row.cells) or not row.cells for row in rows):
         return False
     if len(rows) == 1:
-        is_pair = numbers[0].is_whole and numbers[0].re >= 0 and not all(x.is_bare_integer for x in numbers)
-        has_error = width in (2, 3) and _are_errors(numbers[-1:], numbers[-2:-1], True)
-        return not ((width == 2 and (is_pair or has_error)) or (width == 3 and is_pair and has_error))
-    first = [row.numbers[0] for row in rows]
+        return not _is_one_claim(numbers)
+    if _are_indices_among([row.numbers[0] for row in rows], numbers):
+        return False
+    return sum(bool(claim.im) for claim in rows[0].numbers) > 1 or _runs_on([row.numbers for row in rows])
+
+
+def _is_one_claim(numbers: list[Claim]) -> bool:
+    """Whether a lone row is one value with its index, its error, or both."""
+    has_index = _could_be_indices(numbers[:1]) and not all(x.is_bare_integer for x in numbers)
+    has_error = _are_errors(numbers[-1:], numbers[-2:-1], True)
+    return len(numbers) <= 1 + has_index + has_error
+
+
+def _are_indices_among(first: list[Claim], numbers: list[Claim]) -> bool:
     stands_out = all(x.is_bare_integer for x in first) and not all(x.is_bare_integer for x in numbers)
-    if _could_be_indices(first) and (stands_out or _counts_up(first) or not _are_whole(numbers)):
-        return False
-    if sum(bool(claim.im) for claim in rows[0].numbers) > 1:
-        return True
-    if any(len(row.numbers) > width + 1 for row in rows) or any(len(row.numbers) < width - 1 for row in rows[:-1]):
-        return False
-    values = [claim.re for claim in numbers if claim.is_finite]
-    if width == 2 and all(_nearly_equal(*row.numbers) for row in rows if len(row.numbers) == 2):
-        return False  # two results side by side, or lower and upper bounds
-    return values in (sorted(values), sorted(values, reverse=True))
+    return _could_be_indices(first) and (stands_out or _counts_up(first) or not _are_whole(numbers))
+
+
+def _runs_on(rows: list[list[Claim]]) -> bool:
+    """Whether full lines hold sorted numbers, other than two results side by side, or lower and upper bounds."""
+    width, values = len(rows[0]), [claim.re for row in rows for claim in row if claim.is_finite]
+    are_full = max(map(len, rows)) <= width + 1 and min(map(len, rows[:-1])) >= width - 1
+    are_twins = width == 2 and all(_nearly_equal(*row) for row in rows if len(row) == 2)
+    return are_full and not are_twins and values in (sorted(values), sorted(values, reverse=True))
 
 
 def _are_errors(errors: list[Claim], values: list[Claim], is_real: bool) -> bool:
@@ -223,8 +236,9 @@ def _resemble(numbers: list[Claim], values: list[Claim]) -> bool:
     """Whether a column could be another result for the same eigenvalues, or more of the same list."""
     if _are_whole(numbers) or [x.re for x in numbers] == [x.re for x in values]:
         return False
-    close = [x.size < 3 * y.size < 9 * x.size for x, y in zip(numbers, values, strict=False)]
-    return 2 * sum(close) >= len(close) or (len(values) == 1 and numbers[0].size > values[0].size)
+    pairs = [(x.size, y.size) for x, y in zip(numbers, values, strict=False)]
+    is_rising = all(before.re < after.re for before, after in pairwise(numbers))
+    return 2 * sum(y < 3 * x and (is_rising or x < 3 * y) for x, y in pairs) >= len(pairs)
 
 
 def _are_whole(column: list[Claim]) -> bool:

@@ -74,8 +74,8 @@ def role_of(heading: str) -> str | None:
 
 def unit_of(heading: str) -> str:
     """What stands in brackets at the end of a heading, unless it only qualifies an error."""
-    match = _UNIT.search(heading)
-    return match[1] if match and role_of(f"error {match[1]}") != "error" or match and match[1] == "eV" else ""
+    unit = "".join(_UNIT.findall(heading))
+    return "" if unit != "eV" and role_of(f"error {unit}") == "error" else unit
 
 
 def says_estimate(heading: str) -> bool:

@@ -41,7 +41,7 @@ def statements(lines: list[Line]) -> list[Line]:
             done[-1].tokens += line.tokens
         else:
             done.append(Line(line.number, line.text, list(line.tokens)))
-        change = sum((token in OPENERS) - (token in CLOSERS) for token in line.tokens if isinstance(token, str))
+        change = sum(map(_depth_change, line.tokens))
         is_title = depth <= 0 and change > 0 and is_word(line.tokens[-1])
         depth = 0 if is_title else max(depth + change, 0)
     if depth:
@@ -49,11 +49,13 @@ def statements(lines: list[Line]) -> list[Line]:
     return done
 
 
+def _depth_change(token: Cell) -> int:
+    return (token in OPENERS) - (token in CLOSERS) if isinstance(token, str) else 0
+
+
 def label_of_literal(line: Line) -> str | None:
     """The words outside the brackets of a line that has all its numbers inside them; else None."""
-    depths = accumulate(
-        (token in OPENERS) - (token in CLOSERS) if isinstance(token, str) else 0 for token in line.tokens
-    )
+    depths = accumulate(map(_depth_change, line.tokens))
     outside = Line(line.number, "", [token for token, depth in zip(line.tokens, depths, strict=True) if depth <= 0])
     return outside.runs[0][0] if line.data and not outside.data else None
 

@@ -16,7 +16,7 @@ from spps_mp.errors import ProblemError
 
 _MOST_COLUMNS = 100
 _MAX_DEPTH = 8
-_NEEDED = ("index", "im", "upper", "radius", "multiplicity", *ERROR_ROLES)
+_PARTS = ("index", "im", "upper", "radius", "multiplicity")
 
 
 def grid_of(source: Any, key: str | None = None, depth: int = 0) -> Grid:
@@ -31,12 +31,16 @@ def grid_of(source: Any, key: str | None = None, depth: int = 0) -> Grid:
         source = source._asdict()
     if isinstance(source, Mapping):
         return _of_mapping(source, key, depth)
-    items = _items(source)
+    return _of_list(_items(source))
+
+
+def _of_list(items: list[Any]) -> Grid:
     if all(
-        hasattr(item, "ball") or hasattr(item, "error_estimate") or isinstance(item, Claim) for item in items
-    ) and any(not isinstance(item, Claim) or item.index is not None for item in items):
+        hasattr(x, "ball") or hasattr(x, "error_estimate") or isinstance(x, Claim) and x.index is not None
+        for x in items
+    ):
         return Grid([_row([x.index, x, getattr(x, "multiplicity", 1)]) for x in items], [*PAIR, "multiplicity"])
-    if items and all(isinstance(item, Mapping) or hasattr(item, "_asdict") for item in items):
+    if all(isinstance(item, Mapping) or hasattr(item, "_asdict") for item in items):
         return _of_records([item if isinstance(item, Mapping) else item._asdict() for item in items])
     if (column := _column(items)) is not None:
         return Grid([_row([cell]) for cell in column], is_list=True)
@@ -92,41 +96,38 @@ def _of_mapping(mapping: Mapping[Any, Any], key: str | None, depth: int) -> Grid
     nested = {name: value for name, value in entries.items() if cell_of(value) is None}
     if key is None and not any(map(names_values, nested)) and any(role_of(x) in VALUE_ROLES for x in entries):
         return _of_records([mapping])
-    choices = _choices(nested) if key is None else [key] if key in entries else []
-    if key is None and len(choices) > 1 and all(names_values(x) and _column(nested[x]) is not None for x in choices):
-        choices = choices[:1]  # columns, whose headings will tell
+    choices = _choices(nested or entries) if key is None else [key] * (key in entries)
     if len(choices) != 1 or depth > _MAX_DEPTH:
         raise ProblemError(f"cannot tell which of the keys {quoted(', '.join(entries))} holds the values; use --key")
     name, values = choices[0], _entries(entries[choices[0]])
-    # The other entries that belong to the values: by their names, or by having one number for each.
-    beside = {
-        other: column
-        for other, entry in entries.items()
-        if other != name and (other in nested or says_index(other)) and not (key and role_of(other) != "index")
-        if isinstance(entry, Sized) and len(entry) == len(values) or names_values(other) or role_of(other) in _NEEDED
-        if (column := _column(_entries(entry))) is not None
-        if len(column) == len(values) or says_index(other) or role_of(other) != "index"
-    }
-    if beside and (_column(values) is not None or "index" in map(role_of, beside)):
-        columns = beside | {name: values}
-        named = [(x if x != name or names_values(x) else "value", columns[x]) for x in entries if x in columns]
-        return _of_columns(named)
-    grid = grid_of(entries[name], None, depth + 1)
-    grid.form.append(f"key {quoted(name)}")
-    return grid
+    others = [x for x in entries if x != name and (x in nested or says_index(x)) and (not key or role_of(x) in _PARTS)]
+    columns = {x: _entries(entries[x]) for x in others if _belongs(x, entries[x], len(values))}
+    if columns and (_column(values) is not None or "index" in map(role_of, columns)):
+        heading = name if names_values(name) else "value"
+        grid = _of_columns(
+            [(heading, values) if x == name else (x, columns[x]) for x in entries if x in (name, *columns)]
+        )
+    else:
+        grid = grid_of(entries[name], None, depth + 1)
+    return replace(grid, form=[*grid.form, f"key {quoted(name)}"])
 
 
-def _choices(nested: dict[str, Any]) -> list[str]:
-    """The entries that may hold the values."""
-    if named := [name for name in nested if names_values(name)]:
-        inner = [
-            name for name, entry in nested.items() if isinstance(entry, Mapping) and name not in (*named, "problem")
-        ]
-        return named + [
-            x for x in inner if any(names_values(str(k)) and cell_of(v) is None for k, v in nested[x].items())
-        ]
-    plain = [name for name in nested if role_of(name) is None and name not in ("v", "V")]
-    return [name for name in plain if name.lower() in ("data", "rows", "claims")] or plain or list(nested)
+def _choices(entries: dict[str, Any]) -> list[str]:
+    """The entries that may hold the values. Of several plain lists with such names, their headings will tell."""
+    named = list(filter(names_values, entries))
+    if not named:
+        plain = [name for name in entries if role_of(name) is None and name not in ("v", "V")]
+        return [name for name in plain if name.lower() in ("data", "rows", "claims")] or plain or list(entries)
+    inner = {x: entry for x, entry in entries.items() if isinstance(entry, Mapping) and x not in (*named, "problem")}
+    deeper = [x for x in inner if any(names_values(str(k)) and cell_of(v) is None for k, v in inner[x].items())]
+    return (named[:1] if all(_column(entries[name]) is not None for name in named) else named) + deeper
+
+
+def _belongs(name: str, entry: Any, count: int) -> bool:
+    """Whether an entry is a column beside `count` values: by its name, or by having one number for each."""
+    is_named = names_values(name) or says_index(name) or role_of(name) in (*_PARTS[1:], *ERROR_ROLES)
+    has_length = isinstance(entry, Sized) and not hasattr(entry, "nnz") and len(entry) == count  # sparse: no len
+    return (is_named or has_length) and _column(entry) is not None
 
 
 def _is_numbered(mapping: Any) -> bool:

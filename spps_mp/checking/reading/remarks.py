@@ -30,7 +30,7 @@ def check_remarks(remarks: list[Line], body: list[Line], start: int) -> None:
         is_strict = is_below or (bool(body[0].opening) and line.tokens[1:2] != ["="])
         is_sibling = bool(is_below or line.data) and any(_is_like(line, row, is_below) for row in samples)
         has_failed = _shows_failure(line, is_below, start < line.number < body[0].number)
-        if is_sibling or has_failed or _may_hold_value(line, digits, is_strict):
+        if is_sibling or has_failed or _may_hold_value(line, 0 if is_below else digits, is_strict):
             doubt = f"cannot read {quoted(line.text)}, which may stand for an eigenvalue"
             raise refusal(line.number, f"{doubt}; correct the line, or put # before it")
 
@@ -65,7 +65,7 @@ def _shows_failure(line: Line, is_below: bool, is_under_heading: bool) -> bool:
 
 
 def _may_hold_value(line: Line, digits: int, is_strict: bool) -> bool:
-    """Whether a fraction is named like a value, or is printed like one and not named as something else."""
+    """Whether a fraction is named like a value, or has `digits` digits and is not named as something else."""
     is_assignment = not is_strict and bool(LINKS.intersection(line.tokens))
     for run, (phrase, data) in enumerate(line.runs):
         garbled = [cell for cell in data if isinstance(cell, str) and re.search(r"\.\d{3}", cell)]

@@ -20,20 +20,23 @@ def separated_grid(texts: Texts, comments: Texts, separator: str, mark: str) -> 
     top, headings = _heading_among(above, len(usual.cells))
     rows = [row for row in rows if row.line > top and row.cells != headings]
     rows = [row for row in rows if _is_row(row, usual, bool(top) or row.line > start)]
-    widest = max(len(row.cells) for row in rows)
-    filled = {place for row in rows for place, cell in enumerate(row.cells) if cell != "" or len(rows) == 1}
     for row in rows:
         if headings and Row(row.cells[len(headings) :]).numbers:
             raise refusal(row.line, "there are more numbers than headings; add one, or put decimal commas in quotes")
-        if not headings:  # without the empty columns, and the separators that end a line
-            ends_early = len(row.cells) < widest or len(rows) == 1
-            row.cells = [cell for place, cell in enumerate(row.cells) if place in filled]
-            while ends_early and row.cells[-1:] == [""]:
-                row.cells.pop()
-    grid = Grid(
-        [row for row in rows if headings or any(row.cells)], headings, form=[f"separated by {SEPARATORS[separator]}"]
-    )
+    grid = Grid(rows if headings else _trimmed(rows), headings, form=[f"separated by {SEPARATORS[separator]}"])
     return grid, {row.line for row in rows} | ({top} - {0})
+
+
+def _trimmed(rows: list[Row]) -> list[Row]:
+    """Without the empty rows and columns, and the separators that end a short or lone line."""
+    widest = max(len(row.cells) for row in rows)
+    filled = {place for row in rows for place, cell in enumerate(row.cells) if cell != "" or len(rows) == 1}
+    for row in rows:
+        ends_early = len(row.cells) < widest or len(rows) == 1
+        row.cells = [cell for place, cell in enumerate(row.cells) if place in filled]
+        while ends_early and row.cells[-1:] == [""]:
+            row.cells.pop()
+    return [row for row in rows if any(row.cells)]
 
 
 def _is_row(row: Row, usual: Row, is_inside: bool) -> bool:

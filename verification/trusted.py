@@ -4,14 +4,17 @@ from collections import Counter
 from pathlib import Path
 
 ROOT = Path(__file__).parent.parent
+_READERS = (
+    *("tokens", "parser", "spelling", "vocabulary", "numbers", "source", "names"),  # what a formula says
+    *("evaluation", "written", "decisions", "structure", "model", "observables"),  # that sympy's form says the same
+    *("equation_parser", "linear", "equation", "calculus", "conditions", "deltas", "rotation"),  # from that to p, q, ...
+    *("tables", "table_files", "interpolation", "extent"),
+)
+"""The modules of `problem` whose mistake would have another problem solved. `written` checks what `builder` makes."""
 TRUSTED = (
     "spps_mp/balls",
     "spps_mp/proof",
-    "spps_mp/problem/tokens.py",
-    "spps_mp/problem/parser.py",
-    "spps_mp/problem/spelling.py",
-    "spps_mp/problem/evaluation.py",
-    "spps_mp/problem/written.py",
+    *(f"spps_mp/problem/{name}.py" for name in _READERS),
     "spps_mp/results/decimals.py",
 )
 """Files, and folders with all that is in them."""
@@ -31,12 +34,10 @@ def trusted_files() -> list[Path]:
 
 
 def line_counts() -> Counter[str]:
-    """Lines, blank ones and comments included, by folder or single file."""
+    """Lines, blank ones and comments included, by folder."""
     counts: Counter[str] = Counter()
     for file in trusted_files():
-        name = file.relative_to(ROOT)
-        part = name.as_posix() if name.as_posix() in TRUSTED else f"{name.parent.as_posix()}/"
-        counts[part] += len(file.read_text("utf-8").splitlines())
+        counts[f"{file.parent.relative_to(ROOT).as_posix()}/"] += len(file.read_text("utf-8").splitlines())
     return counts
 
 

@@ -163,3 +163,8 @@ def test_where_the_continuum_begins(fields, limit, is_exact):
     found = threshold(kernel.half_line(**fields), RIGHT, ChartName(0))
     assert found.ball.is_nan() if limit == "nan" else found.ball == arb(limit)
     assert found.exact == (int(limit) if is_exact else None) and found.confines == (limit == "inf")
+
+
+def test_a_tail_without_weight_oscillates_for_every_lambda():
+    domain = kernel.domain(q=-1, r0="Heaviside(1 - x)", interval=(0, "oo"))
+    assert threshold(domain, RIGHT, ChartName(1)).ball == arb("-inf")

@@ -14,7 +14,7 @@ from spps_mp.balls.laurent import S
 from spps_mp.problem import X
 from spps_mp.proof.counting.characteristic import Characteristic
 from spps_mp.proof.plan import LEFT, RIGHT, ChartName, Cut, Segment, WeylCut
-from spps_mp.proof.transfer import weyl
+from spps_mp.proof.transfer import barriers, weyl
 from spps_mp.proof.transfer.barriers import Height, Term, check_cut, foot_of_barrier, is_far_reaching
 from spps_mp.proof.transfer.matrices import Transfer
 from spps_mp.proof.transfer.models import Disk
@@ -52,6 +52,16 @@ def test_a_cut_holds_only_behind_a_barrier_and_up_to_its_ceiling():
         kernel.count(domain, 30, 40, kernel.cuts_on_the_line(4, 10))
     with pytest.raises(ProofError, match="behind a barrier"):
         kernel.count(domain, 30, 40, kernel.cuts_on_the_line(4, 30))
+
+
+@pytest.mark.parametrize(("r1", "piece"), [(0, 0), (1, 1)])
+def test_with_r1_a_barrier_stops_at_a_breakpoint(r1, piece):
+    domain = kernel.domain(q="Heaviside(x - 1)", r1=r1, interval=(0, 2))
+
+    def height(name):
+        return Height(domain.chart(name), [Term(sp.S.One, acb(1), arb(0))])
+
+    assert barriers.innermost_point(domain, RIGHT, ChartName(1), height, bool)[0].piece == piece
 
 
 LINEAR, NORMAL = ChartName(0), ChartName(0, is_normal=True)

@@ -14,7 +14,7 @@ from spps_mp.problem.deltas import Delta
 from spps_mp.proof.equation import pieces
 from spps_mp.proof.equation.charts import MAX_CLEARED_DEGREE, _degree, chart_of
 from spps_mp.proof.equation.domain import _domain_of
-from spps_mp.proof.equation.ends import FrobeniusEnd, RegularEnd, Tail, end_of
+from spps_mp.proof.equation.ends import FrobeniusEnd, RegularEnd, Tail, _meets_anyway, end_of
 from spps_mp.proof.plan import LEFT, RIGHT, ChartName, Plan, Segment
 from spps_mp.proof.transfer.tiling import check_tiling
 
@@ -253,3 +253,15 @@ def test_a_piece_that_is_known_only_within_bounds_is_a_tail_and_is_never_crossed
 def test_endless_switches_are_refused_in_p_and_on_a_finite_interval(fields):
     with pytest.raises(ProofError, match="cannot locate"):
         domain(**fields)
+
+
+def test_only_a_problem_with_indices_is_frozen_and_only_once_at_a_real_number():
+    plain, drifting = kernel.domain(interval=(0, 1)), kernel.domain(r1=1, interval=(0, 1))
+    for domain, lam in [(drifting, sp.S.One), (plain.frozen(sp.S.One), sp.S.One), (plain, sp.I)]:
+        with pytest.raises(ProofError, match="frozen"):
+            domain.frozen(lam)
+
+
+def test_a_condition_is_not_believed_of_a_solution_that_is_no_power():
+    end = FrobeniusEnd(0, kernel.piece(p="1 - log(x)"), LEFT, sp.S.Half, (sp.S.Zero,) * 3)
+    assert end.exponent is None and not _meets_anyway(end, ((sp.S.One,), ()))

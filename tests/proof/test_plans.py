@@ -8,7 +8,7 @@ from flint import acb, arb, fmpq
 from spps_mp import ProofError
 from spps_mp.balls.laurent import S
 from spps_mp.proof.equation.ends import FrobeniusEnd
-from spps_mp.proof.plan import LEFT, RIGHT, ChartName, Cut, Gap, Plan, Segment, Series, WeylCut
+from spps_mp.proof.plan import LEFT, RIGHT, ChartName, Cut, Gap, Phase, PhaseSegment, Plan, Segment, Series, WeylCut
 from spps_mp.proof.transfer import taylor
 from spps_mp.proof.transfer.frobenius import leave_by_series
 from spps_mp.proof.transfer.models import Disk
@@ -50,6 +50,17 @@ def weyl_cut(t, *steps):
 def test_steps_must_tile_the_interval(plan, message):
     with pytest.raises(ProofError, match=message):
         propagate(kernel.domain(interval=(0, 1)), POINT, plan)
+
+
+def test_a_weyl_cut_takes_no_phase_step():
+    run = Phase(LINEAR, (PhaseSegment(fmpq(1, 2), fmpq(1), fmpq(4), 2, ()),), arb(1), arb(0), arb(1), 64)
+    with pytest.raises(ProofError, match="no valid way"):
+        check_tiling(kernel.domain(interval=(0, 1)), Plan(None, (segment(0, 2),), weyl_cut(2, run)))
+
+
+def test_ends_that_are_joined_cannot_be_cut_off():
+    with pytest.raises(ProofError, match="must reach both"):
+        check_tiling(kernel.domain(interval=(0, 1), conditions="periodic"), Plan(None, (segment(0, 2),), cut(2)))
 
 
 @pytest.mark.parametrize("start", [None, Series(fmpq(0), fmpq(2), 9, 64), Gap(0, RIGHT, 2, 64)])

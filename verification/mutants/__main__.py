@@ -14,31 +14,41 @@ from pathlib import Path
 from verification.mutants.campaign import Campaign, Outcome, Suite
 from verification.mutants.sites import Site, instrument, key_of
 from verification.mutants.switches import Switchboard
-from verification.trusted import ROOT, TRUSTED, files_in
+from verification.trusted import ROOT, files_in, trusted_files
 
 _SURVIVING = ("survived", "over budget", "unfelt")
+_LISTED_SHARE = 0.03  # of the budget, for a mutant that is listed as equivalent and so will use it up
+_QUICK_TESTS = (
+    *("proof", "test_balls.py", "test_constants.py", "test_exact_decisions.py", "test_germs.py", "test_real_line.py"),
+    *("test_formulas.py", "test_written.py", "test_reading_guards.py", "test_problem.py", "test_problem_conditions.py"),
+    *("test_equations.py", "test_tables.py", "test_rotation.py", "test_enclosures.py"),
+)
+"""The tests of single parts. Those that solve whole problems take longer, and guard digits hide mutants from them."""
 
 
 def _arguments(argv: list[str] | None) -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="python -m verification.mutants", description=__doc__)
     add = parser.add_argument
-    add("files", nargs="*", help="only trusted files whose path holds one of these, such as proof/bounds.py")
+    add("files", nargs="*", help="only trusted files whose path holds one of these, such as transfer/bounds.py")
     add("--match", default="", metavar="TEXT", help="only sites whose function or mutation holds this text")
-    add("--tests", nargs="+", default=["tests"], metavar="PATH", help="only these test files")
+    add("--tests", nargs="+", metavar="PATH", help="the test files (default: the quick ones, or all of another project)")
     add("--survivors", action="store_true", help="skip the mutants that were noticed when last tried")
     add("--list", action="store_true", help="list the sites, and run nothing")
     add("--workers", type=int, default=1)
-    add("--budget", type=float, default=20, help="processor seconds of tests for one mutant (default 20)")
-    add("--patience", type=float, default=3, help="a test hangs after this plus 5 times its usual seconds (default 3)")
+    add("--budget", type=float, default=10, help="processor seconds of tests for one mutant (default 10)")
+    add("--patience", type=float, default=1, help="a test hangs after this plus 5 times its usual seconds (default 1)")
     add("--stale-traces", action="store_true", help="keep the traces of unchanged test files though the source changed")
     add("--cache", type=Path, help="the folder for traces and verdicts (default: in the user's cache)")
     add("--root", type=Path, default=ROOT, help="another project, from which all paths are taken")
-    add("--trusted", nargs="+", default=TRUSTED, metavar="PATH", help="its trusted files and folders")
+    add("--trusted", nargs="+", metavar="PATH", help="its trusted files and folders")
     add("--equivalent", default="verification/equivalent_mutants.toml", metavar="PATH", help="its harmless mutants")
     arguments = parser.parse_args(argv)
     if arguments.workers < 1 or not arguments.patience > 0:
         parser.error("--workers and --patience must be positive")
     arguments.root = arguments.root.resolve()
+    is_own = arguments.root == ROOT.resolve()
+    arguments.tests = arguments.tests or ([f"tests/{name}" for name in _QUICK_TESTS] if is_own else ["tests"])
+    arguments.trusted = arguments.trusted or [file.relative_to(ROOT).as_posix() for file in trusted_files()]
     home = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "spps-mp-mutants"
     arguments.cache = (arguments.cache or home / hashlib.sha256(bytes(arguments.root)).hexdigest()[:12]).resolve()
     return arguments
@@ -97,7 +107,8 @@ def _run(arguments: argparse.Namespace, board: Switchboard, sites: list[Site], e
         for test in failing:
             print(f"fails with no mutant, and is left out: {test}")
         hints = {key: outcome.test for key, outcome in before.items()}
-        for key, outcome in campaign.outcomes(by_key, hints, arguments.budget, arguments.patience):
+        budgets = {key: arguments.budget * (_LISTED_SHARE if key in equivalent else 1) for key in by_key}
+        for key, outcome in campaign.outcomes(budgets, hints, arguments.patience):
             outcomes[key] = outcome
             with record.open("a", encoding="utf-8") as file:
                 print(json.dumps([key, outcome.verdict, outcome.test]), file=file)

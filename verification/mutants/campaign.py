@@ -124,11 +124,11 @@ class Campaign:
         say({"passes": passes, "felt": list(board.felt), "numeric": list(board.numeric), "other": list(board.other)})
 
     def outcomes(
-        self, keys: Iterable[str], hints: dict[str, str], budget: float, patience: float
+        self, budgets: dict[str, float], hints: dict[str, str], patience: float
     ) -> Iterator[tuple[str, Outcome]]:
-        """`hints` names a test to try first for a mutant."""
+        """Of each mutant that has a budget of seconds. `hints` names a test to try first for it."""
         plans: dict[str, list[str]] = {}
-        for key in keys:
+        for key in budgets:
             tests = [test for test, trace in self.traces.items() if key in trace["felt"]]
             if key in self.felt_on_import:
                 tests += [test for test in self.traces if test not in tests]
@@ -142,7 +142,7 @@ class Campaign:
             start = time.process_time()
             for position, test in enumerate(plans[key]):
                 usual = self.traces[test]["seconds"]
-                if position and time.process_time() - start + usual > budget:
+                if position and time.process_time() - start + usual > budgets[key]:
                     say(["over budget", f"{position} of {len(plans[key])} tests"])
                     return
                 say(["noticed", test])

@@ -7,8 +7,8 @@ ROOT = Path(__file__).parent.parent
 _READERS = (
     *("tokens", "parser", "spelling", "vocabulary", "numbers", "source", "names"),  # what a formula says
     *("evaluation", "written", "decisions", "structure", "model", "observables"),  # that sympy's form says the same
-    *("equation_parser", "linear", "equation", "calculus", "conditions", "deltas", "rotation"),  # from that to p, q, ...
-    *("tables", "table_files", "interpolation", "extent"),
+    *("equation_parser", "condition_parser", "linear", "equation", "calculus", "conditions", "deltas", "rotation"),
+    *("tables", "table_files", "interpolation"),
 )
 """The modules of `problem` whose mistake would have another problem solved. `written` checks what `builder` makes."""
 TRUSTED = (

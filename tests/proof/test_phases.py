@@ -131,6 +131,10 @@ def test_the_error_holds_where_the_frequency_is_highest(disk):
     assert 1 < run.error / (arb(140).sqrt() * (w * w - 1) / w) < 2  # R/ω at λ = 140
 
 
+def test_a_disk_that_holds_the_pole_has_no_spread():
+    assert not phase.phase_spread(GOOD, Disk(arb(100), arb(200))).is_finite()
+
+
 def test_the_error_is_sharp_if_the_disk_is_centered_in_epsilon():
     w, run = arb(1.001), phase.phase_run(FLAT, by_root(arb(75), segment(1.001)), Disk(arb(100), arb(50)))
     assert abs(run.error / (arb(150).sqrt() * (w * w - 1) / w) - 1) < 1e-30

@@ -21,7 +21,7 @@ _LISTED_SHARE = 0.03  # of the budget, for a mutant that is listed as equivalent
 _QUICK_TESTS = (
     *("proof", "test_balls.py", "test_constants.py", "test_exact_decisions.py", "test_germs.py", "test_real_line.py"),
     *("test_formulas.py", "test_written.py", "test_reading_guards.py", "test_problem.py", "test_problem_conditions.py"),
-    *("test_equations.py", "test_tables.py", "test_rotation.py", "test_enclosures.py"),
+    *("test_equations.py", "test_tables.py", "test_rotation.py", "test_results.py", "test_statement_guards.py"),
 )
 """The tests of single parts. Those that solve whole problems take longer, and guard digits hide mutants from them."""
 
@@ -31,7 +31,7 @@ def _arguments(argv: list[str] | None) -> argparse.Namespace:
     add = parser.add_argument
     add("files", nargs="*", help="only trusted files whose path holds one of these, such as transfer/bounds.py")
     add("--match", default="", metavar="TEXT", help="only sites whose function or mutation holds this text")
-    add("--tests", nargs="+", metavar="PATH", help="the test files (default: the quick ones, or all of another project)")
+    add("--tests", nargs="+", metavar="PATH", help="test files (default: the quick ones, or all of another project)")
     add("--survivors", action="store_true", help="skip the mutants that were noticed when last tried")
     add("--list", action="store_true", help="list the sites, and run nothing")
     add("--workers", type=int, default=1)

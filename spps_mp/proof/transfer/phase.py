@@ -117,7 +117,7 @@ class PhaseRun:
     def _radius(self, k: Ball, size: Ball) -> arb:
         """A bound on the norm by which the true matrix of (ξ, η) differs from the rotation."""
         growth = k.imag.abs_upper() * size.real.abs_upper() + k.real.abs_upper() * self.skew
-        return (growth.exp() * self.error.expm1()).abs_upper()
+        return (growth.exp() * self.error.expm1()).upper()
 
     def _ideal(self, lam: Any) -> Matrix:
         k, nu = self._parameters(lam)

@@ -17,8 +17,7 @@ ZERO, ONE = sp.S.Zero, sp.S.One
 
 
 def test_erfc_along_a_complex_ray_tends_to_its_limit_without_reaching_it():
-    z = sp.exp(sp.I / 2) / S
-    limit, falling = deep_germ(sp.erfc(-z)).values(), deep_germ(sp.erfc(z))
+    limit, falling = deep_germ(sp.erfc(sp.exp(3 * sp.I) / S)).values(), deep_germ(sp.erfc(sp.exp(sp.I / 2) / S))
     assert limit.contains(2) and limit.rad() < 1e-9
     assert falling.trend < 0 and not falling.ball.is_zero()
 

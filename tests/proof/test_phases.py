@@ -82,6 +82,12 @@ def test_a_good_guess_gives_airy_functions_narrowly(disk):
     assert_encloses(phase.phase_run(SLOPED, guessed(SLOPED, disk, 60), disk), disk, airy, 1e-14)
 
 
+def test_the_opening_of_a_run_has_the_rate_for_the_lambda_at_hand():
+    disk = Disk(arb(900), arb(90))
+    k, w, _ = phase.phase_run(SLOPED, guessed(SLOPED, disk, 30), disk).opening(arb(990), (arb(0), arb(1)))
+    assert abs((k * w(acb(-1))) ** 2 - 985) < 1e-3  # λ - q at x = 1, but for 5 q'²/(16 ω⁴)
+
+
 def test_the_pole_may_lie_anywhere():
     chart, disk = kernel.chart(q="5*x - 900", interval=(1, 2)), Disk(arb(10), arb(30))
     plan = guessed(chart, disk, 60)

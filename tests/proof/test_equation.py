@@ -265,3 +265,10 @@ def test_only_a_problem_with_indices_is_frozen_and_only_once_at_a_real_number():
 def test_a_condition_is_not_believed_of_a_solution_that_is_no_power():
     end = FrobeniusEnd(0, kernel.piece(p="1 - log(x)"), LEFT, sp.S.Half, (sp.S.Zero,) * 3)
     assert end.exponent is None and not _meets_anyway(end, ((sp.S.One,), ()))
+
+
+def test_an_exponential_p_is_positive_only_if_it_is_real():
+    assert kernel.domain(p="exp(-10^16*(x - 2*10^-8)^2)", interval=(0, 1)).is_sturmian
+    for p in ("exp(I*x)", "exp((-1)^x)", "exp(asin(x + 2))", "exp(sqrt(x - 2))", "(x - 1/2)*exp(x)"):
+        with pytest.raises(ProblemError):
+            kernel.domain(p=p, interval=(0, 1))

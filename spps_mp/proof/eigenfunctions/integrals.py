@@ -1,6 +1,5 @@
 """The integral of a formula times two solutions, over the whole interval. docs/proofs/eigenfunctions.md derives it."""
 
-import math
 from bisect import bisect_left
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
@@ -181,11 +180,9 @@ def end_bound(frame: Frame, pair: Pair, near: arb, far: arb, bits: int) -> tuple
             powers = [power_bound(formula, 1000)[1] for formula, _, _ in terms]
             wanted = (bits + 32) / min(powers, key=arb.mid)
             wanted = wanted.max(_depth(far)) if is_gap else wanted + _depth(far)
-            depth = int(
-                (wanted if near.is_zero() else wanted.min(_depth(near))).lower().floor().mid().unique_fmpz() or 0
-            )
+            depth = _floor(wanted if near.is_zero() else wanted.min(_depth(near)))
             if any((germ := deep_germ(formula)) and germ.power is None for formula, _, _ in terms):
-                depth = _negligible_depth(bound_below, range(math.ceil(float(_depth(far))), depth), bits)
+                depth = _negligible_depth(bound_below, range(-_floor(-_depth(far)), depth), bits)
             return depth, bound_below(depth)
     except ProofError:
         raise Divergence(frame.piece.point(frame.side)) from None
@@ -205,6 +202,10 @@ def _negligible_depth(bound_below: Callable[[int], arb], depths: range, bits: in
 
 def _depth(distance: arb) -> arb:
     return -distance.abs_upper().log_base(2)
+
+
+def _floor(value: arb) -> int:
+    return int(value.lower().floor().mid().unique_fmpz() or 0)
 
 
 def _arc(stretch: Stretch) -> PlacedArc:

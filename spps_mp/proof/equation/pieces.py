@@ -235,8 +235,9 @@ def _check_breakpoint(piece: Piece, side: int) -> None:
 
 
 def _check_positive_p(piece: Piece) -> None:
-    try:
-        stretches = signs(piece.p, piece.start, piece.end) if has_only_real_constants(piece.p) else []
+    rest = sp.Mul(*(factor for factor in sp.Mul.make_args(piece.p) if factor.func is not sp.exp))
+    try:  # an exponential is positive, however far it is from what a wide ball can show
+        stretches = signs(rest, piece.start, piece.end) if has_only_real_constants(piece.p) else []
     except Undecided:
         stretches = []
     if [stretch.sign for stretch in stretches] != [1]:

@@ -6,9 +6,9 @@ from pathlib import Path
 ROOT = Path(__file__).parent.parent
 _READERS = (
     *("tokens", "parser", "spelling", "vocabulary", "numbers", "source", "names"),  # what a formula says
-    *("evaluation", "written", "decisions", "structure", "model", "observables"),  # that sympy's form says the same
+    *("evaluation", "written", "decisions", "structure", "model"),  # that sympy's form says the same
     *("equation_parser", "condition_parser", "linear", "equation", "calculus", "conditions", "deltas", "rotation"),
-    *("tables", "table_files", "interpolation"),
+    *("tables", "table_files", "interpolation", "observables", "scales"),
 )
 """The modules of `problem` whose mistake would have another problem solved. `written` checks what `builder` makes."""
 TRUSTED = (

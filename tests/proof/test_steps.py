@@ -266,3 +266,12 @@ def test_a_large_multiple_of_the_weight_cancels_in_the_growth():
     assert 50 <= taylor.segment_growth(chart, segment, Disk(arb(10**12), arb(0))).rate < 51
     for disk in (Disk(arb(10**12 - 10**4), arb(0)), Disk(arb(10**12), arb(10**4))):
         assert (2500 + 10**4 * arb(2).exp()).sqrt() < taylor.segment_growth(chart, segment, disk).rate < 1000
+
+
+def test_where_no_multiple_of_the_weight_is_taken_out():
+    domain = kernel.domain(q="1/(x + 1) + 7*sqrt(x)", r0="sqrt(x)", interval=(0, 1))
+    half, small = fmpq(1, 2), fmpq(1, 8)
+    assert domain.chart(ChartName(0)).pivoted_range(half, small).size < 1
+    assert domain.chart(ChartName(0)).pivoted_range(half, fmpq(2)) is None  # the disk holds the pole
+    assert domain.chart(ChartName(0, "root", LEFT)).pivoted_range(half, small) is None  # its t scales otherwise
+    assert kernel.domain(q="x", interval=(0, 1)).chart(ChartName(0)).pivoted_range(half, small) is None

@@ -274,4 +274,5 @@ def test_where_no_multiple_of_the_weight_is_taken_out():
     assert domain.chart(ChartName(0)).pivoted_range(half, small).size < 1
     assert domain.chart(ChartName(0)).pivoted_range(half, fmpq(2)) is None  # the disk holds the pole
     assert domain.chart(ChartName(0, "root", LEFT)).pivoted_range(half, small) is None  # its t scales otherwise
-    assert kernel.domain(q="x", interval=(0, 1)).chart(ChartName(0)).pivoted_range(half, small) is None
+    for q in ("x", "7*sin(x) + (1 + x + sin(x) + cos(x))^40"):  # the second would take minutes to multiply out
+        assert kernel.domain(q=q, r0="sin(x)", interval=(0, 1)).chart(ChartName(0)).pivoted_range(half, small) is None

@@ -1,7 +1,8 @@
 """Variables t in which a system has analytic coefficients, as trees that evaluate on balls."""
 
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, reduce
+from operator import mul
 
 import sympy as sp
 from flint import acb, arb, ctx, fmpq
@@ -22,6 +23,7 @@ from spps_mp.proof.plan import LEFT, RIGHT, ChartName
 
 MAX_CLEARED_DEGREE = 10
 _KEPT_SERIES = 64
+_MAX_PIVOT_TERMS = 600
 
 Place = tuple[int, fmpq]
 """An exact point, ordered as x is: (2k, 0) is the left end of piece k, and (2k + 1, σ) lies inside it."""
@@ -123,7 +125,7 @@ class Chart:
     def pivoted(self) -> tuple[sp.Expr, sp.Expr]:
         """A real L, and b0 + L b1. Any L will do; where the weight varies, one that cancels it is sharper."""
         b0, b1 = self.system.b0, self.system.b1
-        if b1.free_symbols and b0.free_symbols and sp.count_ops(b0) + sp.count_ops(b1) < 240:
+        if b1.free_symbols and b0.free_symbols and _expanded_terms(b0 + b1) < _MAX_PIVOT_TERMS:
             expand = sp.expand if b1.has(sp.sin, sp.cos) else sp.expand_mul
             potential, weight = expand(b0), expand(b1)
             terms = [term.as_independent(X, S, as_Add=False) for term in sp.Add.make_args(potential)]
@@ -204,6 +206,14 @@ def _cleared(formulas: tuple[sp.Expr, ...]) -> tuple[sp.Expr, ...] | None:
 def _distributed(formula: sp.Expr) -> sp.Expr:
     constant, rest = formula.as_independent(X, as_Add=False)
     return sp.Add(*(constant * term for term in sp.Add.make_args(rest)))
+
+
+def _expanded_terms(expr: sp.Expr) -> int:
+    """Roughly how many terms it takes to multiply the formula out."""
+    counts = [_expanded_terms(part) for part in expr.args]
+    if expr.is_Pow and expr.exp.is_Rational:
+        return counts[0] ** min(abs(int(expr.exp)), 10) if expr.exp > 1 or expr.exp < -2 else counts[0]
+    return sum(counts) if expr.is_Add else reduce(mul, counts, 1)
 
 
 def _degree(expr: sp.Expr) -> int:

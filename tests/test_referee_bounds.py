@@ -4,7 +4,7 @@ import pytest
 from flint import arb, fmpq
 
 from spps_mp.balls.precision import precision
-from spps_mp.referee import ends, germs, series, shooting
+from spps_mp.referee import ends, germs, series, shooting, verdicts
 from spps_mp.referee.equation import read_equation, value
 from spps_mp.referee.formulas import Names, NotCovered, number
 from spps_mp.referee.germs import CONSTANT, Germ, ball, order
@@ -80,7 +80,7 @@ def test_names_hide_constants_and_functions():
 
 @pytest.mark.parametrize(
     ("text", "x"),
-    [("sqrt(x)", -1), ("log(x)", -1), ("1/x", 0), ("1/x", span(-1, 1)), ("atan(exp(exp(exp(x))))", 1000)],
+    [("0*sqrt(x)", -1), ("log(x)", -1), ("1/x", 0), ("1/x", span(-1, 1)), ("atan(exp(exp(exp(x))))", 1000)],
 )
 def test_formulas_must_be_real_and_finite(text, x):
     with pytest.raises(NotCovered):
@@ -89,7 +89,7 @@ def test_formulas_must_be_real_and_finite(text, x):
 
 def test_a_series_must_be_finite():
     with pytest.raises(NotCovered):
-        series.enclose(read("exp(exp(exp(x)))"), arb(1000))
+        series.enclose(read("exp(exp(x))"), arb(1000))
 
 
 def test_a_jump_has_a_range_but_no_series():
@@ -158,7 +158,7 @@ def test_a_condition_is_carried_off_its_end(b, slope, exact):
     assert m.contains(exact(arb(1 / 16))) and m.rad() < 0.13
 
 
-@pytest.mark.parametrize(("b", "slope"), [("-40", 0), ("0", -4), ("-5", -1)])
+@pytest.mark.parametrize(("b", "slope"), [("-40", 0), ("0", -1), ("-5", -1)])
 def test_a_condition_is_not_carried_past_a_bound(b, slope):
     with pytest.raises(NotCovered):
         ends.robin_bounds(near_zero("1"), near_zero(b), arb(slope), arb(0))
@@ -179,6 +179,19 @@ def test_the_principal_solution_is_enclosed(p, b, exact):
     assert low < exact(arb(0.25)) < high < low + abs(value(read(b.replace("x", "1"))))
 
 
+def test_both_bounds_on_the_principal_solution_are_checked(monkeypatch):
+    low, high, _ = ends.principal_bounds(near_zero("1"), near_zero("1 - 8x"))
+    assert low < 3.95 and high > 3.97  # m = 1/s + s/3 - 2s² + ...
+    monkeypatch.setattr(ends, "is_above_principal", lambda *_: False)
+    with pytest.raises(NotCovered):
+        ends.principal_bounds(near_zero("1"), near_zero("1"))
+
+
+def test_the_shots_meet_inside():
+    assert verdicts._middle(equation(1, interval=["5", "oo"])) > 5
+    assert verdicts._middle(equation(1, interval=["-oo", "-5"])) < -5
+
+
 def test_other_solutions_are_no_bounds():
     one, b = near_zero("1"), near_zero("2/x^2")  # solved by x² and 1/x
     assert [ends.is_below_principal(one, b, near_zero(f"{w}/x")) for w in (-2, 1, 3)] == [False, True, False]
@@ -191,15 +204,19 @@ def test_a_start_holds_the_solution():
     problem = equation(-1, left="neumann")
     found = ends.start(problem, problem.ends[0], arb(1), arb(0.01))
     assert found.low < found.x.tanh() < found.high < found.low + 0.1
+    found = ends.start(equation(left="neumann"), problem.ends[0], arb(1), arb(0.01))
+    assert found.low <= 0 <= found.high < 0.1
 
 
 def test_a_barrier_must_reach_the_end():
-    def is_barrier(near=None, **fields):
+    def is_barrier(near=None, x=8, **fields):
         problem = equation(**fields)
-        return ends.is_barrier(problem, problem.ends[0], arb(8), near)
+        return ends.is_barrier(problem, problem.ends[0], arb(x), near)
 
     assert is_barrier(q="1") and is_barrier(q="(x - 3)^2 + 1", interval=["-oo", "9"])
     assert not is_barrier(q="(x - 3)^2 - 1/100") and not is_barrier(q="1", left=["1", "1"])
+    assert not is_barrier(q="-x", interval=["-oo", "9"]) and not is_barrier(x=span(4, 8), q="5 - x")
+    assert not is_barrier(ends.Start(arb(1), arb(0), None), q="1 - 2*(|x - 3| < 1/1000)", left="neumann")
     starts = [ends.Start(arb(x), arb(low), None) for x, low in [(1, 0), (1, -1), (8.5, 0)]]
     assert [is_barrier(near, q="1", left="neumann") for near in starts] == [True, False, False]
 

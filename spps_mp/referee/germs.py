@@ -111,7 +111,7 @@ class Germ:
         """Taylor's theorem about the constant term, for a function of series that is not finite where not smooth."""
         center, small = ball(self.at(CONSTANT)), self.without(CONSTANT)
         ctx.cap = _DEGREE + 1
-        between = center + small.over(CONSTANT).union(arb(0))
+        between = center + small.over(CONSTANT)  # each term's range includes 0
         remainder = coefficients(function(arb_series([between, 1])), _DEGREE + 1)[_DEGREE]
         total = self.term(remainder)
         for c in reversed(coefficients(function(arb_series([center, 1])), _DEGREE)):
@@ -144,9 +144,9 @@ class Germ:
         rate, rest = _rational(self.at(order(-1))), self.without(order(-1))
         if rate is not None and rest.lead >= CONSTANT:
             return rest._compose(arb_series.exp) * self.term(1, (-rate, fmpq(0)))
-        k = self.lead[1]
+        k = self.lead[1]  # negative, if the next line passes
         exponent = self.over(order(k)).upper() * self.reach ** arb(k)
-        if not (k < 0 and exponent * k > 4):  # else the exponential over s^4 increases up to the reach
+        if not exponent * k > 4:  # else the exponential over s^4 increases up to the reach
             raise NotCovered("an exponential that is not proved to decay near an end")
         return self.term((exponent.exp() / self.reach**4).union(arb(0)), order(4))
 

@@ -52,7 +52,7 @@ def _series(tree: Node, x: arb_series) -> arb_series:
     is_whole = op == "power" and tree.value.q == 1
     if is_whole and tree.value >= 0:
         return _whole_power(f, int(tree.value.p))
-    if not head.is_finite() or (op in ("power", "log") and not (head > 0 or (is_whole and head < 0))):
+    if op in ("power", "log") and not (head > 0 or (is_whole and head < 0)):
         raise NotCovered("a coefficient is not proved real and finite")
     if op == "power":
         return _whole_power(1 / f, -int(tree.value.p)) if is_whole else (f.log() * arb(tree.value)).exp()

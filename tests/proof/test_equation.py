@@ -268,7 +268,7 @@ def test_a_condition_is_not_believed_of_a_solution_that_is_no_power():
 
 
 def test_an_exponential_p_is_positive_only_if_it_is_real():
-    assert kernel.domain(p="exp(-10^16*(x - 2*10^-8)^2)", interval=(0, 1)).is_sturmian
-    for p in ("exp(I*x)", "exp((-1)^x)", "exp(asin(x + 2))", "exp(sqrt(x - 2))", "(x - 1/2)*exp(x)"):
+    assert kernel.domain(p="exp(-10^16*(x - 2*10^-8)^2)*cosh(5000*x)^2", interval=(0, 1)).is_sturmian
+    for p in ("cosh(3*I*x)", "exp(I*x)", "exp((-1)^x)", "exp(asin(x + 2))", "exp(sqrt(x - 2))", "(x - 1/2)*exp(x)"):
         with pytest.raises(ProblemError):
             kernel.domain(p=p, interval=(0, 1))

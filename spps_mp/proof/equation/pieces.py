@@ -235,8 +235,9 @@ def _check_breakpoint(piece: Piece, side: int) -> None:
 
 
 def _check_positive_p(piece: Piece) -> None:
-    rest = sp.Mul(*(factor for factor in sp.Mul.make_args(piece.p) if factor.func is not sp.exp))
-    try:  # an exponential is positive, however far it is from what a wide ball can show
+    factors = [(factor, factor.base if factor.is_Pow else factor) for factor in sp.Mul.make_args(piece.p)]
+    rest = sp.Mul(*(factor for factor, base in factors if base.func not in (sp.exp, sp.cosh, sp.sech)))
+    try:  # those are positive, however far they are from what a wide ball can show
         stretches = signs(rest, piece.start, piece.end) if has_only_real_constants(piece.p) else []
     except Undecided:
         stretches = []

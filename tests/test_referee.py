@@ -207,3 +207,7 @@ def test_the_soak_hears_a_refutation():
     ask_second_checker(Spectrum.from_json(json.dumps(saved({}) | {"digits": 5})))
     with pytest.raises(FalseResult, match="second checker"):
         ask_second_checker(Spectrum.from_json(json.dumps(saved({}, index=1) | {"digits": 5})))
+
+
+def test_a_file_with_no_rows_is_not_confirmed():
+    assert referee.Verification(()).exit_code == 3

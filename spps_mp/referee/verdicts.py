@@ -33,14 +33,14 @@ class Row:
 
 @dataclass(frozen=True)
 class Verification:
-    """A verdict for each row of a result, in its order. It is true if all are confirmed."""
+    """A verdict for each row of a result, in its order. It is true if there are some, and all are confirmed."""
 
     rows: tuple[Row, ...]
 
     @property
     def exit_code(self) -> int:
         verdicts = {row.verdict for row in self.rows}
-        return 1 if REFUTED in verdicts else 3 if NOT_COVERED in verdicts else 0
+        return 1 if REFUTED in verdicts else 0 if verdicts == {CONFIRMED} else 3
 
     @property
     def ok(self) -> bool:

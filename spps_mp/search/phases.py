@@ -12,6 +12,7 @@ from spps_mp.balls.nodes import Constant
 from spps_mp.balls.precision import precision
 from spps_mp.proof.equation.charts import Chart
 from spps_mp.proof.plan import Phase, PhaseSegment
+from spps_mp.proof.transfer.bivariate import Bivariate
 from spps_mp.proof.transfer.models import Disk
 from spps_mp.proof.transfer.phase import phase_spread
 
@@ -78,6 +79,9 @@ class PhaseGuesser:
         working = math.ceil(bits + cancelled) + _GUARD_BITS + 2 * order
         with precision(64 * math.ceil(working / 64), terms):
             guess = self._guess(center, step, unit, rounds, order)
+            w = Bivariate([term * self._spread**j for j, term in enumerate(guess)], arb(0), order)
+            if not 16 * w.least_real_part() > w.size():
+                return None
             return frame._replace(segments=(PhaseSegment(low, high, reach, terms, guess),), unit=unit, bits=ctx.prec)
 
     def _swing(self, center: fmpq, radius: fmpq) -> arb:

@@ -20,7 +20,7 @@ from spps_mp.proof.eigenfunctions import families, products, quadrature, sensiti
 from spps_mp.proof.eigenfunctions.envelopes import envelopes
 from spps_mp.proof.eigenfunctions.families import Family, Nudge
 from spps_mp.proof.eigenfunctions.frames import Frame
-from spps_mp.proof.eigenfunctions.integrals import _negligible_depth, end_bound, integral
+from spps_mp.proof.eigenfunctions.integrals import _floor, _negligible_depth, end_bound, integral
 from spps_mp.proof.eigenfunctions.integrands import Decay, Divergence, Factor, Part, Stretch, overlaps, stretches_of
 from spps_mp.proof.eigenfunctions.matching import Shot, matched, shot_from_left
 from spps_mp.proof.eigenfunctions.pointwise import Profile
@@ -482,3 +482,7 @@ def test_two_readings_agree_in_their_infinite_ends_and_in_length():
     one, two = (Family((), ((ONE, ONE, ONE),) * count, (), False, True) for count in (1, 2))
     with pytest.raises(ProofError, match="kink"):
         families._require_equal(one, two)
+
+
+def test_a_depth_is_never_rounded_up():
+    assert _floor(arb(3, 0.5)) == 2

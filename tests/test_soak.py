@@ -20,6 +20,8 @@ from verification.soak.model import Robin, x
 
 FIRST_OF = {family_of(n): n for n in reversed(range(100))}
 ENDS = [FIRST_OF[family] for family in GROUPS["ends"]]
+QUICKER = (44, 105, 321, 179, 527)  # for families whose first problem takes long
+SLICE = (FIRST_OF | {family_of(n): n for n in QUICKER}).values()
 OSCILLATOR = Case(solvable.oscillator(), 20, {"count": 3}, [0, 1, 2])
 needs_fork = pytest.mark.skipif(not hasattr(os, "fork"), reason="workers are forked")
 
@@ -28,7 +30,7 @@ def row(index, value, radius=1e-25):
     return Eigenvalue(arb(value, radius), index, digits=20)
 
 
-@pytest.mark.parametrize("number", FIRST_OF.values(), ids=lambda n: f"{n}-{family_of(n).__name__}")
+@pytest.mark.parametrize("number", SLICE, ids=lambda n: f"{n}-{family_of(n).__name__}")
 def test_a_problem_of_each_family_is_solved_right(number):
     record = running.run_case(number)
     assert record["verdict"] == "right", f"{draw(number)}\n{record['detail']}"

@@ -18,11 +18,7 @@ from verification.trusted import ROOT, files_in, trusted_files
 
 _SURVIVING = ("survived", "over budget", "unfelt")
 _LISTED_SHARE = 0.03  # of the budget, for a mutant that is listed as equivalent and so will use it up
-_QUICK_TESTS = (
-    *("proof", "test_balls.py", "test_constants.py", "test_exact_decisions.py", "test_germs.py", "test_real_line.py"),
-    *("test_formulas.py", "test_written.py", "test_reading_guards.py", "test_problem.py", "test_problem_conditions.py"),
-    *("test_equations.py", "test_tables.py", "test_rotation.py", "test_results.py", "test_statement_guards.py"),
-)
+_QUICK_TESTS = ("proof", "balls", "problem", "results")
 """The tests of single parts. Those that solve whole problems take longer, and guard digits hide mutants from them."""
 
 

@@ -18,7 +18,7 @@ import scipy.sparse
 from spps_mp import Problem, ProblemError, assert_eigenvalues, check, read_claims
 from spps_mp.cli import main
 
-TRAPS = Path(__file__).parent / "data" / "traps"
+TRAPS = Path(__file__).parents[1] / "data" / "traps"
 EXPECTED = json.loads((TRAPS / "expected.json").read_text("utf-8"))
 STRING = Problem(interval=(0, 1))
 TRUE = [((k + 1) * math.pi) ** 2 for k in range(8)]

@@ -12,7 +12,7 @@ from spps_mp import Problem, Spectrum, check
 from spps_mp.balls.precision import precision
 from spps_mp.problem import X
 
-DATA = Path(__file__).parent / "data" / "format-1"
+DATA = Path(__file__).parents[1] / "data" / "format-1"
 R = sp.Rational
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 

@@ -13,7 +13,7 @@ from spps_mp import Problem, Spectrum
 from spps_mp.balls.precision import precision
 from verification import sets
 
-TABLES = Path(__file__).parent / "data" / "classics"
+TABLES = Path(__file__).parents[1] / "data" / "classics"
 SETS = sets.read_table()
 
 

@@ -18,7 +18,7 @@ from spps_mp.referee.__main__ import main as main_alone
 from verification import second_opinion, sets
 from verification.soak.judge import FalseResult, ask_second_checker
 
-DATA, FOLDER = Path(__file__).parent / "data", Path(referee.__file__).parent
+DATA, FOLDER = Path(__file__).parents[1] / "data", Path(referee.__file__).parent
 BOX, LINE, HALF_LINE = ["0", "pi"], ["-oo", "oo"], ["0", "oo"]
 
 

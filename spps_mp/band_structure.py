@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import sympy as sp
 
+from spps_mp.arguments import MAX_COUNT, MAX_DIGITS, check_problem, finite_number, whole_number
 from spps_mp.balls.constants import has_only_real_constants
 from spps_mp.errors import ProblemError, ProofError
 from spps_mp.problem import Problem
@@ -16,11 +17,10 @@ from spps_mp.progress import progress_bar
 from spps_mp.proof.equation.domain import domain_of
 from spps_mp.proof.equation.ends import RegularEnd
 from spps_mp.results import Eigenvalue, Spectrum
-from spps_mp.results.rows import Rows
+from spps_mp.results.listing import Listing, counted
 from spps_mp.results.saved import FORMAT
-from spps_mp.results.tables import Table, Tabular
+from spps_mp.results.tables import Table
 from spps_mp.spectrum import eigenvalues, has_indices
-from spps_mp.spectrum.request import MAX_COUNT, MAX_DIGITS, check_problem, finite_number, whole_number
 from spps_mp.stopping import keeping, time_limited
 
 DELTA_ADVICE = (
@@ -37,7 +37,7 @@ class Band(NamedTuple):
 
 
 @dataclass(frozen=True, repr=False)
-class Bands(Tabular, Rows[Band]):
+class Bands(Listing[Band]):
     """The result of `bands`, an immutable sequence of pairs. `problem` is one period, with periodic conditions."""
 
     _ROWS = "bands"
@@ -81,7 +81,7 @@ class Bands(Tabular, Rows[Band]):
             [str(band.lower.index), *map(str, band), max((edge.decimals().radius for edge in band), key=Decimal)]
             for band in self
         ]
-        footer = f"{len(self)} band{'s' * (len(self) != 1)}, proved to {self.digits} digit{'s' * (self.digits > 1)}."
+        footer = f"{counted(len(self), 'band')}, proved to {counted(self.digits, 'digit')}."
         headers = ["band", "lower edge", "upper edge", "error bound"]
         return Table(headers, rows, str(self.problem), footer, as_latex(self.problem))
 

@@ -1,79 +1,32 @@
-"""Running independent jobs on processes or on any executor, and splitting a range of indices into such jobs."""
+"""Running independent jobs on processes or on any executor."""
 
 import multiprocessing
 import multiprocessing.connection
-import numbers
 import os
 import queue
 import signal
 import sys
 import threading
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor
 from contextlib import contextmanager, suppress
-from functools import partial
 from typing import Any, TypeVar
 
+from spps_mp.arguments import whole_number
 from spps_mp.errors import ProblemError, ProofError
-from spps_mp.problem import Problem
 from spps_mp.problem.messages import quoted
-from spps_mp.progress import progress_bar
-from spps_mp.results import Spectrum
 from spps_mp.stopping import keeping, stop_behind
 
 MAX_WORKERS = 256
 _MOST_ON_WINDOWS = 61  # ProcessPoolExecutor refuses more there
-# Each part prepares the problem again, so parts should be long; several for each worker even out their times.
-_SHORTEST_PART = 25
-_PARTS_PER_WORKER = 4
 
 Result = TypeVar("Result")
 
 
-def solve_in_parts(
-    solver: Callable[..., Spectrum],
-    problem: Problem,
-    indices: Sequence[int],
-    *,
-    digits: int = 30,
-    workers: int | None = None,
-    executor: Executor | None = None,
-    progress: bool = False,
-) -> Spectrum:
-    """`solver(problem, indices=indices, digits=digits)`, computed in runs of neighbouring indices, in parallel.
-
-    Each index is proved on its own, so the parts need not agree on anything. The solver must be picklable. If a
-    part fails, the ProofError carries everything that any part proved.
-    """
-    check_workers(workers, executor)
-    parts = _split(sorted(set(indices)), workers)[::-1]  # high indices take longest, so they start first
-    jobs = [partial(solver, problem, indices=part, digits=digits) for part in parts]
-
-    def joined(outcomes: Iterable[Any]) -> Spectrum:
-        proved = (
-            getattr(outcome, "partial", None) if isinstance(outcome, Exception) else outcome for outcome in outcomes
-        )
-        return Spectrum(problem, [eigenvalue for part in proved for eigenvalue in part or ()], digits)
-
-    with (
-        keeping(lambda done: joined(reversed(done or []))),
-        progress_bar("Eigenvalues", sum(map(len, parts)), progress) as advance,
-    ):
-        outcomes = run_jobs(jobs, workers, executor, lambda job: advance(len(parts[job])))[::-1]
-    errors = [outcome for outcome in outcomes if isinstance(outcome, Exception)]
-    for error in errors:
-        if not isinstance(error, ProofError):
-            raise error
-    if errors:
-        raise ProofError(str(errors[0]), joined(outcomes))
-    return joined(outcomes)
-
-
 def check_workers(workers: int | None, executor: Any) -> None:
     """Refuse a bad number of workers, or something that is no executor."""
-    is_whole = isinstance(workers, numbers.Integral) and not isinstance(workers, bool)
-    if workers is not None and not (is_whole and 1 <= workers <= MAX_WORKERS):
-        raise ProblemError(f"workers must be a whole number from 1 to {MAX_WORKERS}, not {quoted(workers)}")
+    if workers is not None:
+        whole_number(workers, "workers", 1, MAX_WORKERS)
     if executor is not None and (isinstance(executor, type) or not hasattr(executor, "submit")):
         raise ProblemError(f"executor must be a concurrent.futures.Executor or a Dask Client, not {quoted(executor)}")
 
@@ -102,12 +55,6 @@ def run_jobs(
             for position, job in enumerate(jobs):
                 record(position, _outcome(job))
     return [outcomes[position] for position in range(len(jobs))]
-
-
-def _split(indices: list[int], workers: int | None) -> list[list[int]]:
-    most = _PARTS_PER_WORKER * (workers or MAX_WORKERS)
-    count = min(len(indices), max(workers or 2, min(most, len(indices) // _SHORTEST_PART)))
-    return [indices[k * len(indices) // count : (k + 1) * len(indices) // count] for k in range(count)]
 
 
 def _outcome(job: Callable[[], Result]) -> Result | Exception:

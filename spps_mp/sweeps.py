@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import sympy as sp
 
+from spps_mp.arguments import check_problem
 from spps_mp.errors import ProblemError, ProofError, SppsError
 from spps_mp.parallel import check_workers, run_jobs
 from spps_mp.problem import Problem, exact_number
@@ -16,13 +17,13 @@ from spps_mp.problem.messages import quoted
 from spps_mp.problem.tokens import plain_name
 from spps_mp.progress import progress_bar
 from spps_mp.results import Spectrum
-from spps_mp.results.rows import Rows
+from spps_mp.results.listing import Listing, csv_cells
 from spps_mp.results.saved import FORMAT
-from spps_mp.results.spectrum import CSV_COLUMNS, csv_cells, table_cells
-from spps_mp.results.tables import Table, Tabular
+from spps_mp.results.spectrum import CSV_COLUMNS, table_cells
+from spps_mp.results.tables import Table
 from spps_mp.spectrum import bound_states as all_bound_states
 from spps_mp.spectrum import eigenvalues
-from spps_mp.spectrum.request import check_problem, request_for
+from spps_mp.spectrum.request import request_for
 from spps_mp.stopping import keeping, time_limited
 
 MAX_POINTS = 100_000
@@ -38,7 +39,7 @@ class SweepPoint(NamedTuple):
 
 
 @dataclass(frozen=True, repr=False)
-class Sweep(Tabular, Rows[SweepPoint]):
+class Sweep(Listing[SweepPoint]):
     """The points of a sweep, in the order of the values given."""
 
     _ROWS = "points"
@@ -101,7 +102,8 @@ class Sweep(Tabular, Rows[SweepPoint]):
         """A row for each eigenvalue, and one for each point that has none. The parameter is given as a decimal."""
         rows = []
         for point in self:
-            cells = [csv_cells(eigenvalue) for eigenvalue in point.spectrum or ()] or [[""] * len(CSV_COLUMNS)]
+            cells = [csv_cells(eigenvalue.to_dict(), CSV_COLUMNS) for eigenvalue in point.spectrum or ()]
+            cells = cells or [[""] * len(CSV_COLUMNS)]
             rows += [[_decimal(point.value, self.digits), *row, str(point.error or "")] for row in cells]
         return Table([self.parameter, *CSV_COLUMNS, "error"], rows).to_csv()
 

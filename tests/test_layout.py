@@ -9,7 +9,7 @@ import spps_mp
 
 PACKAGE = Path(spps_mp.__file__).parent
 LAYERS = ["_version", "errors", "stopping", "textfile", "progress", "balls", "problem", "results", "proof", "search"]
-LAYERS += ["parallel"]
+LAYERS += ["arguments", "parallel"]
 LAYERS += ["spectrum", "powers", "rouche", "eigenfunctions", "checking", "sweeps", "band_structure"]
 LAYERS += ["referee", "verifying", "plot", "cli", "__main__"]
 

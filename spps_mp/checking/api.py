@@ -9,6 +9,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
+from spps_mp.arguments import MAX_COUNT, MAX_DIGITS, check_problem, finite_number, whole_number
 from spps_mp.balls.precision import bits_for, precision
 from spps_mp.checking.claims import Claims
 from spps_mp.checking.hints import hints_for
@@ -23,7 +24,6 @@ from spps_mp.checking.tolerance import Rule
 from spps_mp.errors import ProblemError
 from spps_mp.problem import Problem
 from spps_mp.spectrum import has_indices
-from spps_mp.spectrum.request import MAX_COUNT, MAX_DIGITS, check_problem, finite_number, whole_number
 from spps_mp.stopping import time_limited
 
 _LEAST_DIGITS = 20

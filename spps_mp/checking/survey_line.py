@@ -11,6 +11,7 @@ from typing import Any
 
 from flint import arb
 
+from spps_mp.arguments import MAX_COUNT, MAX_INDEX
 from spps_mp.checking.continuum import purely_continuous_above
 from spps_mp.checking.survey import Survey
 from spps_mp.checking.tolerance import Window, ball_of
@@ -19,7 +20,6 @@ from spps_mp.problem import Problem
 from spps_mp.results import Eigenvalue
 from spps_mp.results.decimals import Interval
 from spps_mp.spectrum import continuum_start, count_below
-from spps_mp.spectrum.request import MAX_COUNT, MAX_INDEX
 
 # A value without an index is looked up, at any effort, if it seems to lie below that share of this index.
 REACH = 2000

@@ -7,6 +7,7 @@ from typing import Any
 import sympy as sp
 from flint import acb, arb
 
+from spps_mp.arguments import check_problem, finite_number, whole_number
 from spps_mp.balls.constants import has_only_real_constants, real_ball
 from spps_mp.balls.exact import Ball
 from spps_mp.balls.precision import BOUND_BITS, precision
@@ -31,7 +32,6 @@ from spps_mp.results import Eigenvalue
 from spps_mp.results.balls import packed, unpacked
 from spps_mp.results.enclosure import Enclosure
 from spps_mp.spectrum.phi import as_ball
-from spps_mp.spectrum.request import check_problem, finite_number, whole_number
 
 MAX_DIGITS = 3000
 NORMALIZATIONS = ("l2", "left")

@@ -6,12 +6,12 @@ from typing import Any
 import sympy as sp
 from flint import acb, arb
 
+from spps_mp.arguments import finite_number
 from spps_mp.balls.constants import has_only_real_constants, is_zero, real_ball
 from spps_mp.balls.precision import BOUND_BITS, precision
 from spps_mp.errors import ProblemError
 from spps_mp.problem.messages import quoted
 from spps_mp.proof.equation.domain import Domain
-from spps_mp.spectrum.request import finite_number
 
 _SIGN_BITS = 4096
 

@@ -6,6 +6,7 @@ from typing import Any
 import sympy as sp
 from flint import acb
 
+from spps_mp.arguments import MAX_DIGITS, MAX_INDEX, whole_number
 from spps_mp.balls.exact import to_fmpq, to_rational
 from spps_mp.balls.precision import precision
 from spps_mp.errors import ProblemError, ProofError
@@ -15,7 +16,7 @@ from spps_mp.proof.answers.answer import Answer
 from spps_mp.proof.equation.domain import domain_of
 from spps_mp.results import Eigenvalue
 from spps_mp.search.unindexed import radius_for_spread
-from spps_mp.spectrum.request import MAX_DIGITS, MAX_INDEX, request_for, whole_number
+from spps_mp.spectrum.request import request_for
 from spps_mp.spectrum.solve import has_indices, solve
 
 _FOREIGN = "{} is not an eigenvalue of this problem. Take it from eigenvalues(problem)."

@@ -4,6 +4,7 @@ from typing import Any
 
 from flint import arb
 
+from spps_mp.arguments import check_problem, whole_number
 from spps_mp.eigenfunctions.evaluating import Evaluator, first_bits, wanted_bits
 from spps_mp.eigenfunctions.functions import MAX_DIGITS
 from spps_mp.eigenfunctions.integrating import accurate_integral
@@ -16,7 +17,6 @@ from spps_mp.proof.eigenfunctions.families import family_of
 from spps_mp.proof.eigenfunctions.sensitivities import eigenvalue_slope
 from spps_mp.results import Eigenvalue
 from spps_mp.results.enclosure import Enclosure
-from spps_mp.spectrum.request import check_problem, whole_number
 
 
 def sensitivity(problem: Problem, eigenvalue: Eigenvalue | int, name: Any, *, digits: int = 30) -> Enclosure:

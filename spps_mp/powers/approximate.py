@@ -6,6 +6,7 @@ from typing import Any
 
 import mpmath
 
+from spps_mp.arguments import whole_number
 from spps_mp.errors import ProblemError
 from spps_mp.powers.approximations import Approximation, Approximations
 from spps_mp.powers.arguments import DEFAULT_DIGITS, LARGEST, MAX_DIGITS, list_of_shifts, method_name, moderate_number
@@ -22,7 +23,7 @@ from spps_mp.powers.numeric.table import DOUBLE_DIGITS, Table, table_for
 from spps_mp.problem import Problem
 from spps_mp.problem.messages import warn
 from spps_mp.progress import progress_bar
-from spps_mp.spectrum.request import Request, request_for, whole_number
+from spps_mp.spectrum.request import Request, request_for
 from spps_mp.stopping import time_limited
 
 MAX_COUNT = 1000

@@ -6,11 +6,11 @@ from typing import Any
 
 import sympy as sp
 
+from spps_mp.arguments import finite_number
 from spps_mp.errors import ProblemError
 from spps_mp.powers.approximations import Approximation
 from spps_mp.problem.messages import quoted, suggestion
 from spps_mp.results import Eigenvalue
-from spps_mp.spectrum.request import finite_number
 
 MAX_DIGITS = 100
 DEFAULT_DIGITS = 30

@@ -6,10 +6,10 @@ from typing import Any
 
 import sympy as sp
 
+from spps_mp.arguments import check_problem
 from spps_mp.errors import ProblemError, SppsError
 from spps_mp.powers.bessel_form import bessel_form
 from spps_mp.problem import Problem, X
-from spps_mp.spectrum.request import check_problem
 
 _OTHERWISE = "or use the proved solver (`eigenvalues`), which takes this problem"
 

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import sympy as sp
 from flint import acb, arb, fmpq
 
+from spps_mp.arguments import finite_number, whole_number
 from spps_mp.balls.constants import constant_ball, exact_sign, has_only_real_constants, real_ball
 from spps_mp.balls.germs import germs
 from spps_mp.balls.precision import precision
@@ -18,7 +19,6 @@ from spps_mp.powers.suprema import BITS, Coefficient, Point, Solution, supremum
 from spps_mp.problem import Problem
 from spps_mp.problem.messages import quoted
 from spps_mp.proof.plan import LEFT
-from spps_mp.spectrum.request import finite_number, whole_number
 
 __all__ = ["Constants", "Estimates", "a_priori_estimates", "a_priori_tail"]
 

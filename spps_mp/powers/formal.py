@@ -8,6 +8,7 @@ from typing import Any
 
 import sympy as sp
 
+from spps_mp.arguments import whole_number
 from spps_mp.errors import ProblemError, SppsError
 from spps_mp.powers.arguments import MAX_DIGITS, method_name, moderate_number
 from spps_mp.powers.equation import Equation, paper_form
@@ -22,7 +23,6 @@ from spps_mp.problem import Problem, X
 from spps_mp.problem.messages import warn
 from spps_mp.problem.numbers import symbol_names
 from spps_mp.problem.source import is_function
-from spps_mp.spectrum.request import whole_number
 
 MAX_POWERS = 1000
 MAX_ORDER = 1000

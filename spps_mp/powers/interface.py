@@ -6,10 +6,10 @@ from typing import Any
 
 import sympy as sp
 
+from spps_mp.arguments import whole_number
 from spps_mp.errors import ProblemError
 from spps_mp.powers.equation import Equation
 from spps_mp.problem import Problem
-from spps_mp.spectrum.request import whole_number
 
 
 @dataclass(frozen=True)

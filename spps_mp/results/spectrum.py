@@ -10,21 +10,21 @@ from spps_mp.problem.display import as_latex
 from spps_mp.results import saved
 from spps_mp.results.decimals import complex_text
 from spps_mp.results.eigenvalue import Eigenvalue
-from spps_mp.results.rows import Rows
-from spps_mp.results.tables import Table, Tabular
+from spps_mp.results.listing import EigenvalueListing, counted
+from spps_mp.results.tables import Table
 from spps_mp.textfile import decode, read_bytes
 
 CSV_COLUMNS = ("index", "re", "im", "radius", "multiplicity", "on_boundary")
 
 
 @dataclass(frozen=True, init=False, repr=False)
-class Spectrum(Tabular, Rows[Eigenvalue]):
+class Spectrum(EigenvalueListing[Eigenvalue]):
     """The proved eigenvalues of a problem that were asked for, as an immutable sequence.
 
     `spectrum[k]` goes by position, as in any sequence; `by_index` goes by the eigenvalue's own index.
     """
 
-    _ROWS = "eigenvalues"
+    _CSV_COLUMNS = CSV_COLUMNS
 
     problem: Problem
     eigenvalues: tuple[Eigenvalue, ...]
@@ -43,23 +43,6 @@ class Spectrum(Tabular, Rows[Eigenvalue]):
         """The spectrum in a file that `spps solve --json` wrote. The file is trusted; `check` proves it again."""
         return cls.from_json(read_bytes(path, saved.MAX_FILE_BYTES))
 
-    def by_index(self, index: int) -> Eigenvalue:
-        """The eigenvalue at that position in the whole spectrum, from 0; a KeyError if it is not here."""
-        for eigenvalue in self:
-            if eigenvalue.index == index:
-                return eigenvalue
-        raise KeyError(f"this spectrum has no eigenvalue with index {index}")
-
-    def to_numpy(self) -> Any:
-        """The eigenvalues in double precision: a float array if all are proved real, else a complex one."""
-        import numpy
-
-        kind = float if all(eigenvalue.is_real for eigenvalue in self) else complex
-        return numpy.array([kind(eigenvalue) for eigenvalue in self], dtype=kind)
-
-    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Any:
-        return self.to_numpy() if dtype is None else self.to_numpy().astype(dtype)
-
     def to_dict(self) -> dict[str, Any]:
         """What `to_json` writes. Numbers are decimal strings, and each eigenvalue lies within radius of re + i·im."""
         return {
@@ -70,21 +53,10 @@ class Spectrum(Tabular, Rows[Eigenvalue]):
             "eigenvalues": [eigenvalue.to_dict() for eigenvalue in self],
         }
 
-    def to_csv(self) -> str:
-        """The rows of the JSON output, as CSV."""
-        return Table(CSV_COLUMNS, [csv_cells(eigenvalue) for eigenvalue in self]).to_csv()
-
     def table(self) -> Table:
         headers, rows = table_cells(self)
-        count = f"{len(self) or 'No'} eigenvalue{'' if len(self) == 1 else 's'}"
-        footer = f"{count}, proved to {self.digits} digit{'s' * (self.digits > 1)}." if self else f"{count}."
-        return Table(headers, rows, str(self.problem), footer, as_latex(self.problem))
-
-
-def csv_cells(eigenvalue: Eigenvalue) -> list[str]:
-    """The cells under CSV_COLUMNS."""
-    row = eigenvalue.to_dict()
-    return ["" if row[column] is None else str(row[column]).lower() for column in CSV_COLUMNS]
+        footer = f"{counted(len(self), 'eigenvalue')}, proved to {counted(self.digits, 'digit')}."
+        return Table(headers, rows, str(self.problem), footer if self else "No eigenvalues.", as_latex(self.problem))
 
 
 def table_cells(eigenvalues: Sequence[Eigenvalue]) -> tuple[list[str], list[list[str]]]:

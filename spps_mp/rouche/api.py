@@ -7,6 +7,7 @@ from typing import Any
 import sympy as sp
 from flint import acb, arb
 
+from spps_mp.arguments import finite_number, whole_number
 from spps_mp.balls.constants import constant_ball, has_only_real_constants
 from spps_mp.balls.exact import Ball
 from spps_mp.balls.precision import precision
@@ -21,7 +22,6 @@ from spps_mp.rouche.result import RoucheDisk, RoucheRoot
 from spps_mp.rouche.roots import polynomial_roots
 from spps_mp.spectrum import eigenvalues
 from spps_mp.spectrum.phi import domain_with_phi, truncation
-from spps_mp.spectrum.request import finite_number, whole_number
 
 MAX_DEGREE = 300
 MAX_DIGITS = 1000

@@ -7,6 +7,7 @@ from typing import Any
 import sympy as sp
 from flint import acb, acb_poly, arb
 
+from spps_mp.arguments import MAX_DIGITS, check_problem, finite_number, positive_number, whole_number
 from spps_mp.balls.constants import constant_ball, has_only_real_constants, real_ball
 from spps_mp.balls.exact import log2_size, square
 from spps_mp.balls.precision import bits_for, precision
@@ -18,7 +19,6 @@ from spps_mp.proof.equation.ends import FrobeniusEnd
 from spps_mp.proof.transfer.models import Disk
 from spps_mp.results.balls import HoldsBalls
 from spps_mp.search.unindexed import characteristic_on, radius_for_spread
-from spps_mp.spectrum.request import MAX_DIGITS, check_problem, finite_number, positive_number, whole_number
 
 MAX_DEGREE = 500
 _MAX_ROUNDS = 4

@@ -9,6 +9,7 @@ from typing import TypeVar
 import sympy as sp
 from flint import arb
 
+from spps_mp.arguments import MAX_COUNT, MAX_INDEX
 from spps_mp.balls.constants import constant_ball, real_ball
 from spps_mp.errors import ProblemError, ProofError
 from spps_mp.progress import progress_bar
@@ -20,7 +21,7 @@ from spps_mp.search.counting import Counter
 from spps_mp.search.indexed import IndexedSearch
 from spps_mp.spectrum.edge import counted_edge
 from spps_mp.spectrum.messages import bound_states_ran_out, continuum_clause, resonance_advice
-from spps_mp.spectrum.request import MAX_COUNT, MAX_INDEX, Request
+from spps_mp.spectrum.request import Request
 from spps_mp.stopping import keeping
 
 _PARTIAL_COUNT = 20  # how many to prove of a request that reaches into the continuous spectrum

@@ -7,6 +7,7 @@ from typing import Any
 
 from flint import arb
 
+from spps_mp.arguments import MAX_DIGITS, check_problem, finite_number, whole_number
 from spps_mp.balls.constants import has_only_real_constants
 from spps_mp.balls.precision import precision
 from spps_mp.errors import ProblemError, ProofError
@@ -20,7 +21,7 @@ from spps_mp.search.indexed import search_precision
 from spps_mp.spectrum.complex_requests import UnindexedSolver
 from spps_mp.spectrum.messages import sign_advice
 from spps_mp.spectrum.real_requests import IndexedSolver, lowest_count
-from spps_mp.spectrum.request import MAX_DIGITS, Request, check_problem, finite_number, request_for, whole_number
+from spps_mp.spectrum.request import Request, request_for
 from spps_mp.stopping import keeping, time_limited
 
 _DEFAULT_DIGITS = 30
@@ -55,14 +56,15 @@ def eigenvalues(
     request = request_for(count, indices, between, radius, center, digits)
     is_indexed = _analysed(problem, request.digits, progress)
     if workers is not None or executor is not None:
-        from spps_mp import parallel  # multiprocessing is slow to import
+        from spps_mp.parallel import check_workers  # multiprocessing is slow to import
+        from spps_mp.spectrum.parts import solve_in_parts
 
-        parallel.check_workers(workers, executor)
+        check_workers(workers, executor)
         wanted = request.indices or range(request.count or 0)
         if is_indexed and center is None and len(wanted) > 1 and (executor is not None or workers != 1):
             # Jobs on an executor cannot be stopped from here, so they limit themselves.
             solver = eigenvalues if executor is None else partial(eigenvalues, timeout=timeout)
-            return parallel.solve_in_parts(
+            return solve_in_parts(
                 solver, problem, wanted, digits=digits, workers=workers, executor=executor, progress=progress
             )
     return Spectrum(problem, solve(problem, request, progress).eigenvalues, request.digits)

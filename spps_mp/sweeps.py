@@ -14,7 +14,7 @@ from spps_mp.errors import ProblemError, ProofError, SppsError
 from spps_mp.parallel import check_workers, run_jobs
 from spps_mp.problem import Problem, exact_number
 from spps_mp.problem.messages import quoted
-from spps_mp.problem.tokens import plain_name
+from spps_mp.problem.syntax.tokens import plain_name
 from spps_mp.progress import progress_bar
 from spps_mp.results import Spectrum
 from spps_mp.results.listing import Listing, csv_cells

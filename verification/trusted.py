@@ -4,22 +4,19 @@ from collections import Counter
 from pathlib import Path
 
 ROOT = Path(__file__).parent.parent
-_READERS = (
-    *("tokens", "parser", "spelling", "vocabulary", "numbers", "source", "names"),  # what a formula says
-    *("evaluation", "written", "decisions", "structure", "model"),  # that sympy's form says the same
-    *("equation_parser", "condition_parser", "linear", "equation", "calculus", "conditions", "deltas", "rotation"),
-    *("tables", "table_files", "interpolation", "observables", "scales"),
-)
-"""The modules of `problem` whose mistake would have another problem solved. `written` checks what `builder` makes."""
 TRUSTED = (
     "spps_mp/balls",
     "spps_mp/proof",
-    *(f"spps_mp/problem/{name}.py" for name in _READERS),
+    *(f"spps_mp/problem/{name}" for name in ("syntax", "values", "tables", "statement")),
+    *(f"spps_mp/problem/{name}.py" for name in ("model", "observables", "scales")),
     "spps_mp/results/decimals.py",
 )
 """Files, and folders with all that is in them."""
-GUESSERS = ("spps_mp/balls/guesses.py", "spps_mp/balls/rough.py")
-"""Files in those folders whose output is checked."""
+GUESSERS = (
+    *("spps_mp/balls/guesses.py", "spps_mp/balls/rough.py"),
+    *("spps_mp/problem/values/builder.py", "spps_mp/problem/statement/extent.py"),
+)
+"""Files in those folders whose output is checked, or only words an error."""
 
 
 def files_in(part: Path) -> list[Path]:

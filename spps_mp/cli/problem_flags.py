@@ -91,7 +91,7 @@ def _problem_from(args: argparse.Namespace, parameters: Mapping[str, Any] | None
 
 def _tables(args: argparse.Namespace) -> dict[str, Any]:
     from spps_mp.problem import Tabulated
-    from spps_mp.problem.tokens import plain_name
+    from spps_mp.problem.syntax.tokens import plain_name
 
     if bool(args.table) != bool(args.interpolation) or (args.table_columns and not args.table):
         raise ProblemError("--table NAME=FILE and --interpolation RULE, such as linear or natural, go together")
@@ -137,8 +137,8 @@ def joined_conditions(arguments: list[str]) -> list[str]:
 
 
 def _assignments(texts: list[str]) -> dict[str, str]:
-    from spps_mp.problem.source import split_list
-    from spps_mp.problem.tokens import plain_name
+    from spps_mp.problem.statement.source import split_list
+    from spps_mp.problem.syntax.tokens import plain_name
 
     values: dict[str, str] = {}
     for text in texts:

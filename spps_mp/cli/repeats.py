@@ -28,9 +28,9 @@ def check_same(what: str, first: Any, second: Any) -> None:
 def _meaning(what: str, value: Any) -> Any:
     from spps_mp.cli.request_flags import parse_indices
     from spps_mp.problem import exact_number
-    from spps_mp.problem.parser import parse
-    from spps_mp.problem.source import CONDITIONS, split_list
-    from spps_mp.problem.tokens import plain_text
+    from spps_mp.problem.statement.source import CONDITIONS, split_list
+    from spps_mp.problem.syntax.parser import parse
+    from spps_mp.problem.syntax.tokens import plain_text
 
     if not isinstance(value, str) or what in ("--output", "-o", "--title"):
         return [_meaning(what, part) for part in value] if isinstance(value, list) else value

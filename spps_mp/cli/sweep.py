@@ -44,7 +44,7 @@ def sweep_from(args: argparse.Namespace) -> "spps_mp.Sweep":
 
 def _values(args: argparse.Namespace) -> list[Any]:
     from spps_mp.problem import exact_number
-    from spps_mp.problem.source import split_list
+    from spps_mp.problem.statement.source import split_list
     from spps_mp.sweeps import MAX_POINTS
 
     if args.values is not None:

@@ -12,7 +12,7 @@ from spps_mp.eigenfunctions.refining import checked_choice
 from spps_mp.eigenfunctions.shooting import EigenShooter
 from spps_mp.errors import ProofError
 from spps_mp.problem import Problem
-from spps_mp.problem.spelling import checked_name
+from spps_mp.problem.syntax.spelling import checked_name
 from spps_mp.proof.eigenfunctions.families import family_of
 from spps_mp.proof.eigenfunctions.sensitivities import eigenvalue_slope
 from spps_mp.results import Eigenvalue

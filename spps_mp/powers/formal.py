@@ -21,8 +21,8 @@ from spps_mp.powers.numeric.survey import MAX_POINTS, Survey, VanishingError, su
 from spps_mp.powers.numeric.table import Table, table_for
 from spps_mp.problem import Problem, X
 from spps_mp.problem.messages import warn
-from spps_mp.problem.numbers import symbol_names
-from spps_mp.problem.source import is_function
+from spps_mp.problem.statement.source import is_function
+from spps_mp.problem.values.numbers import symbol_names
 
 MAX_POWERS = 1000
 MAX_ORDER = 1000

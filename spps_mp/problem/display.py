@@ -13,18 +13,19 @@ from flint import acb
 from spps_mp.balls.exact import power_of_two
 from spps_mp.balls.precision import precision
 from spps_mp.errors import ProblemError
-from spps_mp.problem.names import Scope
-from spps_mp.problem.notation import ATOM, SUM, Latex, Text, signed
-from spps_mp.problem.parser import ONE, ZERO, Node, joined, negated, parse
-from spps_mp.problem.source import Source, is_function
-from spps_mp.problem.tokens import renamed
-from spps_mp.problem.vocabulary import X
-from spps_mp.problem.written import tree_of
+from spps_mp.problem.notation import Latex, Text, signed
+from spps_mp.problem.statement.names import Scope
+from spps_mp.problem.statement.source import Source, is_function
+from spps_mp.problem.syntax.parser import parse
+from spps_mp.problem.syntax.tokens import renamed
+from spps_mp.problem.syntax.tree import ATOM, ONE, SUM, ZERO, Tree, joined, negated
+from spps_mp.problem.syntax.vocabulary import X
+from spps_mp.problem.values.written import tree_of
 
 if TYPE_CHECKING:
     from spps_mp.problem.model import Problem
 
-_TWO = Node("number", "2")
+_TWO = Tree("number", "2")
 _DEPTH = 1000  # the coefficients are looked at 2^-this and 2^-(twice this) from an end
 _LONGEST_READING = 150  # operations in a coefficient that is shown after an equation
 _LONGEST_TITLE = 60  # characters of one formula
@@ -34,7 +35,7 @@ class Notation(NamedTuple):
     """The user's names, and the tree of each text of the source."""
 
     source: Source
-    trees: Mapping[str, Node]
+    trees: Mapping[str, Tree]
     variable: str
     unknown: str
     eigenvalue: str
@@ -121,14 +122,14 @@ class _View:
     def written(self, text: str) -> str:
         return self.printer.show(self.notation.trees[text])
 
-    def field(self, key: str) -> Node:
+    def field(self, key: str) -> Tree:
         source = self.notation.source
         text = source.l if key == "l" else source.coefficients[key]
         if isinstance(text, str) and text not in source.tables:
             return self.notation.trees[text]
-        return Node("name", key, (Node("name", self.notation.variable),))
+        return Tree("name", key, (Tree("name", self.notation.variable),))
 
-    def computed(self, expr: sp.Expr) -> Node:
+    def computed(self, expr: sp.Expr) -> Tree:
         """The tree of what the user did not write."""
         variable = self.notation.variable
         return parse(renamed(str(expr), "x", variable), [variable, *self.problem.symbolic])
@@ -154,7 +155,7 @@ class _View:
     def interval(self) -> str:
         return self.printer.brackets(", ".join(map(self.written, self.notation.source.pairs["interval"])))
 
-    def combination(self, *terms: tuple[Node, str]) -> str:
+    def combination(self, *terms: tuple[Tree, str]) -> str:
         text = ""
         for factor, unknown in terms:
             if factor != ZERO:
@@ -168,15 +169,15 @@ class _View:
             return " = ".join(map(self.printer.show, self.notation.trees[text].parts))
         l, q = self.field("l"), self.field("q")
         if l != ZERO:
-            below = Node("reciprocal", "", (Node("power", "", (Node("name", self.notation.variable), _TWO)),))
-            above = Node("product", "", (l, Node("sum", "", (l, ONE))))
+            below = Tree("reciprocal", "", (Tree("power", "", (Tree("name", self.notation.variable), _TWO)),))
+            above = Tree("product", "", (l, Tree("sum", "", (l, ONE))))
             if l.kind == "number" and l.text.isdigit():
-                above = Node("number", str(int(l.text) * (int(l.text) + 1)))
+                above = Tree("number", str(int(l.text) * (int(l.text) + 1)))
             others = [] if q == ZERO else q.parts if q.kind == "sum" else [q]
-            q = joined("sum", "", [Node("product", "", (above, below)), *others])
+            q = joined("sum", "", [Tree("product", "", (above, below)), *others])
         return self.standard(self.notation.unknown, self.field("p"), q, self.field("r0"), self.field("r1"))
 
-    def standard(self, unknown: str, p: Node, q: Node, r0: Node, r1: Node) -> str:
+    def standard(self, unknown: str, p: Tree, q: Tree, r0: Tree, r1: Tree) -> str:
         u, brackets = self.printer.name(unknown), self.printer.brackets
         second = f"-{u}''" if p == ONE else "-" + brackets(self.combination((p, f"{u}'"))) + "'"
         weight = self.combination((r1, f"{u}'"), (r0, u))
@@ -196,17 +197,17 @@ class _View:
         text = printer.words("read as ") + self.standard(new, *(self.short(*each) for each in coefficients.items()))
         if problem.first_order_term is not None:
             g = self.short("g", problem.first_order_term)
-            integral = Node("name", "integral", (g,))
-            factor = Node("call", "exp", (negated(Node("product", "", (integral, Node("reciprocal", "", (_TWO,))))),))
+            integral = Tree("name", "integral", (g,))
+            factor = Tree("call", "exp", (negated(Tree("product", "", (integral, Tree("reciprocal", "", (_TWO,))))),))
             text += f"{printer.words(' for ')}{printer.name(unknown)} = {printer.name(new)} {printer.show(factor, SUM)}"
         return [text]
 
-    def short(self, name: str, expr: sp.Expr) -> Node:
+    def short(self, name: str, expr: sp.Expr) -> Tree:
         """A formula too long for one line stands as the name of the attribute that holds it."""
         if next(islice(sp.preorder_traversal(expr), _LONGEST_READING, None), None) is None:
             with suppress(ProblemError):
                 return self.computed(expr)
-        return Node("name", name, (Node("name", self.notation.variable),))
+        return Tree("name", name, (Tree("name", self.notation.variable),))
 
     def at_end(self, order: int, side: int, is_flux: bool | None = None) -> str:
         """u, u' or p u' at the left end (-1) or the right."""
@@ -229,16 +230,16 @@ class _View:
         said = {self.side_of(node) for each in sides for s in each for node in s.walk() if node.kind == "unknown"}
         return shown + [text for side in (-1, 1) if side not in said for text in self.end_condition(side, bool(shown))]
 
-    def side_of(self, unknown: Node) -> int:
+    def side_of(self, unknown: Tree) -> int:
         written, start = self.problem.written, self.problem.interval[0]
         with precision(10 * _DEPTH):
             return -1 if written.at(unknown.parts[0]).overlaps(written.at(tree_of(start))) else 1
 
-    def with_flux(self, node: Node) -> Node:
+    def with_flux(self, node: Tree) -> Tree:
         """A side of a condition, with each u' that is read as p u' shown so."""
         is_slope = node.kind == "unknown" and node.text.endswith("'")
         if is_slope and (text := self.at_end(1, self.side_of(node))).startswith("(p "):
-            return Node("shown", text)
+            return Tree("shown", text)
         return node._replace(parts=tuple(map(self.with_flux, node.parts)))
 
     def end_condition(self, side: int, is_unsaid: bool) -> list[str]:

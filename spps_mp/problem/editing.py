@@ -6,10 +6,10 @@ from typing import Any
 
 from spps_mp.errors import ProblemError
 from spps_mp.problem.messages import quoted, suggestion, warn
-from spps_mp.problem.numbers import symbol_names
-from spps_mp.problem.source import COEFFICIENTS, FORMULA_KEYS, listed_names, named_values
-from spps_mp.problem.tokens import plain_name, plain_text, renamed, words_in
-from spps_mp.problem.vocabulary import USUAL_VARIABLES
+from spps_mp.problem.statement.source import COEFFICIENTS, FORMULA_KEYS, listed_names, named_values
+from spps_mp.problem.syntax.tokens import plain_name, plain_text, renamed, words_in
+from spps_mp.problem.syntax.vocabulary import USUAL_VARIABLES
+from spps_mp.problem.values.numbers import symbol_names
 
 
 def with_fields(fields: Mapping[str, Any], changes: Mapping[str, Any], valued: Iterable[str] = ()) -> dict[str, Any]:

@@ -8,8 +8,8 @@ from typing import Any
 
 from spps_mp.errors import ProblemError
 from spps_mp.problem.messages import quoted
-from spps_mp.problem.source import KEYS
-from spps_mp.problem.tokens import plain_name
+from spps_mp.problem.statement.source import KEYS
+from spps_mp.problem.syntax.tokens import plain_name
 from spps_mp.textfile import decode, read_bytes
 
 MAX_FILE_BYTES = 1_000_000

@@ -10,23 +10,24 @@ import sympy as sp
 
 from spps_mp.balls.precision import BOUND_BITS, precision
 from spps_mp.errors import ProblemError
-from spps_mp.problem import display, rotation, structure
-from spps_mp.problem.builder import build, reading
+from spps_mp.problem import display
 from spps_mp.problem.catalog import catalog_fields
-from spps_mp.problem.conditions import Condition, read_conditions, separated
-from spps_mp.problem.deltas import Delta, delta_sum, read_deltas
 from spps_mp.problem.editing import check_used, no_such_parameter, with_fields, with_values
-from spps_mp.problem.equation import conditions_for_y, first_order_term, reduce_equation
-from spps_mp.problem.extent import check_tables
 from spps_mp.problem.files import file_fields
 from spps_mp.problem.messages import quoted, warn
-from spps_mp.problem.names import Scope
-from spps_mp.problem.source import COEFFICIENTS, Source, check_keys, is_function, named_values, read_source
-from spps_mp.problem.spelling import spell
-from spps_mp.problem.tables import Tabulated
-from spps_mp.problem.tokens import plain_name
-from spps_mp.problem.vocabulary import USUAL_VARIABLES, X
-from spps_mp.problem.written import Written, confirm_coefficient
+from spps_mp.problem.statement import rotation, structure
+from spps_mp.problem.statement.conditions import Condition, read_conditions, separated
+from spps_mp.problem.statement.deltas import Delta, delta_sum, read_deltas
+from spps_mp.problem.statement.equation import conditions_for_y, first_order_term, reduce_equation
+from spps_mp.problem.statement.extent import check_tables
+from spps_mp.problem.statement.names import Scope
+from spps_mp.problem.statement.source import COEFFICIENTS, Source, check_keys, is_function, named_values, read_source
+from spps_mp.problem.syntax.spelling import spell
+from spps_mp.problem.syntax.tokens import plain_name
+from spps_mp.problem.syntax.vocabulary import USUAL_VARIABLES, X
+from spps_mp.problem.tables.tabulated import Tabulated
+from spps_mp.problem.values.builder import build, reading
+from spps_mp.problem.values.written import Written, confirm_coefficient
 
 
 class Problem:

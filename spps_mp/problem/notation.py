@@ -3,10 +3,9 @@
 import re
 from collections.abc import Collection
 
-from spps_mp.problem.parser import MINUS_ONE, Node
-from spps_mp.problem.vocabulary import CONSTANTS, FUNCTIONS, GREEK
+from spps_mp.problem.syntax.tree import ATOM, CONDITION, MINUS_ONE, POWER, PRODUCT, SUM, Tree
+from spps_mp.problem.syntax.vocabulary import CONSTANTS, FUNCTIONS, GREEK
 
-CONDITION, SUM, PRODUCT, POWER, ATOM = range(5)  # how tightly a piece of text holds together
 _Shown = tuple[str, int]
 _CAPITALS = ("Abs", "Min", "Max", "Heaviside", "Piecewise", "DiracDelta", "Mod", "Eq", "Ne", "Not", "Rational")
 _SPELLINGS = {name.lower(): name for name in _CAPITALS}
@@ -15,16 +14,16 @@ _TEX_CALLS = {name: "\\" + name for name in _TEX_FUNCTIONS} | {"gamma": r"\Gamma
 _TEX_RELATIONS = {"<=": r"\le", ">=": r"\ge", "==": "=", "!=": r"\ne", "~": r"\sim"}
 
 
-def signed(node: Node) -> tuple[bool, Node]:
+def signed(node: Tree) -> tuple[bool, Tree]:
     """Whether the node was written with a minus in front, and the node without that."""
     if node.kind != "product":
         return False, node
     first, *others = node.parts
     if first == MINUS_ONE:
-        is_negative, rest = signed(others[0]) if len(others) == 1 else (False, Node("product", "", tuple(others)))
+        is_negative, rest = signed(others[0]) if len(others) == 1 else (False, Tree("product", "", tuple(others)))
         return not is_negative, rest
     is_negative, first = signed(first)
-    return is_negative, Node("product", "", (first, *others))
+    return is_negative, Tree("product", "", (first, *others))
 
 
 class Text:
@@ -35,12 +34,12 @@ class Text:
     def __init__(self, symbols: Collection[str], power_sign: str = "^") -> None:
         self.symbols, self.power_sign = symbols, power_sign
 
-    def show(self, node: Node, needed: int = CONDITION) -> str:
+    def show(self, node: Tree, needed: int = CONDITION) -> str:
         """The node, in brackets unless it holds together as tightly as is needed."""
         text, tightness = self.loose(node)
         return text if tightness >= needed else self.brackets(text)
 
-    def loose(self, node: Node) -> _Shown:
+    def loose(self, node: Tree) -> _Shown:
         kind, text, parts = node
         is_negative, node = signed(node)
         if is_negative:
@@ -69,7 +68,7 @@ class Text:
         stem = text.rstrip("'")
         return self.name(stem) + text[len(stem) :] + (self.call("", parts) if parts else ""), ATOM
 
-    def product(self, factors: tuple[Node, ...]) -> _Shown:
+    def product(self, factors: tuple[Tree, ...]) -> _Shown:
         text, before = "", None
         for factor in factors:
             if factor.kind == "reciprocal":
@@ -82,10 +81,10 @@ class Text:
             before = factor
         return text, PRODUCT
 
-    def power(self, base: Node, exponent: Node) -> str:
+    def power(self, base: Tree, exponent: Tree) -> str:
         return self.show(base, ATOM) + self.power_sign + self.show(exponent, ATOM)
 
-    def call(self, name: str, arguments: tuple[Node, ...]) -> str:
+    def call(self, name: str, arguments: tuple[Tree, ...]) -> str:
         name = _SPELLINGS.get(name, name)
         return (name.upper() if name in self.symbols else name) + self.brackets(", ".join(map(self.show, arguments)))
 
@@ -110,9 +109,9 @@ class Latex(Text):
 
     and_sign, or_sign = r" \wedge ", r" \vee "
 
-    def product(self, factors: tuple[Node, ...]) -> _Shown:
+    def product(self, factors: tuple[Tree, ...]) -> _Shown:
         done: list[str] = []
-        run: list[Node] = []
+        run: list[Tree] = []
         for factor in factors:
             if factor.kind != "reciprocal":
                 run.append(factor)
@@ -126,10 +125,10 @@ class Latex(Text):
             text += (r" \cdot " if needs_dot else " ") * bool(text) + shown
         return text, PRODUCT
 
-    def power(self, base: Node, exponent: Node) -> str:
+    def power(self, base: Tree, exponent: Tree) -> str:
         return f"{self.show(base, ATOM + (base.kind == 'derivative'))}^{{{self.show(exponent)}}}"
 
-    def call(self, name: str, arguments: tuple[Node, ...]) -> str:
+    def call(self, name: str, arguments: tuple[Tree, ...]) -> str:
         if name == "piecewise":
             rows = (" & ".join(map(self.show, piece.parts)) for piece in arguments)
             return r"\begin{cases} " + r" \\ ".join(rows) + r" \end{cases}"

@@ -8,19 +8,19 @@ import sympy as sp
 
 from spps_mp.balls.precision import BOUND_BITS, precision
 from spps_mp.errors import ProblemError
-from spps_mp.problem.builder import build, reading
 from spps_mp.problem.messages import warn
 from spps_mp.problem.model import Problem
-from spps_mp.problem.names import Scope
-from spps_mp.problem.numbers import symbol_names
-from spps_mp.problem.parser import parse
-from spps_mp.problem.source import is_function
-from spps_mp.problem.spelling import spell
-from spps_mp.problem.structure import Pair
-from spps_mp.problem.tables import Tabulated, as_table
-from spps_mp.problem.tokens import plain_name
-from spps_mp.problem.vocabulary import USUAL_VARIABLES, X
-from spps_mp.problem.written import Written, confirm_coefficient, confirm_part, tree_of
+from spps_mp.problem.statement.names import Scope
+from spps_mp.problem.statement.source import is_function
+from spps_mp.problem.statement.structure import Pair
+from spps_mp.problem.syntax.parser import parse
+from spps_mp.problem.syntax.spelling import spell
+from spps_mp.problem.syntax.tokens import plain_name
+from spps_mp.problem.syntax.vocabulary import USUAL_VARIABLES, X
+from spps_mp.problem.tables.tabulated import Tabulated, as_table
+from spps_mp.problem.values.builder import build, reading
+from spps_mp.problem.values.numbers import symbol_names
+from spps_mp.problem.values.written import Written, confirm_coefficient, confirm_part, tree_of
 
 
 @dataclass(frozen=True, eq=False)

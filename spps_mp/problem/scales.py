@@ -3,10 +3,10 @@
 from flint import arb
 
 from spps_mp.balls.exact import log2_size
-from spps_mp.problem.evaluation import SWITCHES
 from spps_mp.problem.model import Problem
-from spps_mp.problem.parser import Node
-from spps_mp.problem.vocabulary import CONSTANTS
+from spps_mp.problem.syntax.tree import Tree
+from spps_mp.problem.syntax.vocabulary import CONSTANTS
+from spps_mp.problem.values.evaluation import SWITCHES
 
 _ARITHMETIC = {"number", "name", "sum", "product", "reciprocal", "power", "call"}
 
@@ -18,7 +18,7 @@ def switch_bits(problem: Problem) -> int:
         return 0
     known = CONSTANTS.keys() - problem._source.declared | problem.written.parameters.keys()
 
-    def is_constant(tree: Node) -> bool:
+    def is_constant(tree: Tree) -> bool:
         return tree.names() <= known and all(n.kind in _ARITHMETIC and n.text != "diracdelta" for n in tree.walk())
 
     sizes: list[arb] = [abs(problem.written.at(node)) for node in nodes if is_constant(node)]

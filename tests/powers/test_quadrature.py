@@ -12,7 +12,7 @@ from spps_mp.powers.numeric import survey
 from spps_mp.powers.numeric.rules import newton_cotes
 from spps_mp.powers.numeric.sampling import compile_formula, private_context
 from spps_mp.problem import X
-from spps_mp.problem.vocabulary import FUNCTIONS
+from spps_mp.problem.syntax.vocabulary import FUNCTIONS
 
 EXAMPLES = ["bessel", "boyd", "oscillator", "hydrogen", "hydrogen-critical", "sine", "drift"]
 

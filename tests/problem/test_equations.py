@@ -9,7 +9,8 @@ import sympy as sp
 
 from spps_mp import Problem, ProblemError, ProofError, approximate_eigenvalues, count_below, eigenvalues, formal_powers
 from spps_mp.cli import main
-from spps_mp.problem import X, calculus
+from spps_mp.problem import X
+from spps_mp.problem.statement import calculus
 
 LINE, HALF = ("-oo", "oo"), (0, "oo")
 

@@ -10,7 +10,7 @@ import sympy as sp
 from spps_mp import Problem, ProblemError, approximate_eigenvalues, formal_powers
 from spps_mp.cli.problem_flags import add_problem_arguments, problem_from
 from spps_mp.problem import X
-from spps_mp.problem.conditions import Condition
+from spps_mp.problem.statement.conditions import Condition
 
 R = sp.Rational
 

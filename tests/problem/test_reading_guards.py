@@ -9,12 +9,14 @@ import sympy as sp
 from flint import acb, acb_poly, arb, ctx
 
 from spps_mp import Problem, ProblemError
-from spps_mp.problem import X, tokens
-from spps_mp.problem.condition_parser import parse_condition
-from spps_mp.problem.evaluation import restricted, value
-from spps_mp.problem.parser import ONE, VARIABLE, Node, parse
-from spps_mp.problem.spelling import checked_name, spell
-from spps_mp.problem.written import NO_NAMES, ball_of, confirm_at, confirm_same, confirm_slope, differ, tree_of
+from spps_mp.problem import X
+from spps_mp.problem.syntax import tokens
+from spps_mp.problem.syntax.condition_parser import parse_condition
+from spps_mp.problem.syntax.parser import parse
+from spps_mp.problem.syntax.spelling import checked_name, spell
+from spps_mp.problem.syntax.tree import ONE, VARIABLE, Tree
+from spps_mp.problem.values.evaluation import restricted, value
+from spps_mp.problem.values.written import NO_NAMES, ball_of, confirm_at, confirm_same, confirm_slope, differ, tree_of
 
 SYMBOLS, FUNCTIONS = ("ne", "erf", "V"), ("V",)
 
@@ -151,7 +153,7 @@ def test_an_undecided_step_holds_all_three_values():
 
 def test_a_function_without_a_definition_is_refused():
     with pytest.raises(ProblemError, match="zeta"):
-        value(Node("call", "zeta", (ONE,)), {})
+        value(Tree("call", "zeta", (ONE,)), {})
 
 
 def test_a_cell_that_meets_no_case_has_no_value():
@@ -173,7 +175,7 @@ def test_more_bits_are_tried_if_either_side_is_wide(order):
     [
         lambda c: confirm_at(NO_NAMES, VARIABLE, sp.S.One, sp.S(c)),
         lambda c: confirm_same(NO_NAMES, VARIABLE, c * X, (sp.S.Zero, sp.S.One)),
-        lambda c: confirm_slope(VARIABLE, Node("number", str(c)), sp.S.Zero, sp.S.One),
+        lambda c: confirm_slope(VARIABLE, Tree("number", str(c)), sp.S.Zero, sp.S.One),
     ],
 )
 def test_a_wrong_rewriting_is_caught(confirm):

@@ -5,26 +5,14 @@ import pytest
 import sympy as sp
 
 from spps_mp import Problem, ProblemError, ProofError, Tabulated
-from spps_mp.problem import (
-    X,
-    calculus,
-    decisions,
-    deltas,
-    equation,
-    equation_parser,
-    limits,
-    linear,
-    names,
-    numbers,
-    observables,
-    rotation,
-    structure,
-    tokens,
-)
-from spps_mp.problem.equation_parser import is_run_together
-from spps_mp.problem.source import is_function
-from spps_mp.problem.table_files import read_columns
-from spps_mp.problem.tables import as_table
+from spps_mp.problem import X, limits, observables
+from spps_mp.problem.statement import calculus, deltas, equation, linear, names, rotation, structure
+from spps_mp.problem.statement.source import is_function
+from spps_mp.problem.syntax import delta_terms, equation_parser, tokens
+from spps_mp.problem.syntax.equation_parser import is_run_together
+from spps_mp.problem.tables.columns import read_columns
+from spps_mp.problem.tables.tabulated import as_table
+from spps_mp.problem.values import decisions, numbers
 
 ZERO, ONE = sp.S.Zero, sp.S.One
 HALF_LINE = {"interval": (0, "oo")}
@@ -107,7 +95,7 @@ def test_a_statement_that_is_unclear_is_refused_by_name(fields, message):
 @pytest.mark.parametrize(
     ("module", "limit", "fields", "message"),
     [
-        (deltas, "MAX_DELTAS", {"q": "DiracDelta(x - 1/2) + DiracDelta(x - 1/3)"}, "more deltas"),
+        (delta_terms, "MAX_DELTAS", {"q": "DiracDelta(x - 1/2) + DiracDelta(x - 1/3)"}, "more deltas"),
         (calculus, "MAX_SPECIAL_POINTS", with_drift("|x - 1/2| + |x - 1/3|"), "more than 1 breakpoints"),
         (names, "MAX_NODES", {"q": "V + V + V", "parameters": {"V": "x + 1"}}, "limit"),
     ],
@@ -169,7 +157,7 @@ def test_a_slip_of_sympy_is_noticed(monkeypatch, module, name, fields):
     "step",
     [
         lambda scope, tree: equation.first_order_term(tree, scope, (ZERO, ONE)),
-        lambda scope, tree: equation._Reader(scope, (ZERO, ONE)).is_zero(tree),
+        lambda scope, tree: equation._TermCollector(scope, (ZERO, ONE)).is_zero(tree),
         lambda scope, tree: scope.number(tree),
         lambda scope, tree: deltas._value_at(tree, ONE, scope),
     ],
@@ -192,14 +180,14 @@ def test_a_wrong_slope_in_a_delta_is_noticed(monkeypatch, factor, message):
 def test_a_wrong_limit_or_symmetry_is_noticed(monkeypatch):
     monkeypatch.setattr(sp, "expand", lambda formula: 0)
     with pytest.raises(ProblemError, match="sympy"):
-        equation._cancels(calculus.Part(ZERO, ONE, X))
+        equation._cancels(calculus.AnalyticPart(ZERO, ONE, X))
     monkeypatch.setattr(sp.Add, "xreplace", lambda self, rule: ONE)
     with pytest.raises(ProblemError, match="sympy"):
         calculus.limit(X + 1, ONE, 1)
 
 
 def test_a_wrong_rotation_is_noticed(monkeypatch):
-    spoil(monkeypatch, rotation, "substituted", lambda tree: rotation.Node("sum", "", (tree, rotation.ONE)))
+    spoil(monkeypatch, rotation, "substituted", lambda tree: rotation.Tree("sum", "", (tree, rotation.ONE)))
     with pytest.raises(ProblemError, match="sympy"):
         on_unit(q="x^2", **TURNED)
 
@@ -236,11 +224,11 @@ def test_an_observable_is_compared_with_its_text(monkeypatch):
 @pytest.mark.parametrize("formula", [1 / X, 1 / (1 - X)])
 def test_an_integral_over_a_period_must_converge(formula):
     with pytest.raises(ProblemError, match="closed form"):
-        equation._integral(calculus.Part(ZERO, ONE, formula))
+        equation._integral(calculus.AnalyticPart(ZERO, ONE, formula))
 
 
 def test_a_primitive_must_be_analytic_and_a_derivative_must_have_a_tree():
-    assert calculus._primitive(X**-2, calculus.Part(-ONE, ONE, X**-2)) is None
+    assert calculus._primitive(X**-2, calculus.AnalyticPart(-ONE, ONE, X**-2)) is None
     for expr, message in [(sp.zeta(X), "not supported"), (sp.zoo, "without a closed form")]:
         with pytest.raises(ProblemError, match=message):
             calculus._tree(expr)

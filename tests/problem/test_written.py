@@ -9,12 +9,19 @@ from flint import fmpq
 
 from spps_mp import Problem, ProblemError
 from spps_mp.balls.roots import IsolatedRoot
-from spps_mp.problem import X, builder, exact_number, structure, vocabulary
-from spps_mp.problem.written import confirm_formula
+from spps_mp.problem import X, exact_number
+from spps_mp.problem.statement import structure
+from spps_mp.problem.syntax import vocabulary
+from spps_mp.problem.values import builder
+from spps_mp.problem.values.written import confirm_part
 
 R = sp.Rational
 ZERO, ONE, TINY = sp.S.Zero, sp.S.One, R(1, 10**40)
 COSINE_ROOT = IsolatedRoot(sp.cos(X) - X, fmpq(7, 10), fmpq(8, 10))
+
+
+def confirm_formula(problem, name, expr, start, end):
+    confirm_part(problem.written, name, expr, problem.l, start, end)
 
 
 @pytest.mark.parametrize(
@@ -86,7 +93,7 @@ def test_each_of_many_pieces_is_told_from_its_neighbour():
     ids=str,
 )
 def test_a_wrong_rewrite_is_refused_in_every_field(monkeypatch, fields):
-    monkeypatch.setitem(builder.FUNCTIONS, "sinh", vocabulary.Function(sp.cosh))
+    monkeypatch.setitem(builder.FUNCTIONS, "sinh", vocabulary.KnownFunction(sp.cosh))
     with pytest.raises(ProblemError, match="sympy rewrites .* another value"):
         Problem(**{"interval": (0, 1)} | fields)
     with pytest.raises(ProblemError, match="center.*another value"):

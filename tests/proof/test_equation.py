@@ -10,7 +10,7 @@ from flint import acb, fmpq
 from spps_mp import Problem, ProblemError, ProofError
 from spps_mp.balls.blurring import Unknown
 from spps_mp.problem import X
-from spps_mp.problem.deltas import Delta
+from spps_mp.problem.statement.deltas import Delta
 from spps_mp.proof.equation import pieces
 from spps_mp.proof.equation.charts import MAX_CLEARED_DEGREE, _degree, chart_of
 from spps_mp.proof.equation.domain import _domain_of

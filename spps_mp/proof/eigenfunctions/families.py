@@ -24,9 +24,9 @@ from spps_mp.balls.real_line import Undecided, irregular_points, signs
 from spps_mp.balls.roots import IsolatedRoot
 from spps_mp.errors import ProofError, SppsError
 from spps_mp.problem import Problem, X
-from spps_mp.problem.deltas import Delta
 from spps_mp.problem.scales import switch_bits
-from spps_mp.problem.written import inner_points
+from spps_mp.problem.statement.deltas import Delta
+from spps_mp.problem.values.written import inner_points
 from spps_mp.proof.eigenfunctions.integrands import is_same, overlaps
 from spps_mp.proof.equation.domain import Domain, domain_of
 from spps_mp.proof.equation.ends import End, FrobeniusEnd, RegularEnd, decays, deep_germ, end_of

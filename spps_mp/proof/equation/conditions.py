@@ -9,7 +9,7 @@ from spps_mp.balls.constants import constant_ball, has_only_real_constants, is_z
 from spps_mp.balls.precision import BOUND_BITS, precision
 from spps_mp.errors import ProblemError
 from spps_mp.problem import Problem
-from spps_mp.problem.conditions import Condition, Polynomial
+from spps_mp.problem.statement.conditions import Condition, Polynomial
 from spps_mp.proof.equation.ends import End, RegularEnd, Separated
 from spps_mp.proof.plan import LEFT, RIGHT
 

@@ -11,7 +11,7 @@ from spps_mp.balls.constants import exact_sign, has_only_real_constants
 from spps_mp.balls.precision import BOUND_BITS, precision
 from spps_mp.errors import ProblemError, ProofError
 from spps_mp.problem import Problem
-from spps_mp.problem.deltas import Delta
+from spps_mp.problem.statement.deltas import Delta
 from spps_mp.proof.equation.charts import Chart, chart_of
 from spps_mp.proof.equation.conditions import Coupling, coupling_of, is_real_up_to_a_factor, separated_conditions
 from spps_mp.proof.equation.ends import End, RegularEnd, Tail, end_of, frobenius_end

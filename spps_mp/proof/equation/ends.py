@@ -11,7 +11,7 @@ from spps_mp.balls.laurent import Laurent, S, laurent_forms
 from spps_mp.balls.monomials import compare
 from spps_mp.balls.precision import BOUND_BITS, precision
 from spps_mp.errors import ProblemError, ProofError
-from spps_mp.problem.conditions import Polynomial
+from spps_mp.problem.statement.conditions import Polynomial
 from spps_mp.proof.equation.charts import Chart
 from spps_mp.proof.equation.pieces import Piece, is_bounded
 from spps_mp.proof.equation.systems import System, system_of

@@ -19,8 +19,8 @@ from spps_mp.balls.real_line import MAX_SPECIAL_POINTS, Undecided, irregular_poi
 from spps_mp.balls.switches import Formulas, Part, smooth_parts
 from spps_mp.errors import ProblemError, ProofError
 from spps_mp.problem import Problem, X
-from spps_mp.problem.deltas import Delta
-from spps_mp.problem.written import confirm_formula
+from spps_mp.problem.statement.deltas import Delta
+from spps_mp.problem.values.written import confirm_part
 from spps_mp.proof.plan import LEFT, RIGHT
 
 NAMES = ("q", "r0", "r1", "p")
@@ -118,7 +118,7 @@ def cut_into_pieces(problem: Problem) -> tuple[tuple[Piece, ...], dict[int, Delt
     for k, piece in enumerate(pieces):
         piece = replace(piece, r0=_zero_if_it_is(piece.r0, piece), r1=_zero_if_it_is(piece.r1, piece))
         for name in NAMES:  # sympy has rewritten them
-            confirm_formula(problem, name, getattr(piece, name), piece.start, piece.end)
+            confirm_part(problem.written, name, getattr(piece, name), problem.l, piece.start, piece.end)
         _check_positive_p(piece)
         pieces[k] = replace(piece, q=piece.q + centrifugal)
     for before, after in pairwise(pieces):

@@ -15,7 +15,7 @@ from spps_mp.balls.germs import Germ, NoGerm, deep_germ, germ_at
 from spps_mp.balls.laurent import S, near
 from spps_mp.balls.precision import BOUND_BITS, precision
 from spps_mp.errors import ProofError
-from spps_mp.problem.deltas import Delta
+from spps_mp.problem.statement.deltas import Delta
 from spps_mp.proof.equation.charts import Chart
 from spps_mp.proof.equation.domain import Domain
 from spps_mp.proof.equation.ends import End, RegularEnd

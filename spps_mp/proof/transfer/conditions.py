@@ -6,8 +6,8 @@ import sympy as sp
 from flint import acb
 
 from spps_mp.balls.constants import constant_ball
-from spps_mp.problem.conditions import Polynomial
-from spps_mp.problem.deltas import Delta
+from spps_mp.problem.statement.conditions import Polynomial
+from spps_mp.problem.statement.deltas import Delta
 from spps_mp.proof.equation.domain import Domain
 from spps_mp.proof.equation.ends import RegularEnd
 from spps_mp.proof.plan import LEFT

@@ -4,8 +4,8 @@ import sympy as sp
 
 from spps_mp.balls.constants import is_zero
 from spps_mp.errors import ProblemError
-from spps_mp.problem.vocabulary import X
-from spps_mp.problem.written import ball_of
+from spps_mp.problem.syntax.vocabulary import X
+from spps_mp.problem.values.written import ball_of
 
 Pair = tuple[sp.Expr, sp.Expr]
 

@@ -8,31 +8,31 @@ from dataclasses import dataclass
 
 from spps_mp.errors import ProblemError
 from spps_mp.problem.limits import MAX_CONDITION_DEGREE, check_written
-from spps_mp.problem.names import Scope
-from spps_mp.problem.parser import ONE, Node, joined, negated
+from spps_mp.problem.statement.names import Scope
+from spps_mp.problem.syntax.tree import ONE, Tree, joined, negated, times
 
 Key = tuple[Hashable, int]
-Terms = dict[Key, Node]
+Terms = dict[Key, Tree]
 """The factor of each term, by what stands there of the unknown (None for nothing) and the power of the eigenvalue."""
 
 
 @dataclass(frozen=True)
-class Expansion:
+class Expander:
     """`leaf` expands the unknown and derivatives. `nonlinear` is the message for anything not linear in them."""
 
     scope: Scope
-    leaf: Callable[[Node], Terms]
+    leaf: Callable[[Tree], Terms]
     nonlinear: str
 
-    def difference(self, left: Node, right: Node) -> Terms:
+    def difference(self, left: Tree, right: Tree) -> Terms:
         """The terms of left - right. If the eigenvalue is the square of a name, powers count in that square."""
-        terms = self.terms(Node("sum", "", (left, negated(right))))
+        terms = self.terms(Tree("sum", "", (left, negated(right))))
         name, _, square = (self.scope.source.eigenvalue or "").partition("^")
         if square and any(power % 2 for _, power in terms):
             raise ProblemError(f"the eigenvalue is {name}^2, so {name} may stand only in even powers")
         return {(place, power // 2 if square else power): tree for (place, power), tree in terms.items()}
 
-    def terms(self, node: Node) -> Terms:
+    def terms(self, node: Tree) -> Terms:
         if is_coefficient(node):
             return {(None, 0): node}
         if node.kind == "eigenvalue":
@@ -74,19 +74,15 @@ class Expansion:
         return collected(terms)
 
 
-def collected(terms: Iterable[tuple[Key, Node]]) -> Terms:
-    groups: dict[Key, list[Node]] = {}
+def collected(terms: Iterable[tuple[Key, Tree]]) -> Terms:
+    groups: dict[Key, list[Tree]] = {}
     for key, tree in terms:
         groups.setdefault(key, []).append(tree)
     check_written(node for trees in groups.values() for tree in trees for node in tree.walk())
     return {key: joined("sum", "", trees) for key, trees in groups.items()}
 
 
-def times(*factors: Node) -> Node:
-    return joined("product", "", [factor for factor in factors if factor != ONE] or [ONE])
-
-
-def is_coefficient(node: Node) -> bool:
+def is_coefficient(node: Tree) -> bool:
     return not node.has("unknown", "eigenvalue")
 
 

@@ -15,13 +15,12 @@ from spps_mp.balls.laurent import S, substituted
 from spps_mp.balls.real_line import MAX_SPECIAL_POINTS, Undecided, irregular_points
 from spps_mp.balls.switches import smooth_parts
 from spps_mp.errors import ProblemError, ProofError
-from spps_mp.problem.builder import build
-from spps_mp.problem.linear import times
-from spps_mp.problem.names import Scope
-from spps_mp.problem.parser import VARIABLE, Node, joined, negated
-from spps_mp.problem.structure import Pair
-from spps_mp.problem.vocabulary import FUNCTIONS, X
-from spps_mp.problem.written import NO_NAMES, confirm_at, confirm_part, confirm_slope, inner_points, tree_of
+from spps_mp.problem.statement.names import Scope
+from spps_mp.problem.statement.structure import Pair
+from spps_mp.problem.syntax.tree import VARIABLE, Tree, joined, negated, times
+from spps_mp.problem.syntax.vocabulary import FUNCTIONS, X
+from spps_mp.problem.values.builder import build
+from spps_mp.problem.values.written import NO_NAMES, confirm_at, confirm_part, confirm_slope, inner_points, tree_of
 
 _MOST_OPERATIONS = 60  # in a formula whose integral is looked for
 _HIGHEST_DEGREE = 12
@@ -34,7 +33,7 @@ _QUOTIENTS = {
 _PARTNERS = {sp.sin: sp.cos, sp.cos: sp.sin, sp.sinh: sp.cosh, sp.cosh: sp.sinh, sp.exp: sp.exp}
 
 
-class Part(NamedTuple):
+class AnalyticPart(NamedTuple):
     """A formula that is analytic between two points."""
 
     start: sp.Expr
@@ -42,7 +41,7 @@ class Part(NamedTuple):
     formula: sp.Expr
 
 
-def analytic_parts(tree: Node, scope: Scope, interval: Pair) -> list[Part]:
+def analytic_parts(tree: Tree, scope: Scope, interval: Pair) -> list[AnalyticPart]:
     """Parts that tile the interval, each compared with the tree. Raises ProblemError if they are not found."""
     expr = build(tree, scope.values)
     if expr.free_symbols - {X} or any(end.free_symbols for end in interval):
@@ -54,7 +53,7 @@ def analytic_parts(tree: Node, scope: Scope, interval: Pair) -> list[Part]:
                 raise ProblemError(f"a coefficient has no value between {start} and {end}")
             confirm_part(written, "it", with_reduced_bessel(formula), sp.S.Zero, start, end)
             cuts = islice(irregular_points(with_reduced_bessel(formula), start, end), MAX_SPECIAL_POINTS + 1)
-            parts += [Part(low, high, formula) for low, high in pairwise([start, *cuts, end])]
+            parts += [AnalyticPart(low, high, formula) for low, high in pairwise([start, *cuts, end])]
         if len(parts) > MAX_SPECIAL_POINTS:
             raise ProblemError(f"a coefficient has more than {MAX_SPECIAL_POINTS} breakpoints")
     except (Undecided, ProofError):
@@ -71,7 +70,7 @@ def limit(formula: sp.Expr, point: sp.Expr, side: int) -> sp.Expr | None:
     return exact_limit(substituted(with_reduced_bessel(formula), point + side * S))
 
 
-def jumps(parts: list[Part]) -> Iterator[Pair]:
+def jumps(parts: list[AnalyticPart]) -> Iterator[Pair]:
     """Each point at which the parts do not join, and the jump. Raises ProblemError unless all limits are finite."""
     for before, after in pairwise(parts):
         below, above = limit(before.formula, before.end, -1), limit(after.formula, after.start, 1)
@@ -83,11 +82,11 @@ def jumps(parts: list[Part]) -> Iterator[Pair]:
             yield before.end, above - below
 
 
-def derivative(tree: Node, scope: Scope, interval: Pair) -> Node:
+def derivative(tree: Tree, scope: Scope, interval: Pair) -> Tree:
     """The derivative on the interval, with a delta for each jump. Raises ProblemError at a pole inside."""
     parts = analytic_parts(tree, scope, interval)
     deltas = [
-        times(_tree(jump), Node("call", "diracdelta", (Node("sum", "", (VARIABLE, negated(_tree(point)))),)))
+        times(_tree(jump), Tree("call", "diracdelta", (Tree("sum", "", (VARIABLE, negated(_tree(point)))),)))
         for point, jump in jumps(parts)
     ]
     pieces = []
@@ -95,13 +94,13 @@ def derivative(tree: Node, scope: Scope, interval: Pair) -> Node:
         slope = _tree(formula.diff(X))
         confirm_slope(tree_of(formula), slope, start, end)
         is_last = end == interval[1]
-        holds = Node("name", "True") if is_last else Node("relation", "<", (VARIABLE, _tree(end)))
-        pieces.append(Node("tuple", "", (slope, holds)))
+        holds = Tree("name", "True") if is_last else Tree("relation", "<", (VARIABLE, _tree(end)))
+        pieces.append(Tree("tuple", "", (slope, holds)))
     slopes = {piece.parts[0] for piece in pieces}
-    return joined("sum", "", [Node("call", "piecewise", tuple(pieces)) if len(slopes) > 1 else slopes.pop(), *deltas])
+    return joined("sum", "", [Tree("call", "piecewise", tuple(pieces)) if len(slopes) > 1 else slopes.pop(), *deltas])
 
 
-def integrated(part: Part) -> tuple[sp.Expr, sp.Expr]:
+def integrated(part: AnalyticPart) -> tuple[sp.Expr, sp.Expr]:
     """G and a rest with formula = G' + rest, where G is proved analytic on the part. G may be 0."""
     start, end, formula = part
     if sp.count_ops(formula) > _MOST_OPERATIONS or any(_is_high(power) for power in formula.atoms(sp.Pow)):
@@ -116,7 +115,7 @@ def integrated(part: Part) -> tuple[sp.Expr, sp.Expr]:
     if not found:
         return sp.S.Zero, formula
     total, left = sp.Add(*found), sp.Add(*rest)
-    confirm_slope(tree_of(total), Node("sum", "", (tree_of(formula), negated(tree_of(left)))), start, end)
+    confirm_slope(tree_of(total), Tree("sum", "", (tree_of(formula), negated(tree_of(left)))), start, end)
     return total, left
 
 
@@ -148,7 +147,7 @@ def _summands(formula: sp.Expr) -> list[sp.Expr]:
     return [*sp.Add.make_args(sp.Add(*rational)), *others] if rational else others
 
 
-def _primitive(term: sp.Expr, part: Part) -> sp.Expr | None:
+def _primitive(term: sp.Expr, part: AnalyticPart) -> sp.Expr | None:
     """A constant times a function that stands in the term, or its power or logarithm, if one has this derivative."""
     start, end, _ = part
     candidates = [X]
@@ -177,7 +176,7 @@ def _cancelled(quotient: sp.Expr) -> sp.Expr:
     return sp.cancel(quotient.xreplace(masks)).xreplace({mask: part for part, mask in masks.items()})
 
 
-def _tree(expr: sp.Expr) -> Node:
+def _tree(expr: sp.Expr) -> Tree:
     """A tree that can be built again."""
     for call in expr.atoms(sp.Function, sp.Derivative):
         if not hasattr(call, "call") and type(call).__name__.lower() not in FUNCTIONS:

@@ -6,9 +6,10 @@ from itertools import pairwise
 
 from spps_mp.errors import ProblemError
 from spps_mp.problem.limits import check_written
-from spps_mp.problem.parser import CLOSING, Node, SidesParser, joined
-from spps_mp.problem.tokens import JOINT, Token, tokenize
-from spps_mp.problem.vocabulary import CONSTANTS, FUNCTIONS, GREEK, USUAL_VARIABLES
+from spps_mp.problem.syntax.parser import CLOSING, SidesParser
+from spps_mp.problem.syntax.tokens import JOINT, Token, tokenize
+from spps_mp.problem.syntax.tree import Tree, joined
+from spps_mp.problem.syntax.vocabulary import CONSTANTS, FUNCTIONS, GREEK, USUAL_VARIABLES
 
 _OPERATOR = "d_by_d"  # the name under which d/dx passes the tokenizer
 GAP, NAME, _ORDER = f"[ {JOINT}]?", r"[^\W\d_]\w*", r"(?:(?:\^|\*\*)(\d) ?)?"
@@ -18,7 +19,7 @@ _SUBSCRIPT = re.compile(r"([^\W\d_]+)_([a-z])(\2?)\b")
 
 def parse_equation(
     text: str, symbols: Collection[str], functions: Collection[str], eigenvalue_names: Collection[str]
-) -> Node:
+) -> Tree:
     """The two sides, with the kinds unknown, eigenvalue and derivative (of its one part).
 
     An unknown has as its parts the names that were given as its argument, and a derivative as its further parts.
@@ -34,7 +35,7 @@ def parse_equation(
     sides = _EquationParser(tokens, symbols, functions, unknown, eigenvalue_names).equation()
     if len(sides.parts) > 2:
         raise ProblemError("there is more than one =; boundary conditions go in conditions")
-    return Node("tuple", "", tuple(map(_operated, sides.parts)))
+    return Tree("tuple", "", tuple(map(_operated, sides.parts)))
 
 
 def _with_primes(match: re.Match[str], symbols: Collection[str]) -> str:
@@ -87,7 +88,7 @@ def parted(token: Token, unknown: str, known: Collection[str]) -> Iterator[Token
 
 
 class _EquationParser(SidesParser):
-    def may_follow_divisor(self, factor: Node) -> bool:
+    def may_follow_divisor(self, factor: Tree) -> bool:
         """2/r R' has only one linear reading."""
         return factor.has("unknown", "operator")
 
@@ -103,35 +104,35 @@ class _EquationParser(SidesParser):
             count += 1
         return count
 
-    def atom(self) -> Node:
+    def atom(self) -> Tree:
         first, node = self.next, super().atom()
         if self.next.text == "'" and first.text not in (*CLOSING, *self.functions):
             raise ProblemError("a prime may follow only the unknown, a bracket, or a parameter that is a function")
         return _derivative(node, self.primes(), self.argument(first.text) if first.text in self.functions else ())
 
-    def named(self, name: str) -> Node:
+    def named(self, name: str) -> Tree:
         if name == _OPERATOR:
-            return Node("operator", "'" * self.primes(), self.argument(name))
+            return Tree("operator", "'" * self.primes(), self.argument(name))
         if name == self.unknown:
             order = self.primes()
-            return _derivative(Node("unknown", name, self.argument(name)), order, ())
+            return _derivative(Tree("unknown", name, self.argument(name)), order, ())
         return super().named(name)
 
 
-def _derivative(node: Node, order: int, variable: tuple[Node, ...]) -> Node:
+def _derivative(node: Tree, order: int, variable: tuple[Tree, ...]) -> Tree:
     for _ in range(order):
-        node = Node("derivative", "", (node, *variable))
+        node = Tree("derivative", "", (node, *variable))
     return node
 
 
-def _operated(node: Node, operand: Node | None = None) -> Node:
+def _operated(node: Tree, operand: Tree | None = None) -> Tree:
     """The node times the operand, with each d/dx applied to what stands on its right."""
     if not node.has("operator"):
-        return node if operand is None else Node("product", "", (node, operand))
+        return node if operand is None else Tree("product", "", (node, operand))
     if node.kind == "operator" and operand is not None:
         return _derivative(operand, len(node.text), node.parts)
     if node.kind == "sum":
-        result = Node("sum", "", tuple(_operated(part, operand) for part in node.parts))
+        result = Tree("sum", "", tuple(_operated(part, operand) for part in node.parts))
         check_written(result.walk())
         return result
     if node.kind != "product":
@@ -147,7 +148,7 @@ def _operated(node: Node, operand: Node | None = None) -> Node:
     return joined("product", "", [*factors[:place], _operated(operator, operand)])
 
 
-def _factors(product: Node) -> list[Node]:
+def _factors(product: Tree) -> list[Tree]:
     """With a leading sign as a factor of its own."""
     first, *others = product.parts
     return [*(_factors(first) if first.kind == "product" else [first]), *others]

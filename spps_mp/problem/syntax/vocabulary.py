@@ -27,7 +27,7 @@ _GREEK = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu 
 GREEK = frozenset(f"{_GREEK} omega Gamma Delta Theta Lambda Xi Sigma Upsilon Phi Psi Omega".split())
 
 
-class Function(NamedTuple):
+class KnownFunction(NamedTuple):
     """How to build a function, and the fewest and most arguments that it takes."""
 
     build: Callable[..., sp.Basic]
@@ -40,32 +40,32 @@ _OTHERS = "exp erf erfc erfi gamma airyai airybi airyaiprime airybiprime sinc Ab
 
 # Keys are in lower case; Sin, ABS and BesselJ are read too.
 FUNCTIONS = {
-    **{name.lower(): Function(getattr(sp, name)) for name in _CIRCULAR + _OTHERS.split()},
-    **{prefix + name: Function(getattr(sp, "a" + name)) for name in _CIRCULAR for prefix in ("a", "arc")},
-    **{"ar" + name: Function(getattr(sp, "a" + name)) for name in _CIRCULAR if name.endswith("h")},
-    **{"bessel" + kind: Function(getattr(sp, "bessel" + kind), 2, 2) for kind in "jyik"},
-    **{name.lower(): Function(getattr(sp, name), 1, 20) for name in ("Min", "Max")},
-    **{name.lower(): Function(getattr(sp, name), 1, MAX_PIECES) for name in ("And", "Or")},
-    "log": Function(sp.log, 1, 2),
-    "ln": Function(sp.log),
-    "log10": Function(lambda z: sp.log(z) / sp.log(10)),
-    "log2": Function(lambda z: sp.log(z) / sp.log(2)),
-    "sqrt": Function(sp.sqrt),
-    "cbrt": Function(sp.cbrt),
-    "cosec": Function(sp.csc),
-    "cosech": Function(sp.csch),
-    "sgn": Function(sp.sign),
-    "fabs": Function(sp.Abs),
-    "factorial": Function(lambda z: sp.gamma(z + 1)),
-    "heaviside": Function(sp.Heaviside, 1, 2),
-    "floor": Function(sp.floor),
-    **dict.fromkeys(["ceiling", "ceil"], Function(sp.ceiling)),
-    "mod": Function(sp.Mod, 2, 2),
-    "diracdelta": Function(sp.DiracDelta, 1, 2),
-    "rational": Function(lambda top, bottom: top / bottom, 2, 2),
-    "eq": Function(sp.Eq, 2, 2),
-    "ne": Function(sp.Ne, 2, 2),
-    "piecewise": Function(sp.Piecewise, 1, MAX_PIECES),
+    **{name.lower(): KnownFunction(getattr(sp, name)) for name in _CIRCULAR + _OTHERS.split()},
+    **{prefix + name: KnownFunction(getattr(sp, "a" + name)) for name in _CIRCULAR for prefix in ("a", "arc")},
+    **{"ar" + name: KnownFunction(getattr(sp, "a" + name)) for name in _CIRCULAR if name.endswith("h")},
+    **{"bessel" + kind: KnownFunction(getattr(sp, "bessel" + kind), 2, 2) for kind in "jyik"},
+    **{name.lower(): KnownFunction(getattr(sp, name), 1, 20) for name in ("Min", "Max")},
+    **{name.lower(): KnownFunction(getattr(sp, name), 1, MAX_PIECES) for name in ("And", "Or")},
+    "log": KnownFunction(sp.log, 1, 2),
+    "ln": KnownFunction(sp.log),
+    "log10": KnownFunction(lambda z: sp.log(z) / sp.log(10)),
+    "log2": KnownFunction(lambda z: sp.log(z) / sp.log(2)),
+    "sqrt": KnownFunction(sp.sqrt),
+    "cbrt": KnownFunction(sp.cbrt),
+    "cosec": KnownFunction(sp.csc),
+    "cosech": KnownFunction(sp.csch),
+    "sgn": KnownFunction(sp.sign),
+    "fabs": KnownFunction(sp.Abs),
+    "factorial": KnownFunction(lambda z: sp.gamma(z + 1)),
+    "heaviside": KnownFunction(sp.Heaviside, 1, 2),
+    "floor": KnownFunction(sp.floor),
+    **dict.fromkeys(["ceiling", "ceil"], KnownFunction(sp.ceiling)),
+    "mod": KnownFunction(sp.Mod, 2, 2),
+    "diracdelta": KnownFunction(sp.DiracDelta, 1, 2),
+    "rational": KnownFunction(lambda top, bottom: top / bottom, 2, 2),
+    "eq": KnownFunction(sp.Eq, 2, 2),
+    "ne": KnownFunction(sp.Ne, 2, 2),
+    "piecewise": KnownFunction(sp.Piecewise, 1, MAX_PIECES),
 }
 
 RELATIONS = {"<": sp.Lt, "<=": sp.Le, ">": sp.Gt, ">=": sp.Ge, "==": sp.Eq, "!=": sp.Ne}

@@ -14,14 +14,14 @@ import sympy as sp
 from flint import fmpq, fmpq_poly
 
 from spps_mp.errors import ProblemError
-from spps_mp.problem.builder import reading
-from spps_mp.problem.interpolation import MOST_EXACT, RULES, SLOPE_DIGITS, SPLINES, STEPS, Pieces, interpolant
 from spps_mp.problem.limits import MAX_POINTS, MAX_TABLE_DEGREE, MAX_TABLE_DIGITS, checked
 from spps_mp.problem.messages import quoted, suggestion
-from spps_mp.problem.parser import VARIABLE, ZERO, Node, joined
-from spps_mp.problem.spelling import spell
-from spps_mp.problem.table_files import read_columns
-from spps_mp.problem.written import tree_of
+from spps_mp.problem.syntax.spelling import spell
+from spps_mp.problem.syntax.tree import VARIABLE, ZERO, Tree, joined
+from spps_mp.problem.tables.columns import read_columns
+from spps_mp.problem.tables.interpolation import MOST_EXACT, RULES, SLOPE_DIGITS, SPLINES, STEPS, Pieces, interpolant
+from spps_mp.problem.values.builder import reading
+from spps_mp.problem.values.written import tree_of
 
 _REACH = Fraction(1, 10**15)  # of the larger end: a float for π or 1/10 may fall short of it
 _LEAST_POINTS = {"not-a-knot": 4, "periodic": 3}
@@ -125,14 +125,14 @@ class Tabulated:
         return interpolant(x, y, fields["interpolation"], slopes)
 
     @cached_property
-    def _tree(self) -> Node:
+    def _tree(self) -> Tree:
         """A Piecewise, like any that is typed."""
         (x, rows), (start, end) = self._pieces(), self._reach
         tests = [_relation("<", point) for point in x[1:-1]]
-        tests.append(Node("name", "True") if self._extrapolates else _relation("<=", end))
-        pieces = (Node("tuple", "", (_polynomial(c, at), test)) for c, at, test in zip(rows, x, tests, strict=False))
-        tree = Node("call", "piecewise", tuple(pieces))
-        bounded = Node("call", "piecewise", (Node("tuple", "", (tree, _relation(">=", start))),))
+        tests.append(Tree("name", "True") if self._extrapolates else _relation("<=", end))
+        pieces = (Tree("tuple", "", (_polynomial(c, at), test)) for c, at, test in zip(rows, x, tests, strict=False))
+        tree = Tree("call", "piecewise", tuple(pieces))
+        bounded = Tree("call", "piecewise", (Tree("tuple", "", (tree, _relation(">=", start))),))
         return tree if self._extrapolates else bounded
 
     def __getstate__(self) -> dict[str, Any]:
@@ -235,18 +235,18 @@ def _check_rising(x: list[str]) -> None:
             )
 
 
-def _number(number: Fraction) -> Node:
+def _number(number: Fraction) -> Tree:
     return tree_of(checked(sp.Rational(number.numerator, number.denominator)))
 
 
-def _relation(sign: str, point: Fraction) -> Node:
-    return Node("relation", sign, (VARIABLE, _number(point)))
+def _relation(sign: str, point: Fraction) -> Tree:
+    return Tree("relation", sign, (VARIABLE, _number(point)))
 
 
-def _polynomial(coefficients: list[Fraction], origin: Fraction) -> Node:
+def _polynomial(coefficients: list[Fraction], origin: Fraction) -> Tree:
     """In powers of the variable itself, which is the form that costs sympy least."""
     polynomial = fmpq_poly([fmpq(c.numerator, c.denominator) for c in coefficients])
     shifted = polynomial(fmpq_poly([-fmpq(origin.numerator, origin.denominator), 1])).coeffs()
-    powers = [Node("power", "", (VARIABLE, Node("number", str(k)))) for k in range(len(shifted))]
+    powers = [Tree("power", "", (VARIABLE, Tree("number", str(k)))) for k in range(len(shifted))]
     terms = [(_number(Fraction(int(c.p), int(c.q))), power) for c, power in zip(shifted, powers, strict=True)]
-    return joined("sum", "", [Node("product", "", t) if k else t[0] for k, t in enumerate(terms)] or [ZERO])
+    return joined("sum", "", [Tree("product", "", t) if k else t[0] for k, t in enumerate(terms)] or [ZERO])

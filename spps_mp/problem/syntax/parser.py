@@ -2,47 +2,20 @@
 
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
-from typing import NamedTuple
 
 from spps_mp.errors import ProblemError
 from spps_mp.problem.limits import MAX_NESTING, too_deep
 from spps_mp.problem.messages import quoted, suggestion
-from spps_mp.problem.tokens import Token, tokenize
-from spps_mp.problem.vocabulary import CONSTANTS, FUNCTIONS, RELATIONS
+from spps_mp.problem.syntax.tokens import Token, tokenize
+from spps_mp.problem.syntax.tree import Tree, joined, negated
+from spps_mp.problem.syntax.vocabulary import CONSTANTS, FUNCTIONS, RELATIONS
 
 CLOSING = {"(": ")", "[": "]", "{": "}"}
 _ROOTS = {"√": "sqrt", "∛": "cbrt"}
 _CONDITION_WORDS = {"eq", "ne", "and", "or", "not", "true", "false", "otherwise", "~", "&"}
 
 
-class Node(NamedTuple):
-    """`kind` is number, name, call or relation (named by `text`), or sum, product, reciprocal, power or tuple.
-
-    Once it is known which name is the variable, `Scope.expanded` gives that the kind variable.
-    A condition is a tuple of its sides, with the further kinds eigenvalue and unknown (`text` is such as u').
-    """
-
-    kind: str
-    text: str = ""
-    parts: tuple["Node", ...] = ()
-
-    def walk(self) -> Iterator["Node"]:
-        yield self
-        for part in self.parts:
-            yield from part.walk()
-
-    def has(self, *kinds: str) -> bool:
-        return self.kind in kinds or any(part.has(*kinds) for part in self.parts)
-
-    def names(self) -> set[str]:
-        return {node.text for node in self.walk() if node.kind == "name"}
-
-
-VARIABLE = Node("variable")
-ZERO, ONE, MINUS_ONE = Node("number", "0"), Node("number", "1"), Node("number", "-1")
-
-
-def parse(text: str, symbols: Collection[str] = (), functions: Collection[str] = ()) -> Node:
+def parse(text: str, symbols: Collection[str] = (), functions: Collection[str] = ()) -> Tree:
     """The tree of a formula in plain text. `symbols` hide the known functions; `functions` of them take an argument."""
     if not text:
         raise ProblemError("the formula is empty; write 0 for nothing")
@@ -89,13 +62,13 @@ class _Parser:
         yield
         self.depth, self.inside_bars = self.depth - 1, before
 
-    def formula(self) -> Node:
+    def formula(self) -> Tree:
         node = self.condition()
         if self.next.kind != "end":
             raise self.unexpected("an operator")
         return node
 
-    def condition(self) -> Node:
+    def condition(self) -> Tree:
         alternatives = [[self.comparison()]]
         while sign := self.take("&", "|", "or"):
             if sign != "&":
@@ -105,25 +78,25 @@ class _Parser:
             alternatives[-1].append(self.comparison())
         return joined("call", "or", [joined("call", "and", parts) for parts in alternatives])
 
-    def comparison(self) -> Node:
+    def comparison(self) -> Tree:
         if self.take("~"):
             with self.nested(self.inside_bars):
-                return Node("call", "not", (self.comparison(),))
+                return Tree("call", "not", (self.comparison(),))
         left, links = self.sum(), []
         while sign := self.take(*RELATIONS):
             self.has_relation = True
             right = self.sum()
-            links.append(Node("relation", sign, (left, right)))
+            links.append(Tree("relation", sign, (left, right)))
             left = right
         return joined("call", "and", links) if links else left
 
-    def sum(self) -> Node:
+    def sum(self) -> Tree:
         terms = [self.product()]
         while self.next.text in ("+", "-"):
             terms.append(self.product())
         return joined("sum", "", terms)
 
-    def product(self) -> Node:
+    def product(self) -> Tree:
         factors, sign = [self.signed()], "*"
         while True:
             if explicit := self.take("*", "/"):
@@ -131,7 +104,7 @@ class _Parser:
                 factor = self.signed()
                 if sign == "/":
                     self.refuse_imaginary("after /")
-                factors.append(Node("reciprocal", "", (factor,)) if sign == "/" else factor)
+                factors.append(Tree("reciprocal", "", (factor,)) if sign == "/" else factor)
             elif not self.factor_follows():
                 return joined("product", "", factors)
             else:
@@ -140,7 +113,7 @@ class _Parser:
                     raise ProblemError("a product after / without * is ambiguous; write 1/(2*x) or (1/2)*x")
                 sign = "*"
 
-    def may_follow_divisor(self, factor: Node) -> bool:
+    def may_follow_divisor(self, factor: Tree) -> bool:
         return False
 
     def factor_follows(self) -> bool:
@@ -191,14 +164,14 @@ class _Parser:
         if last.kind == "number" and last.text.endswith("i"):
             raise ProblemError(f"{last.text} {where} is ambiguous; write ({last.text}), or put * before the i")
 
-    def signed(self) -> Node:
+    def signed(self) -> Tree:
         negative = False
         while sign := self.take("+", "-"):
             negative ^= sign == "-"
         node = self.power()
         return negated(node) if negative else node
 
-    def power(self) -> Node:
+    def power(self) -> Tree:
         base = self.atom()
         if self.next.text != "**":
             return base
@@ -210,14 +183,14 @@ class _Parser:
         is_exponential = base.kind == "number" or base.text in ("e", "E")
         if is_exponential and self.touches_previous() and self.factor_follows():
             raise ProblemError("a product after ^ without * is ambiguous; write e^(2*x) or e^2*x")
-        return Node("power", "", (base, exponent))
+        return Tree("power", "", (base, exponent))
 
     def touches_previous(self) -> bool:
         return not self.next.spaced and self.tokens[self.position - 1].text not in CLOSING.values()
 
-    def atom(self) -> Node:
+    def atom(self) -> Tree:
         if self.next.kind == "number":
-            return Node("number", self.take())
+            return Tree("number", self.take())
         if self.next.kind == "name":
             return self.named(self.take())
         if self.next.text in CLOSING:
@@ -230,7 +203,7 @@ class _Parser:
             if self.operand_at(self.position) and not self.next.spaced and self.may_have_opened(self.position - 1):
                 raise _unclear_bars()
             self.has_bars = True
-            return Node("call", "abs", (inner,))
+            return Tree("call", "abs", (inner,))
         if root := self.take(*_ROOTS):
             with self.nested(self.inside_bars):
                 inner = self.atom()
@@ -238,10 +211,10 @@ class _Parser:
             runs_on = self.next.kind == "name" or (inner.kind == "name" and self.next.text == "(")
             if self.next.text == "**" or (runs_on and self.touches_previous()):
                 raise ProblemError(f"it is unclear where the root ends; write {_ROOTS[root]}(...)")
-            return Node("call", _ROOTS[root], (inner,))
+            return Tree("call", _ROOTS[root], (inner,))
         raise self.unexpected("a number, a name or a bracket")
 
-    def bracketed(self) -> list[Node]:
+    def bracketed(self) -> list[Tree]:
         closing = CLOSING[self.take()]
         with self.nested(False):
             parts = [self.condition()]
@@ -258,21 +231,21 @@ class _Parser:
         is_bare_gamma = name.lower() == "gamma" and self.tokens[self.position + 1].text not in CLOSING
         return self.is_symbol(name) or name.lower() not in FUNCTIONS or is_bare_gamma
 
-    def argument(self, function: str) -> tuple[Node, ...]:
+    def argument(self, function: str) -> tuple[Tree, ...]:
         """The (x) that may follow the name of a function of the variable. A bracket after a space is a factor."""
         if self.next.text not in CLOSING:
             return ()
         name, *closing = self.tokens[self.position + 1 : self.position + 3]  # a name is never the last token
         if name.kind == "name" and closing[0].text == CLOSING[self.next.text]:
             self.position += 3
-            return (Node("name", name.text),)
+            return (Tree("name", name.text),)
         if not self.next.spaced:
             raise ProblemError(f"{function} takes only the variable as its argument; a product is {function}*(...)")
         return ()
 
-    def named(self, name: str) -> Node:
+    def named(self, name: str) -> Tree:
         if name in self.functions:
-            return Node("name", name, self.argument(name))
+            return Tree("name", name, self.argument(name))
         is_symbol = self.is_symbol(name)
         is_function = name.lower() in FUNCTIONS
         if self.next.text in CLOSING:
@@ -289,10 +262,10 @@ class _Parser:
                 raise ProblemError(f"unknown function {quoted(name)}{hint}")
         # A bare gamma is far more often a forgotten parameter than a forgotten bracket.
         if is_symbol or not is_function or name.lower() == "gamma":
-            return Node("name", name)
+            return Tree("name", name)
         return self.textbook_call(name)
 
-    def textbook_call(self, name: str) -> Node:
+    def textbook_call(self, name: str) -> Tree:
         """A function as printed in books: sin^2(x), cos 2x, ln|x|."""
         unclear = ProblemError(f"put the argument of {name} in brackets and any power after them: {name}(x)^2")
         exponent = self.take() if self.take("**") else "1"
@@ -305,16 +278,16 @@ class _Parser:
             if self.next.text == "**":
                 raise unclear
         else:
-            factors = [Node("number", self.take())] if self.next.kind == "number" else []
+            factors = [Tree("number", self.take())] if self.next.kind == "number" else []
             while self.next.kind == "name" and self.is_factor(self.next.text):
                 if self.next.text in self.functions:
                     raise unclear
-                factors.append(Node("name", self.take()))
+                factors.append(Tree("name", self.take()))
             runs_on = self.next.kind != "name" and self.factor_follows()
             if not factors or runs_on or self.next.text in ("*", "**", "/", *CLOSING):
                 raise unclear
             call = _call(name, [joined("product", "", factors)])
-        return call if exponent == "1" else Node("power", "", (call, Node("number", exponent)))
+        return call if exponent == "1" else Tree("power", "", (call, Tree("number", exponent)))
 
 
 class SidesParser(_Parser):
@@ -331,43 +304,30 @@ class SidesParser(_Parser):
         super().__init__(tokens, symbols, functions)
         self.unknown, self.eigenvalue_names = unknown, eigenvalue_names
 
-    def equation(self) -> Node:
+    def equation(self) -> Tree:
         sides = [self.sum()]
         while self.take("=", "=="):
             sides.append(self.sum())
         if self.next.kind != "end" or len(sides) == 1:
             raise self.unexpected("= or an operator")
-        return Node("tuple", "", tuple(sides))
+        return Tree("tuple", "", tuple(sides))
 
     def is_factor(self, name: str) -> bool:
         return name != self.unknown and name not in self.eigenvalue_names and super().is_factor(name)
 
-    def named(self, name: str) -> Node:
-        return Node("eigenvalue", name) if name in self.eigenvalue_names else super().named(name)
+    def named(self, name: str) -> Tree:
+        return Tree("eigenvalue", name) if name in self.eigenvalue_names else super().named(name)
 
 
 def _unclear_bars() -> ProblemError:
     return ProblemError("it is ambiguous which bars | belong together; write Abs(...), and `or` between conditions")
 
 
-def substituted(tree: Node, position: Node) -> Node:
-    """The tree with `position` in place of the variable."""
-    return position if tree == VARIABLE else tree._replace(parts=tuple(substituted(p, position) for p in tree.parts))
-
-
-def negated(node: Node) -> Node:
-    return Node("product", "", (MINUS_ONE, node))
-
-
-def joined(kind: str, text: str, parts: list[Node]) -> Node:
-    return parts[0] if len(parts) == 1 else Node(kind, text, tuple(parts))
-
-
-def _call(name: str, arguments: list[Node]) -> Node:
+def _call(name: str, arguments: list[Tree]) -> Tree:
     _, fewest, most = FUNCTIONS[name.lower()]
     if not fewest <= len(arguments) <= most:
         wanted = f"{fewest} to {most} arguments" if fewest < most else f"{most} argument{'s' * (most > 1)}"
         raise ProblemError(f"{name} takes {wanted}, not {len(arguments)} (decimals take a point, as in 0.5)")
     if name == "Log" and len(arguments) == 2:  # Mathematica puts the base first, sympy last
         raise ProblemError("the base of Log is ambiguous; write log(x)/log(base)")
-    return Node("call", name.lower(), tuple(arguments))
+    return Tree("call", name.lower(), tuple(arguments))

@@ -7,12 +7,12 @@ import sympy as sp
 
 from spps_mp.balls.constants import is_zero
 from spps_mp.errors import ProblemError
-from spps_mp.problem.builder import reading
-from spps_mp.problem.linear import Expansion, Terms, is_coefficient
-from spps_mp.problem.names import Scope
-from spps_mp.problem.parser import ONE, Node
-from spps_mp.problem.structure import Pair
-from spps_mp.problem.written import ball_of
+from spps_mp.problem.statement.linear import Expander, Terms, is_coefficient
+from spps_mp.problem.statement.names import Scope
+from spps_mp.problem.statement.structure import Pair
+from spps_mp.problem.syntax.tree import ONE, Tree
+from spps_mp.problem.values.builder import reading
+from spps_mp.problem.values.written import ball_of
 
 Polynomial = tuple[sp.Expr, ...]
 
@@ -62,11 +62,11 @@ def read_conditions(scope: Scope, interval: Pair) -> tuple[Condition, ...]:
         return Condition(here, (), there, (), is_flux), Condition((), here, (), there, is_flux)
     if (count := sum(len(scope.trees[text].parts) - 1 for text in given)) > 2:
         raise ProblemError(f"an equation of second order takes at most two conditions, not {count}")
-    conditions, expansion = [], Expansion(scope, lambda node: {(_place(node, scope, interval), 0): ONE}, _NONLINEAR)
+    conditions, expander = [], Expander(scope, lambda node: {(_place(node, scope, interval), 0): ONE}, _NONLINEAR)
     for text in given:
         *sides, last = scope.trees[text].parts
         with reading("condition", text):
-            conditions += [_condition(expansion.difference(side, last), scope) for side in sides]
+            conditions += [_condition(expander.difference(side, last), scope) for side in sides]
     if len(conditions) == 2 and not _are_independent(*conditions):
         raise ProblemError(
             "the two conditions are dependent: one is a multiple of the other, or cannot be told from one; "
@@ -102,7 +102,7 @@ def _condition(terms: Terms, scope: Scope) -> Condition:
     return Condition(polynomial(0), polynomial(1), polynomial(2), polynomial(3))
 
 
-def _place(node: Node, scope: Scope, interval: Pair) -> int:
+def _place(node: Tree, scope: Scope, interval: Pair) -> int:
     order = node.text.count("'")
     if order > 1:
         raise ProblemError(f"{node.text} cannot stand in a condition; replace it by means of the equation")

@@ -9,17 +9,18 @@ from graphlib import CycleError, TopologicalSorter
 import sympy as sp
 
 from spps_mp.errors import ProblemError
-from spps_mp.problem.builder import build, reading
-from spps_mp.problem.condition_parser import parse_condition
-from spps_mp.problem.deltas import Term, split_deltas
-from spps_mp.problem.equation_parser import parse_equation
 from spps_mp.problem.limits import MAX_NODES, check_written
 from spps_mp.problem.messages import quoted, suggestion
-from spps_mp.problem.parser import VARIABLE, Node, parse
-from spps_mp.problem.source import KEYS, Source
-from spps_mp.problem.tables import Tabulated
-from spps_mp.problem.vocabulary import CONSTANTS, USUAL_VARIABLES, X
-from spps_mp.problem.written import Written, confirm_number
+from spps_mp.problem.statement.source import KEYS, Source
+from spps_mp.problem.syntax.condition_parser import parse_condition
+from spps_mp.problem.syntax.delta_terms import DeltaTerm, split_deltas
+from spps_mp.problem.syntax.equation_parser import parse_equation
+from spps_mp.problem.syntax.parser import parse
+from spps_mp.problem.syntax.tree import VARIABLE, Tree
+from spps_mp.problem.syntax.vocabulary import CONSTANTS, USUAL_VARIABLES, X
+from spps_mp.problem.tables.tabulated import Tabulated
+from spps_mp.problem.values.builder import build, reading
+from spps_mp.problem.values.written import Written, confirm_number
 
 _EIGENVALUE_NAMES = ("lambda", "lamda", "lam")
 
@@ -38,7 +39,7 @@ class Scope:
         constants += [(key, text) for key, pair in source.pairs.items() for text in pair]
         constants += [each for name, each in parameters.items() if name not in self.functions]
         constants += [] if isinstance(source.conditions, str) else [("condition", text) for text in source.conditions]
-        self.trees: dict[str, Node] = {}
+        self.trees: dict[str, Tree] = {}
         for what, text in varying + constants:
             with reading(what, text):
                 self.trees[text] = self.parsed(what, text)
@@ -55,15 +56,15 @@ class Scope:
         self.values: dict[str, sp.Expr] = {name: sp.Symbol(name) for name in source.symbolic}
         if self.variable:
             self.values[self.variable] = X
-        self.smooth: dict[str, Node] = {"l": self.trees[source.l]}
-        self.delta_terms: dict[str, list[Term]] = {}
+        self.smooth: dict[str, Tree] = {"l": self.trees[source.l]}
+        self.delta_terms: dict[str, list[DeltaTerm]] = {}
         order = self.parameters_in_order()
         numbers = {name: self.trees[source.parameters[name]] for name in order if name not in self.functions}
         self.written = Written({}, numbers, source.symbolic)
         for label, table in source.tables.items():
             with reading(label.strip("<>")):
                 self.values[label] = _expression_of(table)
-        self.bodies: dict[str, Node] = {}  # of the parameters that are functions, expanded
+        self.bodies: dict[str, Tree] = {}  # of the parameters that are functions, expanded
         for name in order:
             self.values[name] = self.value(*parameters[name], may_be_infinite=True)
             if name in self.functions:
@@ -79,10 +80,10 @@ class Scope:
                     f"{key}: {e} is read as 2.718...; write exp(1) for that, or give {e} a value as a parameter"
                 )
 
-    def parsed(self, what: str, text: str) -> Node:
+    def parsed(self, what: str, text: str) -> Tree:
         source = self.source
         if text in source.tables:
-            return Node("table", text)
+            return Tree("table", text)
         if what == "equation":
             return parse_equation(text, source.declared, self.functions, source.eigenvalue_names)
         if what == "condition":
@@ -93,31 +94,31 @@ class Scope:
             raise ProblemError(f"the eigenvalue {min(names)} may stand only in equation and in conditions")
         return tree
 
-    def set_coefficient(self, key: str, tree: Node) -> None:
+    def set_coefficient(self, key: str, tree: Tree) -> None:
         self.smooth[key], self.delta_terms[key] = split_deltas(key, tree)
         trees = {"l": self.smooth["l"], **self.written.trees, key: self.expanded(self.smooth[key])}
         self.written = replace(self.written, trees=trees)
 
-    def expanded(self, tree: Node) -> Node:
+    def expanded(self, tree: Tree) -> Tree:
         """With the variable marked, and the parameters that are functions of it written out."""
 
-        def visit(node: Node) -> Node:
+        def visit(node: Tree) -> Tree:
             if node.kind == "table":
                 return self.source.tables[node.text]._tree
             if node.kind == "name":
                 return VARIABLE if node.text == self.variable else self.bodies.get(node.text, node)
-            return Node(node.kind, node.text, tuple(map(visit, node.parts)))
+            return Tree(node.kind, node.text, tuple(map(visit, node.parts)))
 
         tree = visit(tree)
         if self.bodies:
             check_written(tree.walk(), 3 * MAX_NODES)
         return tree
 
-    def written_as(self, tree: Node) -> Written:
+    def written_as(self, tree: Tree) -> Written:
         """The parameters, with this tree under the name "it"."""
         return replace(self.written, trees={"it": self.expanded(tree)})
 
-    def varies(self, tree: Node) -> bool:
+    def varies(self, tree: Tree) -> bool:
         return self.expanded(tree).has("variable")
 
     def texts_of(self, kind: str) -> list[str]:
@@ -191,7 +192,7 @@ class Scope:
         with reading(what, text):
             return build(self.smooth.get(what, self.trees[text]), self.values, may_be_infinite=may_be_infinite)
 
-    def number(self, tree: Node, *, may_be_infinite: bool = False) -> sp.Expr:
+    def number(self, tree: Tree, *, may_be_infinite: bool = False) -> sp.Expr:
         """The value of a constant tree, confirmed."""
         number = build(tree, self.values, may_be_infinite=may_be_infinite)
         confirm_number(self.written, tree, number)
@@ -280,7 +281,7 @@ class Scope:
         except CycleError as error:
             raise ProblemError(f"the parameter {error.args[1][0]} is defined by itself; give it a number") from None
 
-    def doubtful_euler_number(self, node: Node) -> str | None:
+    def doubtful_euler_number(self, node: Tree) -> str | None:
         """The name e or E, where it may be a charge or a field: anywhere but in an exponential such as e^(-x)."""
         if node.kind == "name" and node.text in ("e", "E") and node.text not in self.values:
             return node.text
@@ -295,6 +296,6 @@ def _expression_of(table: Tabulated) -> sp.Expr:
     return build(table._tree, {})
 
 
-def _is_multiple_of_name(tree: Node) -> bool:
+def _is_multiple_of_name(tree: Tree) -> bool:
     kinds = [node.kind for node in tree.walk()]
     return kinds.count("name") == 1 and set(kinds) <= {"name", "number", "product"}

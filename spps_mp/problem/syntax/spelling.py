@@ -17,10 +17,10 @@ from spps_mp.balls.sealed import Sealed
 from spps_mp.errors import ProblemError
 from spps_mp.problem import limits
 from spps_mp.problem.messages import quoted, warn
-from spps_mp.problem.notation import ATOM, CONDITION, POWER, PRODUCT, SUM
-from spps_mp.problem.parser import parse
-from spps_mp.problem.tokens import JOINT, is_name, plain_name, plain_text
-from spps_mp.problem.vocabulary import FUNCTIONS, RESERVED
+from spps_mp.problem.syntax.parser import parse
+from spps_mp.problem.syntax.tokens import JOINT, is_name, plain_name, plain_text
+from spps_mp.problem.syntax.tree import ATOM, CONDITION, POWER, PRODUCT, SUM
+from spps_mp.problem.syntax.vocabulary import FUNCTIONS, RESERVED
 
 _DIGITS_MEANT_EXACTLY = 12
 _REMEDIES = {

@@ -6,11 +6,11 @@ import sympy as sp
 from flint import acb
 
 from spps_mp.errors import ProblemError
-from spps_mp.problem.decisions import real_sign
-from spps_mp.problem.names import Scope
-from spps_mp.problem.parser import Node
-from spps_mp.problem.structure import Pair
-from spps_mp.problem.written import inner_points
+from spps_mp.problem.statement.names import Scope
+from spps_mp.problem.statement.structure import Pair
+from spps_mp.problem.syntax.tree import Tree
+from spps_mp.problem.values.decisions import real_sign
+from spps_mp.problem.values.written import inner_points
 
 
 def check_tables(scope: Scope, interval: Pair) -> None:
@@ -34,7 +34,7 @@ def check_tables(scope: Scope, interval: Pair) -> None:
         scope.doubts.append(f"{cause}; beyond them the PPoly extrapolates")
 
 
-def _is_met(label: str, node: Node, x: acb, scope: Scope) -> bool:
+def _is_met(label: str, node: Tree, x: acb, scope: Scope) -> bool:
     if node.kind == "name" and node.text in scope.functions:
         return _is_met(label, scope.trees[scope.source.parameters[node.text]], x, scope)
     if node[:2] != ("call", "piecewise"):

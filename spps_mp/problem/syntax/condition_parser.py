@@ -5,10 +5,11 @@ from collections.abc import Collection
 from itertools import pairwise
 
 from spps_mp.errors import ProblemError
-from spps_mp.problem.equation_parser import GAP, NAME, is_run_together, parted
-from spps_mp.problem.parser import CLOSING, Node, SidesParser, parse
-from spps_mp.problem.tokens import Token, tokenize, words_in
-from spps_mp.problem.vocabulary import CONSTANTS, FUNCTIONS, RESERVED, USUAL_VARIABLES
+from spps_mp.problem.syntax.equation_parser import GAP, NAME, is_run_together, parted
+from spps_mp.problem.syntax.parser import CLOSING, SidesParser, parse
+from spps_mp.problem.syntax.tokens import Token, tokenize, words_in
+from spps_mp.problem.syntax.tree import Tree
+from spps_mp.problem.syntax.vocabulary import CONSTANTS, FUNCTIONS, RESERVED, USUAL_VARIABLES
 
 _POINT = r"(?:[^(){}]|\([^(){}]*\))*"
 _AT = re.compile(rf"(.*=.*) at ({NAME}) ?= ?([^=]+)")
@@ -18,7 +19,7 @@ _PLACE = re.compile(rf"({NAME})('*) ?(?:\|_?)?[({{]({NAME}) ?= ?(?!=)({_POINT})[
 
 def parse_condition(
     text: str, symbols: Collection[str], eigenvalue_names: Collection[str], unknown: str | None = None
-) -> Node:
+) -> Tree:
     """The sides of an equation such as u'(1) = lambda*u(1). `unknown` is its name in the differential equation.
 
     The text of the node lists the names that stood as the variable, as in du/dx(1) and u' = 0 at x = 1.
@@ -77,27 +78,27 @@ def _unknown(tokens: list[Token], known: set[str], variables: set[str] | None, e
 
 
 class _ConditionParser(SidesParser):
-    place: tuple[str, Node] | None
+    place: tuple[str, Tree] | None
     """The variable and its value, if the condition ends like at x = 1."""
 
-    def equation(self) -> Node:
-        def placed(node: Node) -> Node:
+    def equation(self) -> Tree:
+        def placed(node: Tree) -> Tree:
             if self.place and node[:2] == ("name", self.place[0]):
                 return self.place[1]
             return node._replace(parts=tuple(map(placed, node.parts)))
 
         return placed(super().equation())
 
-    def named(self, name: str) -> Node:
+    def named(self, name: str) -> Tree:
         if name != self.unknown:
             return super().named(name)
         while prime := self.take("'"):
             name += prime
         if self.place:
-            variable = (Node("name", self.place[0]),)
+            variable = (Tree("name", self.place[0]),)
             if self.argument(name) not in ((), variable):
                 raise ProblemError(f"{name} has its point twice, as an argument and after `at`; give one")
-            return Node("unknown", name, variable)
+            return Tree("unknown", name, variable)
         if self.next.text not in CLOSING or len(point := self.bracketed()) != 1:
             raise ProblemError(f"{name} needs one end of the interval as its argument, as in {name}(0)")
-        return Node("unknown", name, tuple(point))
+        return Tree("unknown", name, tuple(point))

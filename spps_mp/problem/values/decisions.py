@@ -11,8 +11,8 @@ from spps_mp.balls.exact import sign_of
 from spps_mp.balls.sealed import calls_in, sealed
 from spps_mp.balls.steps import exact_floor
 from spps_mp.errors import ProblemError, ProofError
-from spps_mp.problem.vocabulary import X
-from spps_mp.problem.written import ball_of
+from spps_mp.problem.syntax.vocabulary import X
+from spps_mp.problem.values.written import ball_of
 
 SWITCHES = (sp.Abs, sp.sign, sp.Heaviside, sp.Min, sp.Max, sp.Eq, sp.Ne)
 _MIRRORED = {sp.Lt: sp.Gt, sp.Le: sp.Ge, sp.Gt: sp.Lt, sp.Ge: sp.Le}

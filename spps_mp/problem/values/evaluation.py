@@ -14,11 +14,11 @@ from typing import Any
 from flint import acb, acb_poly, arb, fmpq
 
 from spps_mp.errors import ProblemError
-from spps_mp.problem.parser import Node, negated
+from spps_mp.problem.syntax.tree import Tree, negated
 
 Value = fmpq | acb
 Names = Mapping[str, Value]
-Tree = Any  # a Node, in which `restricted` may have put polynomials in the variable for some parts
+Folded = Any  # a Tree, in which `restricted` may have put polynomials in the variable for some parts
 
 NAN = acb(arb("nan"), arb("nan"))
 _EITHER = acb(arb(0.5, 0.5))
@@ -93,7 +93,7 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
 }
 
 
-def value(node: Tree, names: Names, x: acb = NAN) -> Value:
+def value(node: Folded, names: Names, x: acb = NAN) -> Value:
     """The tree's value where the variable is `x`. `names` hide the constants."""
     if isinstance(node, acb_poly):
         return node(x) if node.degree() > 0 else node[0]
@@ -152,7 +152,7 @@ def _truth(relation: Callable[[Any, Any], bool], left: Value, right: Value) -> V
     return _EITHER
 
 
-def restricted(node: Tree, names: Names, cell: acb) -> Tree:
+def restricted(node: Folded, names: Names, cell: acb) -> Folded:
     """A tree with the same values for all x in the real ball `cell`, without the switches that are decided there.
 
     Its polynomial parts are multiplied out, so that thousands of steps or ramps leave only a few nodes.
@@ -168,10 +168,10 @@ def restricted(node: Tree, names: Names, cell: acb) -> Tree:
             condition = restricted(piece.parts[1], names, cell)
             holds = condition[0] if isinstance(condition, acb_poly) else _EITHER
             if not holds.is_zero():
-                pieces.append(Node("tuple", "", (restricted(piece.parts[0], names, cell), condition)))
+                pieces.append(Tree("tuple", "", (restricted(piece.parts[0], names, cell), condition)))
             if holds == 1:
-                return Node(kind, text, tuple(pieces)) if pieces[1:] else pieces[0].parts[0]
-        return Node(kind, text, tuple(pieces)) if pieces else acb_poly([NAN])
+                return Tree(kind, text, tuple(pieces)) if pieces[1:] else pieces[0].parts[0]
+        return Tree(kind, text, tuple(pieces)) if pieces else acb_poly([NAN])
     parts = [restricted(part, names, cell) for part in parts]
     plain = [part for part in parts if isinstance(part, acb_poly)]
     others = [part for part in parts if not isinstance(part, acb_poly)]
@@ -179,7 +179,7 @@ def restricted(node: Tree, names: Names, cell: acb) -> Tree:
     if plain and (kind == "sum" or (kind == "product" and degree <= _MAX_FOLDED_DEGREE)):
         folded = _applied(kind, text, plain)
         is_whole = not others or (kind == "product" and folded.length() == 0)
-        return folded if is_whole else Node(kind, text, (folded, *others))
+        return folded if is_whole else Tree(kind, text, (folded, *others))
     if not others and not degree:
         return acb_poly([acb(_applied(kind, text, [part[0] for part in parts]))])
     if kind == "power" and not others and parts[1].degree() == 0 and parts[1][0].is_exact():
@@ -197,4 +197,4 @@ def restricted(node: Tree, names: Names, cell: acb) -> Tree:
                 if (first > second) != (text == "min"):
                     return parts[0]
                 return parts[1] if parts[1:] else restricted(negated(parts[0]), names, cell)
-    return Node(kind, text, tuple(parts))
+    return Tree(kind, text, tuple(parts))

@@ -15,16 +15,25 @@ from spps_mp.balls.functions import with_reduced_bessel
 from spps_mp.balls.germs import decays, deep_germ
 from spps_mp.balls.laurent import S, near
 from spps_mp.errors import ProblemError
-from spps_mp.problem.builder import build
-from spps_mp.problem.calculus import Part, analytic_parts, derivative, integrated, jumps, limit, oriented, sample
-from spps_mp.problem.conditions import Polynomial
-from spps_mp.problem.deltas import has_delta, split_deltas
-from spps_mp.problem.linear import Expansion, Key, Terms, collected, is_coefficient, times
-from spps_mp.problem.names import Scope
-from spps_mp.problem.parser import ONE, ZERO, Node, joined, negated, substituted
-from spps_mp.problem.structure import Pair
-from spps_mp.problem.vocabulary import X
-from spps_mp.problem.written import NO_NAMES, confirm_same, tree_of
+from spps_mp.problem.statement.calculus import (
+    AnalyticPart,
+    analytic_parts,
+    derivative,
+    integrated,
+    jumps,
+    limit,
+    oriented,
+    sample,
+)
+from spps_mp.problem.statement.conditions import Polynomial
+from spps_mp.problem.statement.linear import Expander, Key, Terms, collected, is_coefficient
+from spps_mp.problem.statement.names import Scope
+from spps_mp.problem.statement.structure import Pair
+from spps_mp.problem.syntax.delta_terms import has_delta, split_deltas
+from spps_mp.problem.syntax.tree import ONE, ZERO, Tree, joined, negated, substituted, times
+from spps_mp.problem.syntax.vocabulary import X
+from spps_mp.problem.values.builder import build
+from spps_mp.problem.values.written import NO_NAMES, confirm_same, tree_of
 
 _HALF = tree_of(sp.S.Half)
 _MOST_FACTORED = 30  # operations
@@ -33,33 +42,33 @@ _MOST_FACTORED = 30  # operations
 class Reduction(NamedTuple):
     """The trees of p, q, r0 and r1, and the g of u = y·exp(-½∫g) if there is one."""
 
-    trees: dict[str, Node]
-    rest: Node | None
+    trees: dict[str, Tree]
+    rest: Tree | None
 
 
 @dataclass(frozen=True)
-class _Reader:
+class _TermCollector:
     """The place of a term is the order 0 or 1 of its derivative, or the tree P for (P u')'."""
 
     scope: Scope
     interval: Pair
 
     @property
-    def expansion(self) -> Expansion:
+    def expander(self) -> Expander:
         name = self.scope.unknown
         advice = f"write it as a sum of multiples of {name}, {name}' and {name}''"
-        return Expansion(self.scope, self.leaf, f"the equation is nonlinear; {advice}")
+        return Expander(self.scope, self.leaf, f"the equation is nonlinear; {advice}")
 
-    def leaf(self, node: Node) -> Terms:
+    def leaf(self, node: Tree) -> Terms:
         if node.kind == "unknown":
             return {(0, 0): ONE}
-        inner = self.expansion.terms(node.parts[0])
+        inner = self.expander.terms(node.parts[0])
         return collected(term for key, tree in inner.items() for term in self.differentiated(key, tree))
 
-    def differentiated(self, key: Key, tree: Node) -> Iterator[tuple[Key, Node]]:
+    def differentiated(self, key: Key, tree: Tree) -> Iterator[tuple[Key, Tree]]:
         place, power = key
         varies = self.scope.varies(tree)
-        if isinstance(place, Node):
+        if isinstance(place, Tree):
             raise ProblemError("there is a derivative of third order or higher; only second order is supported")
         if place == 1:
             yield ((tree, power), ONE) if varies else ((ONE, power), tree)
@@ -69,22 +78,22 @@ class _Reader:
         if varies:
             yield key, derivative(tree, self.scope, self.interval)
 
-    def resolved(self, node: Node) -> Node:
+    def resolved(self, node: Tree) -> Tree:
         """With the derivatives of coefficients carried out."""
         node = node._replace(parts=tuple(map(self.resolved, node.parts)))
         is_known = node.kind == "derivative" and is_coefficient(node)
         return derivative(node.parts[0], self.scope, self.interval) if is_known else node
 
-    def terms(self, sides: Node) -> Terms:
+    def terms(self, sides: Tree) -> Terms:
         """Without those that are 0, and with at most one of second order."""
-        terms = self.nonzero(self.expansion.difference(*map(self.resolved, sides.parts)))
-        if sum(isinstance(place, Node) for place, _ in terms) > 1:
+        terms = self.nonzero(self.expander.difference(*map(self.resolved, sides.parts)))
+        if sum(isinstance(place, Tree) for place, _ in terms) > 1:
             terms = self.nonzero(collected(each for key, tree in terms.items() for each in self.opened(key, tree)))
         return terms
 
-    def opened(self, key: Key, tree: Node) -> Iterator[tuple[Key, Node]]:
+    def opened(self, key: Key, tree: Tree) -> Iterator[tuple[Key, Tree]]:
         place, power = key
-        if isinstance(place, Node) and place != ONE:
+        if isinstance(place, Tree) and place != ONE:
             yield (ONE, power), times(tree, place)
             yield (1, power), times(tree, derivative(place, self.scope, self.interval))
         else:
@@ -93,31 +102,31 @@ class _Reader:
     def nonzero(self, terms: Terms) -> Terms:
         return {key: tree for key, tree in terms.items() if key in ((0, 0), (0, 1)) or not self.is_zero(tree)}
 
-    def is_zero(self, tree: Node) -> bool:
+    def is_zero(self, tree: Tree) -> bool:
         if has_delta(tree) or build(tree, self.scope.values) != 0:
             return False
         confirm_same(self.scope.written, self.scope.expanded(tree), sp.S.Zero, self.interval)
         return True
 
 
-def reduce_equation(scope: Scope, sides: Node, interval: Pair, stated: list[int], is_joined: bool) -> Reduction:
+def reduce_equation(scope: Scope, sides: Tree, interval: Pair, stated: list[int], is_joined: bool) -> Reduction:
     """Raises ProblemError unless the equation is linear, homogeneous, of second order and of first degree in λ.
 
     `stated` are the sides, -1 or 1, whose condition is not the default.
     """
-    terms = _Reader(scope, interval).terms(sides)
+    terms = _TermCollector(scope, interval).terms(sides)
     inner = _check_terms(terms, scope)
     outer, drift = terms[inner, 0], terms.get((1, 0))
     primitive, rest = sp.S.Zero, None
     if drift is not None:
-        primitive, rest = _split(times(drift, Node("reciprocal", "", (times(outer, inner),))), scope, interval)
+        primitive, rest = _split(times(drift, Tree("reciprocal", "", (times(outer, inner),))), scope, interval)
     for side in stated:
         if rest is not None:
             primitive, rest = _without_pole(primitive, rest, side, scope, interval)
     if rest is not None and is_joined:
         primitive, rest = _levelled(primitive, rest, scope, interval)
     factor = sp.Mul(*map(_exponential, sp.Add.make_args(primitive)))
-    confirm_same(NO_NAMES, Node("call", "exp", (tree_of(primitive),)), factor, interval)
+    confirm_same(NO_NAMES, Tree("call", "exp", (tree_of(primitive),)), factor, interval)
     size, multiplier = _multiplier(outer, inner, factor, scope, interval)
     p = times(tree_of(size * factor), inner)
     q, r0, r1 = (times(multiplier, terms[key]) if key in terms else ZERO for key in ((0, 0), (0, 1), (1, 1)))
@@ -129,7 +138,7 @@ def reduce_equation(scope: Scope, sides: Node, interval: Pair, stated: list[int]
     return Reduction({"q": q, "r0": r0, "r1": r1, "p": p}, rest)
 
 
-def _check_terms(terms: Terms, scope: Scope) -> Node:
+def _check_terms(terms: Terms, scope: Scope) -> Tree:
     """The P of the term of second order."""
     u, name = scope.unknown, scope.eigenvalue
     places: set[Hashable] = {place for place, _ in terms}
@@ -139,7 +148,7 @@ def _check_terms(terms: Terms, scope: Scope) -> Node:
         is_even = all(power in (0, 2) for _, power in terms)
         advice = f'say eigenvalue = "{name}^2"' if is_even else "only the first degree is supported"
         raise ProblemError(f"the equation has degree {degree} in the eigenvalue {name}; {advice}")
-    inner = next((place for place in places if isinstance(place, Node)), None)
+    inner = next((place for place in places if isinstance(place, Tree)), None)
     if inner is None:
         raise ProblemError(f"the equation has no term in {u}''; only second order is supported")
     if (inner, 1) in terms:
@@ -154,7 +163,7 @@ def _check_terms(terms: Terms, scope: Scope) -> Node:
     return inner
 
 
-def _split(ratio: Node, scope: Scope, interval: Pair) -> tuple[sp.Expr, Node | None]:
+def _split(ratio: Tree, scope: Scope, interval: Pair) -> tuple[sp.Expr, Tree | None]:
     """G and the rest, with ratio = G' + rest on the whole interval, and G real and analytic."""
     parts = analytic_parts(ratio, scope, interval)
     list(jumps(parts))  # a pole may drop out of the equation for y, but not out of that for u
@@ -166,16 +175,16 @@ def _split(ratio: Node, scope: Scope, interval: Pair) -> tuple[sp.Expr, Node | N
     return primitive, None if rest == 0 else tree_of(rest)
 
 
-def _without_pole(primitive: sp.Expr, rest: Node, side: int, scope: Scope, interval: Pair) -> tuple[sp.Expr, Node]:
+def _without_pole(primitive: sp.Expr, rest: Tree, side: int, scope: Scope, interval: Pair) -> tuple[sp.Expr, Tree]:
     """The same split with any simple real pole at this end in G, so that a condition there carries over to y."""
     end, formula = interval[side > 0], analytic_parts(rest, scope, interval)[-(side > 0)].formula
     residue = None if end.is_infinite else limit((X - end) * formula, end, -side)
     if residue is None or is_zero(residue) or not has_only_real_constants(residue):
         return primitive, rest
-    return primitive + residue * sp.log(side * (end - X)), Node("sum", "", (rest, tree_of(residue / (end - X))))
+    return primitive + residue * sp.log(side * (end - X)), Tree("sum", "", (rest, tree_of(residue / (end - X))))
 
 
-def _levelled(primitive: sp.Expr, rest: Node, scope: Scope, interval: Pair) -> tuple[sp.Expr, Node]:
+def _levelled(primitive: sp.Expr, rest: Tree, scope: Scope, interval: Pair) -> tuple[sp.Expr, Tree]:
     """The same split with a rest that is equal at the two ends, so that a periodic u gives a periodic y."""
     (start, end), parts = interval, analytic_parts(rest, scope, interval)
     if start.is_infinite or end.is_infinite:
@@ -184,7 +193,7 @@ def _levelled(primitive: sp.Expr, rest: Node, scope: Scope, interval: Pair) -> t
     if first is None or last is None or is_zero(last - first) or not has_only_real_constants(last - first):
         return primitive, rest
     slope, offset = (last - first) / (end - start), X - (start + end) / 2
-    return primitive + slope * offset**2 / 2, Node("sum", "", (rest, tree_of(-slope * offset)))
+    return primitive + slope * offset**2 / 2, Tree("sum", "", (rest, tree_of(-slope * offset)))
 
 
 def _exponential(term: sp.Expr) -> sp.Expr:
@@ -192,13 +201,13 @@ def _exponential(term: sp.Expr) -> sp.Expr:
     return shape.args[0] ** constant if shape.func is sp.log else sp.exp(term)
 
 
-def _multiplier(outer: Node, inner: Node, factor: sp.Expr, scope: Scope, interval: Pair) -> tuple[sp.Expr, Node]:
+def _multiplier(outer: Tree, inner: Tree, factor: sp.Expr, scope: Scope, interval: Pair) -> tuple[sp.Expr, Tree]:
     """A real constant k with k·P > 0, and the tree of k·factor/f. k keeps the scale in which f was written."""
     leading = build(outer, scope.values)
     size = leading.as_independent(X, as_Add=False)[0]
     size = size if size.is_number and has_only_real_constants(size) else sp.S.One
     size = -size if sample(size * build(inner, scope.values), *interval).real < 0 else size
-    tree = times(tree_of(size * factor), Node("reciprocal", "", (outer,)))
+    tree = times(tree_of(size * factor), Tree("reciprocal", "", (outer,)))
     if factor == 1 or not leading.is_polynomial(X) or sp.count_ops(leading) > _MOST_FACTORED:
         return size, tree
     tidy = size * factor / leading
@@ -212,7 +221,7 @@ def _multiplier(outer: Node, inner: Node, factor: sp.Expr, scope: Scope, interva
     return size, tree_of(tidy)
 
 
-def conditions_for_y(fields: dict[str, Any], stated: list[int], rest: Node, scope: Scope) -> dict[str, Any]:
+def conditions_for_y(fields: dict[str, Any], stated: list[int], rest: Tree, scope: Scope) -> dict[str, Any]:
     """The fields that change if they are to speak of y. Raises ProblemError where that cannot be kept exact."""
     interval, conditions = fields["interval"], fields["conditions"]
     parts = analytic_parts(rest, scope, interval)
@@ -266,7 +275,7 @@ def _sum(first: Polynomial, factor: sp.Expr, second: Polynomial) -> Polynomial:
     return tuple(total)
 
 
-def _integral(part: Part) -> sp.Expr:
+def _integral(part: AnalyticPart) -> sp.Expr:
     start, end, _ = part
     if _cancels(part):
         return sp.S.Zero
@@ -280,7 +289,7 @@ def _integral(part: Part) -> sp.Expr:
     return high - low
 
 
-def _cancels(part: Part) -> bool:
+def _cancels(part: AnalyticPart) -> bool:
     """Whether the formula is odd about the middle, or changes its sign over half the length."""
     start, end, formula = part
     for image, stop in ((start + end - X, end), (X + (end - start) / 2, (start + end) / 2)):
@@ -290,7 +299,7 @@ def _cancels(part: Part) -> bool:
     return False
 
 
-def first_order_term(rest: Node, scope: Scope, interval: Pair) -> sp.Expr:
+def first_order_term(rest: Tree, scope: Scope, interval: Pair) -> sp.Expr:
     """The expression of the rest, compared with its tree."""
     expr = build(rest, scope.values)
     confirm_same(scope.written, scope.expanded(rest), expr, interval)

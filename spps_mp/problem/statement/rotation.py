@@ -10,11 +10,11 @@ from spps_mp.balls.constants import has_only_real_constants
 from spps_mp.balls.sector_tails import Coefficients, prove_good_tip
 from spps_mp.balls.sectors import INFINITY, VERTEX, Obstacle, Sector, is_analytic_at, prove_analytic
 from spps_mp.errors import ProblemError, ProofError
-from spps_mp.problem.decisions import real_sign
-from spps_mp.problem.parser import MINUS_ONE, ONE, VARIABLE, Node, substituted
-from spps_mp.problem.source import COEFFICIENTS, is_function
-from spps_mp.problem.vocabulary import X
-from spps_mp.problem.written import Written, confirm_coefficient, tree_of
+from spps_mp.problem.statement.source import COEFFICIENTS, is_function
+from spps_mp.problem.syntax.tree import MINUS_ONE, ONE, VARIABLE, Tree, substituted
+from spps_mp.problem.syntax.vocabulary import X
+from spps_mp.problem.values.decisions import real_sign
+from spps_mp.problem.values.written import Written, confirm_coefficient, tree_of
 
 _NOT_ANALYTIC = (sp.Piecewise, sp.Abs, sp.sign, sp.Heaviside, sp.Min, sp.Max, sp.floor, sp.re, sp.im, sp.conjugate)
 _DERIVATIVES = {"q": 0, "r0": 0, "r1": 1}  # of u, beside each
@@ -44,18 +44,18 @@ def rotate(fields: dict[str, Any], written: Written) -> tuple[dict[str, Any], Wr
         Coefficients(potential, formulas["r0"], formulas["r1"]), fields["p"], *(Sector(vertex, s, angle) for s in sides)
     )
     if l != 0 and (vertex != 0 or power != 0):  # otherwise l(l+1)/x² turns into itself
-        square = Node("reciprocal", "", (Node("product", "", (VARIABLE, VARIABLE)),))
-        centrifugal = Node("product", "", (trees["l"], Node("sum", "", (trees["l"], ONE)), square))
-        trees |= {"q": Node("sum", "", (trees["q"], centrifugal)), "l": tree_of(sp.S.Zero)}
+        square = Tree("reciprocal", "", (Tree("product", "", (VARIABLE, VARIABLE)),))
+        centrifugal = Tree("product", "", (trees["l"], Tree("sum", "", (trees["l"], ONE)), square))
+        trees |= {"q": Tree("sum", "", (trees["q"], centrifugal)), "l": tree_of(sp.S.Zero)}
         formulas["q"], l = potential, sp.S.Zero
     turn = sp.exp(sp.I * angle)
-    offset = Node("sum", "", (VARIABLE, Node("product", "", (MINUS_ONE, tree_of(vertex)))))
-    position = Node("sum", "", (tree_of(vertex), Node("product", "", (tree_of(turn), offset))))
+    offset = Tree("sum", "", (VARIABLE, Tree("product", "", (MINUS_ONE, tree_of(vertex)))))
+    position = Tree("sum", "", (tree_of(vertex), Tree("product", "", (tree_of(turn), offset))))
     for key, order in _DERIVATIVES.items():
         factor = sp.exp(sp.I * angle * (2 - power - order))
         terms = sp.Add.make_args(formulas[key].xreplace({X: vertex + turn * (X - vertex)}))
         formulas[key] = sp.Add(*(factor * term for term in terms))
-        trees[key] = Node("product", "", (tree_of(factor), substituted(trees[key], position)))
+        trees[key] = Tree("product", "", (tree_of(factor), substituted(trees[key], position)))
     written = replace(written, trees=trees)
     for key, formula in formulas.items():
         confirm_coefficient(written, key, formula, l, fields["interval"])

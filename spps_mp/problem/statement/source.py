@@ -9,16 +9,16 @@ from typing import Any
 import sympy as sp
 
 from spps_mp.errors import ProblemError
-from spps_mp.problem.builder import reading
-from spps_mp.problem.condition_parser import parse_condition
-from spps_mp.problem.equation_parser import parse_equation
 from spps_mp.problem.limits import MAX_PARAMETERS, check_tree
 from spps_mp.problem.messages import quoted, suggestion
-from spps_mp.problem.numbers import symbol_names
-from spps_mp.problem.spelling import checked_name, spell, spell_equation
-from spps_mp.problem.tables import Tabulated, as_table
-from spps_mp.problem.tokens import JOINT, plain_name, plain_text, words_in
-from spps_mp.problem.vocabulary import CONSTANTS, EIGENVALUE_NAMES, FUNCTIONS, RESERVED, X
+from spps_mp.problem.syntax.condition_parser import parse_condition
+from spps_mp.problem.syntax.equation_parser import parse_equation
+from spps_mp.problem.syntax.spelling import checked_name, spell, spell_equation
+from spps_mp.problem.syntax.tokens import JOINT, plain_name, plain_text, words_in
+from spps_mp.problem.syntax.vocabulary import CONSTANTS, EIGENVALUE_NAMES, FUNCTIONS, RESERVED, X
+from spps_mp.problem.tables.tabulated import Tabulated, as_table
+from spps_mp.problem.values.builder import reading
+from spps_mp.problem.values.numbers import symbol_names
 
 COEFFICIENTS = {"q": "0", "r0": "1", "r1": "0", "p": "1"}
 CONDITIONS = {"dirichlet": ("1", "0"), "neumann": ("0", "1")}

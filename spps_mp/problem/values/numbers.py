@@ -6,12 +6,12 @@ import sympy as sp
 
 from spps_mp.balls.precision import BOUND_BITS, precision
 from spps_mp.errors import ProblemError
-from spps_mp.problem.builder import build, reading
 from spps_mp.problem.limits import check_tree
-from spps_mp.problem.parser import parse
-from spps_mp.problem.spelling import spell
-from spps_mp.problem.vocabulary import CONSTANTS
-from spps_mp.problem.written import NO_NAMES, confirm_number
+from spps_mp.problem.syntax.parser import parse
+from spps_mp.problem.syntax.spelling import spell
+from spps_mp.problem.syntax.vocabulary import CONSTANTS
+from spps_mp.problem.values.builder import build, reading
+from spps_mp.problem.values.written import NO_NAMES, confirm_number
 
 
 def exact_number(value: Any, what: str, *, quiet: bool = False) -> sp.Expr:

@@ -1,7 +1,7 @@
-"""Terms f(x)·DiracDelta(a·x - c) of q and r0. They are parted from the rest as trees, before sympy sees them."""
+"""The points and strengths of the deltas in q and r0."""
 
 from functools import cmp_to_key
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import sympy as sp
 from flint import acb, arb
@@ -12,16 +12,13 @@ from spps_mp.balls.precision import precision
 from spps_mp.balls.real_line import Undecided, linear_parts
 from spps_mp.balls.switches import smooth_parts
 from spps_mp.errors import ProblemError, ProofError
-from spps_mp.problem.builder import build, reading
-from spps_mp.problem.decisions import real_sign
-from spps_mp.problem.limits import MAX_DELTAS
-from spps_mp.problem.parser import ONE, Node, joined
-from spps_mp.problem.structure import Pair
-from spps_mp.problem.vocabulary import X
-from spps_mp.problem.written import confirm_at, tree_of
-
-if TYPE_CHECKING:
-    from spps_mp.problem.names import Scope
+from spps_mp.problem.statement.names import Scope
+from spps_mp.problem.statement.structure import Pair
+from spps_mp.problem.syntax.tree import Tree
+from spps_mp.problem.syntax.vocabulary import X
+from spps_mp.problem.values.builder import build, reading
+from spps_mp.problem.values.decisions import real_sign
+from spps_mp.problem.values.written import confirm_at, tree_of
 
 _NEAR_BITS = 200  # a switch or pole within 2^-this of a delta counts as at its point
 
@@ -34,53 +31,7 @@ class Delta(NamedTuple):
     r0: sp.Expr
 
 
-class Term(NamedTuple):
-    """factor·DiracDelta(argument)"""
-
-    factor: Node
-    argument: Node
-
-
-def split_deltas(key: str, tree: Node) -> tuple[Node, list[Term]]:
-    """A coefficient without its deltas, and those."""
-    if has_delta(tree) and key not in ("q", "r0"):
-        raise ProblemError("DiracDelta may stand only in q and r0")
-    smooth, terms = _split(tree)
-    if len(terms) > MAX_DELTAS:
-        raise ProblemError(f"there are more deltas than the limit of {MAX_DELTAS}")
-    return smooth or Node("number", "0"), terms
-
-
-def has_delta(node: Node) -> bool:
-    return any(part.kind == "call" and part.text == "diracdelta" for part in node.walk())
-
-
-def _split(node: Node) -> tuple[Node | None, list[Term]]:
-    if not has_delta(node):
-        return node, []
-    if node.kind == "sum":
-        parts = [_split(part) for part in node.parts]
-        rest = [smooth for smooth, _ in parts if smooth]
-        return joined("sum", "", rest) if rest else None, [term for _, terms in parts for term in terms]
-    if node.kind == "product":
-        singular, *others = filter(has_delta, node.parts)
-        if others:
-            raise ProblemError("a product of deltas has no meaning")
-        factors = [part for part in node.parts if part is not singular]
-        smooth, terms = _split(singular)
-        terms = [Term(Node("product", "", (*factors, factor)), argument) for factor, argument in terms]
-        return smooth and Node("product", "", (*factors, smooth)), terms
-    if node.text != "diracdelta" or has_delta(node.parts[0]):
-        raise ProblemError(
-            "a DiracDelta inside a function, a power or a divisor is not supported; write a sum of terms "
-            "f(x)*DiracDelta(x - c)"
-        )
-    if node.parts[1:] not in ((), (Node("number", "0"),)):
-        raise ProblemError("derivatives of DiracDelta are not supported")
-    return None, [Term(ONE, node.parts[0])]
-
-
-def read_deltas(scope: "Scope", interval: Pair) -> tuple[Delta, ...]:
+def read_deltas(scope: Scope, interval: Pair) -> tuple[Delta, ...]:
     """The deltas strictly inside the interval, in order, one for each point. One outside it is a doubt."""
     found = []
     for key, terms in scope.delta_terms.items():
@@ -121,7 +72,7 @@ def _tidied(number: sp.Expr) -> sp.Expr:
     return sp.S.Zero if not number.free_symbols and is_zero(number) else number
 
 
-def _line(argument: Node, scope: "Scope") -> Pair:
+def _line(argument: Tree, scope: Scope) -> Pair:
     """The slope and the zero of a delta's argument."""
     expr = build(argument, scope.values)
     line = linear_parts(sp.collect(sp.expand_mul(expr), X)) if expr.free_symbols == {X} else None
@@ -136,7 +87,7 @@ def _line(argument: Node, scope: "Scope") -> Pair:
     return slope, point
 
 
-def _value_at(factor: Node, point: sp.Expr, scope: "Scope") -> sp.Expr:
+def _value_at(factor: Tree, point: sp.Expr, scope: Scope) -> sp.Expr:
     """The value of a delta's factor, which is proved analytic at the point, or is a constant."""
     tree, expr = scope.expanded(factor), build(factor, scope.values)
     if tree.has("variable"):

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import lru_cache, partial
 from itertools import pairwise
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import sympy as sp
 from flint import acb, arb, ctx
@@ -18,18 +18,15 @@ from spps_mp.balls.constants import constant_ball
 from spps_mp.balls.exact import power_of_two, span
 from spps_mp.balls.precision import BOUND_BITS, precision
 from spps_mp.errors import ProblemError
-from spps_mp.problem.evaluation import NAN, SWITCHES, Tree, Value, restricted, value
-from spps_mp.problem.parser import VARIABLE, Node
-
-if TYPE_CHECKING:
-    from spps_mp.problem.model import Problem
+from spps_mp.problem.syntax.tree import VARIABLE, Tree
+from spps_mp.problem.values.evaluation import NAN, SWITCHES, Folded, Value, restricted, value
 
 _BITS = (256, 2048)  # the second only where the first leaves the balls wide
 _SHARP_BITS = 100
 _EDGE_BITS = 80
 _FEW_SWITCHES = 8
 _MOST_THRESHOLDS = 8
-_NO_VALUE = Node("reciprocal", "", (Node("number", "0"),))
+_NO_VALUE = Tree("reciprocal", "", (Tree("number", "0"),))
 _KINDS = {sp.Add: "sum", sp.Mul: "product", sp.Pow: "power"}
 _ATOMS = {sp.pi: "pi", sp.oo: "oo", sp.true: "True", sp.false: "False", sp.EulerGamma: "EulerGamma"}
 
@@ -38,11 +35,11 @@ _ATOMS = {sp.pi: "pi", sp.oo: "oo", sp.true: "True", sp.false: "False", sp.Euler
 class Written:
     """The parser's trees: of l, the coefficients without deltas, and the parameters, each after those it uses."""
 
-    trees: Mapping[str, Node] = field(default_factory=dict)
-    parameters: Mapping[str, Node] = field(default_factory=dict)
+    trees: Mapping[str, Tree] = field(default_factory=dict)
+    parameters: Mapping[str, Tree] = field(default_factory=dict)
     symbolic: tuple[str, ...] = ()
 
-    def at(self, tree: Tree, x: acb = NAN) -> acb:
+    def at(self, tree: Folded, x: acb = NAN) -> acb:
         """The value of a tree of this problem. A symbolic name stands for a fixed irrational number."""
         return acb(value(tree, _names(self, ctx.prec), x))
 
@@ -58,26 +55,26 @@ def _names(written: Written, bits: int) -> dict[str, Value]:
     return names
 
 
-def tree_of(expr: sp.Basic) -> Node:
+def tree_of(expr: sp.Basic) -> Tree:
     """A sympy expression, node by node, as a tree."""
     if expr.is_Rational:
-        top, bottom = Node("number", str(expr.p)), Node("number", str(expr.q))
-        return top if expr.q == 1 else Node("product", "", (top, Node("reciprocal", "", (bottom,))))
+        top, bottom = Tree("number", str(expr.p)), Tree("number", str(expr.q))
+        return top if expr.q == 1 else Tree("product", "", (top, Tree("reciprocal", "", (bottom,))))
     if expr.is_Symbol:
-        return VARIABLE if expr.is_real else Node("name", expr.name)
+        return VARIABLE if expr.is_real else Tree("name", expr.name)
     if hasattr(expr, "call"):
         return tree_of(expr.call)
     if expr.is_Atom or isinstance(expr, sp.AccumBounds):
         if expr is sp.E:  # a parameter may have taken the names E and I
-            return Node("call", "exp", (Node("number", "1"),))
+            return Tree("call", "exp", (Tree("number", "1"),))
         if expr is sp.S.NegativeInfinity:
-            return Node("product", "", (Node("number", "-1"), Node("name", "oo")))
-        return Node("number", "1j") if expr is sp.I else Node("name", _ATOMS[expr]) if expr in _ATOMS else _NO_VALUE
+            return Tree("product", "", (Tree("number", "-1"), Tree("name", "oo")))
+        return Tree("number", "1j") if expr is sp.I else Tree("name", _ATOMS[expr]) if expr in _ATOMS else _NO_VALUE
     parts = tuple(map(tree_of, expr.args))
     if expr.is_Relational:
-        return Node("relation", expr.rel_op, parts)
+        return Tree("relation", expr.rel_op, parts)
     return (
-        Node(_KINDS[expr.func], "", parts) if expr.func in _KINDS else Node("call", type(expr).__name__.lower(), parts)
+        Tree(_KINDS[expr.func], "", parts) if expr.func in _KINDS else Tree("call", type(expr).__name__.lower(), parts)
     )
 
 
@@ -106,25 +103,25 @@ def differ(sides: Callable[[], tuple[acb, acb]], least_bits: int = 0) -> bool:
     return False
 
 
-def confirm_number(written: Written, tree: Node, number: sp.Expr) -> None:
+def confirm_number(written: Written, tree: Tree, number: sp.Expr) -> None:
     """Raise ProblemError if `number` is proved not to be the value of the tree."""
     made = tree_of(number)
     if made != tree and differ(lambda: (written.at(tree), written.at(made))):
         raise _rewritten("it", number, "")
 
 
-def confirm_at(written: Written, tree: Node, point: sp.Expr, number: sp.Expr) -> None:
+def confirm_at(written: Written, tree: Tree, point: sp.Expr, number: sp.Expr) -> None:
     """Raise ProblemError if `number` is proved not to be the value of the tree where the variable is `point`."""
     if differ(lambda: (written.at(tree, written.at(tree_of(point))), written.at(tree_of(number)))):
         raise _rewritten("a part of it", number, f" at x = {point}")
 
 
-def confirm_same(written: Written, tree: Node, expr: sp.Expr, interval: tuple[Any, Any]) -> None:
+def confirm_same(written: Written, tree: Tree, expr: sp.Expr, interval: tuple[Any, Any]) -> None:
     """Raise ProblemError if `expr` is proved not to be the tree at one of a few points."""
     confirm_coefficient(replace(written, trees={"it": tree}), "it", expr, sp.S.Zero, interval)
 
 
-def confirm_slope(tree: Node, slope: Node, start: sp.Expr, end: sp.Expr) -> None:
+def confirm_slope(tree: Tree, slope: Tree, start: sp.Expr, end: sp.Expr) -> None:
     """Raise ProblemError unless, at two points, `slope` agrees to 100 bits with a difference quotient of `tree`."""
     for x in inner_points(start, end):
         with precision(_BITS[1]):
@@ -172,18 +169,13 @@ def confirm_coefficient(written: Written, name: str, expr: sp.Expr, l: sp.Expr, 
                 return
 
 
-def confirm_formula(problem: "Problem", name: str, expr: sp.Expr, start: sp.Expr, end: sp.Expr) -> None:
-    """Raise ProblemError if `expr` is proved not to be the coefficient `name`, as written, on the piece (start, end).
+def confirm_part(written: Written, name: str, expr: sp.Expr, l: sp.Expr, start: sp.Expr, end: sp.Expr) -> None:
+    """Raise ProblemError if `expr` is proved not to be the tree `name`, as written, on the piece (start, end).
 
     `expr` is free of switches, and is evaluated as the proofs evaluate it, at two points of the piece. If the
-    formula has switches, it is also compared next to each end, so that a misplaced breakpoint shows. It stands for
-    `problem.smooth_part(name)`: without deltas, or a term c/x² that went into `problem.l`. The ends may be infinite.
+    formula has switches, it is also compared next to each end, so that a misplaced breakpoint shows. `expr` holds no
+    deltas, and `l` has taken up any term c/x² that is missing from q. The ends may be infinite.
     """
-    confirm_part(problem.written, name, expr, problem.l, start, end)
-
-
-def confirm_part(written: Written, name: str, expr: sp.Expr, l: sp.Expr, start: sp.Expr, end: sp.Expr) -> None:
-    """As `confirm_formula`, for any tree of `written`."""
     solved = build(expr)
     for bits in (BOUND_BITS, *_BITS):
         with precision(bits):
@@ -236,7 +228,7 @@ def _rewritten(subject: str, expr: sp.Expr, place: str) -> ProblemError:
     )
 
 
-def _near(written: Written, name: str, x: acb, width: arb) -> Tree:
+def _near(written: Written, name: str, x: acb, width: arb) -> Folded:
     """The coefficient on a dyadic cell around x. Each cell starts from the tree of the cell that it halves.
 
     So n pieces cost about n log n. Cells narrower than the piece would serve no other piece.
@@ -257,9 +249,9 @@ def _near(written: Written, name: str, x: acb, width: arb) -> Tree:
 
 
 @lru_cache(maxsize=8)
-def _cells(written: Written, name: str, bits: int) -> dict[Any, tuple[Tree, int]]:
+def _cells(written: Written, name: str, bits: int) -> dict[Any, tuple[Folded, int]]:
     return {None: (written.trees[name], _switches(written.trees[name]))}
 
 
-def _switches(tree: Tree) -> int:
-    return (tree.text in SWITCHES) + sum(map(_switches, tree.parts)) if isinstance(tree, Node) else 0
+def _switches(tree: Folded) -> int:
+    return (tree.text in SWITCHES) + sum(map(_switches, tree.parts)) if isinstance(tree, Tree) else 0

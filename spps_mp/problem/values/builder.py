@@ -12,11 +12,11 @@ from sympy.logic.boolalg import Boolean
 from spps_mp.balls.sealed import sealed, with_delicate_calls_sealed, with_settled_sum
 from spps_mp.errors import ProblemError
 from spps_mp.problem import limits
-from spps_mp.problem.decisions import SWITCHES, decided, floor, indicator, piecewise
 from spps_mp.problem.messages import quoted
-from spps_mp.problem.parser import Node
-from spps_mp.problem.vocabulary import CONSTANTS, FUNCTIONS, RELATIONS, X
-from spps_mp.problem.written import NO_NAMES, differ, tree_of
+from spps_mp.problem.syntax.tree import Tree
+from spps_mp.problem.syntax.vocabulary import CONSTANTS, FUNCTIONS, RELATIONS, X
+from spps_mp.problem.values.decisions import SWITCHES, decided, floor, indicator, piecewise
+from spps_mp.problem.values.written import NO_NAMES, differ, tree_of
 
 _SYMPY_FAILURES = (TypeError, ValueError, ArithmeticError, AttributeError, NotImplementedError, NoConvergence)
 _ROOTS = {"sqrt": sp.Rational(1, 2), "cbrt": sp.Rational(1, 3)}
@@ -34,7 +34,7 @@ def reading(what: str, text: str | None = None) -> Iterator[None]:
         raise ProblemError(f"{what}{'' if text is None else f' = {quoted(text)}'}: {error}") from None
 
 
-def build(tree: Node, values: Mapping[str, sp.Expr], *, may_be_infinite: bool = False) -> sp.Expr:
+def build(tree: Tree, values: Mapping[str, sp.Expr], *, may_be_infinite: bool = False) -> sp.Expr:
     """The expression of a tree, with these values for its names. If allowed, the whole of it may be ±oo."""
     try:
         expression = _Builder(values).quantity(tree)
@@ -67,25 +67,25 @@ class _Builder:
         self.values = values
         self.deadline = time.thread_time() + limits.MAX_SECONDS
 
-    def quantity(self, node: Node) -> sp.Expr:
+    def quantity(self, node: Tree) -> sp.Expr:
         """A condition counts as 1 where it holds and 0 elsewhere, as in -50*(x < 1)."""
         value = self.value(node)
         return value if isinstance(value, sp.Expr) else indicator(value)
 
-    def condition(self, node: Node) -> Boolean:
+    def condition(self, node: Tree) -> Boolean:
         value = self.value(node)
         if isinstance(value, sp.Expr):
             raise ProblemError("expected a condition, such as x < 1 or True; a piece is written (value, condition)")
         return value
 
-    def value(self, node: Node) -> sp.Basic:
+    def value(self, node: Tree) -> sp.Basic:
         value = limits.checked(self.unchecked(node))
         # Some of sympy's own simplifications double in cost with each level of nesting.
         if time.thread_time() > self.deadline:
             raise ProblemError(f"the formula takes more than the limit of {limits.MAX_SECONDS} s to read; simplify it")
         return value
 
-    def unchecked(self, node: Node) -> sp.Basic:
+    def unchecked(self, node: Tree) -> sp.Basic:
         match node.kind:
             case "number":
                 return exact_decimal(node.text.rstrip("ij")) * (sp.I if node.text[-1] in "ij" else 1)
@@ -109,7 +109,7 @@ class _Builder:
                 return self.call(node)
         raise ProblemError("unexpected comma; decimals take a point, as in 0.5")
 
-    def factors(self, node: Node, exponent: int) -> Iterator[sp.Expr]:
+    def factors(self, node: Tree, exponent: int) -> Iterator[sp.Expr]:
         """All factors at once: taken in pairs, sympy would multiply out 2*(x + 1)/x and change its form."""
         if node.kind in ("product", "reciprocal"):
             for part in node.parts:
@@ -117,7 +117,7 @@ class _Builder:
         else:
             yield self.quantity(node) ** exponent
 
-    def call(self, node: Node) -> sp.Basic:
+    def call(self, node: Tree) -> sp.Basic:
         _, name, parts = node
         if name == "piecewise":
             if any(part.kind != "tuple" or len(part.parts) != 2 for part in parts):
@@ -141,7 +141,7 @@ class _Builder:
         return decided(function, arguments) if function in SWITCHES else _applied(node, function, arguments)
 
 
-def _applied(node: Node, function: Callable[..., sp.Expr], arguments: list[sp.Expr]) -> sp.Expr:
+def _applied(node: Tree, function: Callable[..., sp.Expr], arguments: list[sp.Expr]) -> sp.Expr:
     """The function of the node. Constants on which sympy fails, or finds a wrong value, are hidden from it."""
     if not all(argument.is_number for argument in arguments):
         value = function(*arguments)

@@ -1,0 +1,1 @@
+"""From the fields of a problem to its coefficients, conditions and deltas."""

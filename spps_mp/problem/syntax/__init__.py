@@ -1,0 +1,1 @@
+"""From text, or a Python value, to a tree. Nothing is computed here."""

@@ -15,11 +15,11 @@ from spps_mp.powers.numeric.barrier import level_above, shortened
 from spps_mp.powers.numeric.chain import Chain, Settings, by_oscillation, by_proximity
 from spps_mp.powers.numeric.disk import DiskSearch
 from spps_mp.powers.numeric.link import MAX_DEGREE, Root
+from spps_mp.powers.numeric.panels import MAX_POINTS
 from spps_mp.powers.numeric.rules import Number
 from spps_mp.powers.numeric.scales import reach, rough_count
 from spps_mp.powers.numeric.scout import count_below, has_indices, locate
-from spps_mp.powers.numeric.survey import MAX_POINTS
-from spps_mp.powers.numeric.table import DOUBLE_DIGITS, Table, table_for
+from spps_mp.powers.numeric.table import DOUBLE_DIGITS, CoefficientTable, table_for
 from spps_mp.problem import Problem
 from spps_mp.problem.messages import warn
 from spps_mp.progress import progress_bar
@@ -123,18 +123,20 @@ def _run(chain: Chain, guesses: dict[int, complex], progress: bool) -> dict[int,
         return chain.run(guesses, advance)
 
 
-def _within_barrier(table: Table, selection: Request, settings: Settings, progress: bool) -> tuple[list[Row], Chain]:
+def _within_barrier(
+    table: CoefficientTable, selection: Request, settings: Settings, progress: bool
+) -> tuple[list[Row], Chain]:
     """`_with_indices`, on a shorter interval if a high barrier ends it and the user left the mesh and shifts to us."""
     level = _highest_level(table, selection)
     equation = shortened(table, level) if settings.shifts is None and settings.points is None else None
     if equation is not None:
-        rows, chain = _with_indices(Table(equation, table.digits), selection, settings, progress)
+        rows, chain = _with_indices(CoefficientTable(equation, table.digits), selection, settings, progress)
         if all(root.value.real <= level for _, root in _chosen(table, rows, selection)):
             return rows, chain
     return _with_indices(table, selection, settings, progress)
 
 
-def _highest_level(table: Table, selection: Request) -> float:
+def _highest_level(table: CoefficientTable, selection: Request) -> float:
     """A guess at a λ above all the eigenvalues asked for."""
     if selection.between:
         top = max(float(selection.between[1]), -LARGEST)
@@ -145,7 +147,9 @@ def _highest_level(table: Table, selection: Request) -> float:
     return max(top, level_above(table, rough_count(table, top) + (selection.count or 0)))
 
 
-def _with_indices(table: Table, selection: Request, settings: Settings, progress: bool) -> tuple[list[Row], Chain]:
+def _with_indices(
+    table: CoefficientTable, selection: Request, settings: Settings, progress: bool
+) -> tuple[list[Row], Chain]:
     chain, indices = Chain(table, settings, by_oscillation(table)), _candidate_indices(table, selection)
     if not indices:
         return [], chain
@@ -158,7 +162,7 @@ def _with_indices(table: Table, selection: Request, settings: Settings, progress
     return list(_run(chain, dict(guesses), progress).items()), chain
 
 
-def _candidate_indices(table: Table, selection: Request) -> list[int]:
+def _candidate_indices(table: CoefficientTable, selection: Request) -> list[int]:
     """The indices asked for, and perhaps a few beside them."""
     count, center = selection.count or 0, complex(selection.center or 0)
     if selection.indices is not None:
@@ -183,7 +187,9 @@ def _candidate_indices(table: Table, selection: Request) -> list[int]:
     return list(range(max(start - count, 0), stop + count))
 
 
-def _without_indices(table: Table, selection: Request, settings: Settings, progress: bool) -> tuple[list[Row], Chain]:
+def _without_indices(
+    table: CoefficientTable, selection: Request, settings: Settings, progress: bool
+) -> tuple[list[Row], Chain]:
     if selection.indices is not None:
         raise ProblemError(
             "this problem has no indices (they need real data, r1 = 0 and r0 >= 0); ask by count or by radius"
@@ -210,7 +216,7 @@ def _without_indices(table: Table, selection: Request, settings: Settings, progr
     return rows, chain
 
 
-def _chosen(table: Table, rows: list[Row], selection: Request) -> list[Row]:
+def _chosen(table: CoefficientTable, rows: list[Row], selection: Request) -> list[Row]:
     """The rows that were asked for, in order. Ties, and values that may lie on the boundary, are kept."""
     if selection.between:
         low, high = (-math.inf if end.is_infinite else table.number(end) for end in selection.between)

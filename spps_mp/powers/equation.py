@@ -15,7 +15,7 @@ _OTHERWISE = "or use the proved solver (`eigenvalues`), which takes this problem
 
 
 @dataclass(frozen=True)
-class Equation:
+class PaperForm:
     """The data of the paper's form. q, r0 and r1 are sympy expressions in X, or Python functions."""
 
     l: sp.Expr
@@ -37,7 +37,7 @@ class Equation:
         return (1, 0) if self.gamma == 0 else (complex(sp.N(self.beta / self.gamma, 40).n(20, chop=1e-35)), 1)
 
 
-def paper_form(problem: Problem, *, symbolic: bool = False) -> Equation:
+def paper_form(problem: Problem, *, symbolic: bool = False) -> PaperForm:
     """The problem's equation. Raises a ProblemError that names whatever is outside the paper's form."""
     check_problem(problem)
     if problem.symbolic and not symbolic:
@@ -68,7 +68,7 @@ def paper_form(problem: Problem, *, symbolic: bool = False) -> Equation:
         )
     is_plain = problem.has_callables or problem.symbolic or not problem.q.has(X)
     l, q = (problem.l, problem.q) if is_plain else _folded(problem)
-    return Equation(l, q, problem.r0, problem.r1, end, *problem.right)
+    return PaperForm(l, q, problem.r0, problem.r1, end, *problem.right)
 
 
 def _need_of_p(problem: Problem) -> str:

@@ -15,7 +15,7 @@ from spps_mp.balls.precision import precision
 from spps_mp.errors import ProblemError, ProofError
 from spps_mp.powers.bessel_form import bessel_form
 from spps_mp.powers.equation import paper_form
-from spps_mp.powers.suprema import BITS, Coefficient, Point, Solution, supremum
+from spps_mp.powers.suprema import BITS, EnclosedCoefficient, EnclosedU0, U0Values, supremum
 from spps_mp.problem import Problem
 from spps_mp.problem.messages import quoted
 from spps_mp.proof.plan import LEFT
@@ -211,9 +211,9 @@ def _radius(radius: Any) -> arb:
 
 
 @lru_cache(maxsize=32)
-def _solution(problem: Problem, shift: sp.Expr) -> Solution:
+def _solution(problem: Problem, shift: sp.Expr) -> EnclosedU0:
     with precision(BITS):
-        return Solution(bessel_form(problem), shift)
+        return EnclosedU0(bessel_form(problem), shift)
 
 
 @lru_cache(maxsize=32)
@@ -233,9 +233,9 @@ def _constants(problem: Problem, shift: sp.Expr, lemma: int) -> Constants:
                 f"u0 at the shift {shift} is not proved free of zeros in (0, b], which the a priori estimates need; "
                 "take a shift below the lowest Dirichlet eigenvalue, or a complex one"
             )
-        weight = Coefficient(u.form, "r0", sp.Integer(lemma == 1))
+        weight = EnclosedCoefficient(u.form, "r0", sp.Integer(lemma == 1))
 
-        def first(at: Point) -> acb:
+        def first(at: U0Values) -> acb:
             if lemma == 2:
                 return weight(at.x) * abs(at.v) * abs(at.v)
             return acb(abs(u.p(at.x)) * abs(at.v) * abs(weight(at.x) * at.v + u.r1(at.x) * at.d))
@@ -272,7 +272,7 @@ def _potential_bound(problem: Problem, alpha: sp.Expr | None) -> tuple[arb, sp.E
         if germ is not None and germ.power is not None and germ.monomial.keys() - {sp.S.Zero}:
             alpha -= sp.Min(sp.Rational(1, 2), (alpha + 2) / 4)  # room for logarithms
     with precision(BITS):
-        q, end = Coefficient(form, "q", -alpha), real_ball(form.pieces[-1].end)
+        q, end = EnclosedCoefficient(form, "q", -alpha), real_ball(form.pieces[-1].end)
         size = supremum([lambda t: q(t * end)], [0])
     if not size.is_finite():
         raise ProofError(f"|q|/x^α is not proved bounded for α = {alpha}; give a smaller alpha")

@@ -11,14 +11,14 @@ import sympy as sp
 from spps_mp.arguments import whole_number
 from spps_mp.errors import ProblemError, SppsError
 from spps_mp.powers.arguments import MAX_DIGITS, method_name, moderate_number
-from spps_mp.powers.equation import Equation, paper_form
+from spps_mp.powers.equation import PaperForm, paper_form
 from spps_mp.powers.exact.powers import ExactPowers
 from spps_mp.powers.interface import FormalPowers, Recipe
-from spps_mp.powers.numeric.powers import NumericPowers, survey_for
+from spps_mp.powers.numeric.panels import MAX_POINTS, Panels, VanishingError, resolved_panels
+from spps_mp.powers.numeric.powers import NumericPowers, panels_for
 from spps_mp.powers.numeric.scales import reach
 from spps_mp.powers.numeric.scout import has_indices, locate
-from spps_mp.powers.numeric.survey import MAX_POINTS, Survey, VanishingError, survey
-from spps_mp.powers.numeric.table import Table, table_for
+from spps_mp.powers.numeric.table import CoefficientTable, table_for
 from spps_mp.problem import Problem, X
 from spps_mp.problem.messages import warn
 from spps_mp.problem.statement.source import is_function
@@ -72,8 +72,8 @@ def formal_powers(
     may_move = shift is None and u0 is None
     if method != "exact":
         table = table_for(equation, method, recipe.digits)
-        recipe, plan = _with_safe_shift(recipe, table, may_move, lambda at: survey_for(table, at, recipe.n))
-        return NumericPowers(recipe, equation, plan)
+        recipe, panels = _with_safe_shift(recipe, table, may_move, lambda at: panels_for(table, at, recipe.n))
+        return NumericPowers(recipe, equation, panels)
     if not (problem.symbolic or problem.has_callables or is_symbolic_shift):
         recipe = _checked_for_series(recipe, equation, may_move)
     return ExactPowers(recipe, equation)
@@ -95,37 +95,37 @@ def _read_u0(problem: Problem, u0: Any) -> Any:
         raise ProblemError(str(error).replace("r1", "u0")) from None
 
 
-def _checked_for_series(recipe: Recipe, equation: Equation, may_move: bool) -> Recipe:
+def _checked_for_series(recipe: Recipe, equation: PaperForm, may_move: bool) -> Recipe:
     """The series at 0 exist whatever u0 does further on, so here a zero of u0 is at worst a warning."""
     try:
-        table = Table(equation)
-        return _with_safe_shift(recipe, table, may_move, lambda at: survey(table, at, 0, zeros_only=True))[0]
+        table = CoefficientTable(equation)
+        return _with_safe_shift(recipe, table, may_move, lambda at: resolved_panels(table, at, 0, zeros_only=True))[0]
     except SppsError as error:
         warn(f"{error}. The series at 0 are computed all the same.")
         return recipe
 
 
 def _with_safe_shift(
-    recipe: Recipe, table: Table, may_move: bool, survey_at: Callable[[complex], Survey]
-) -> tuple[Recipe, Survey]:
-    """The survey that accepts a shift is the one to compute with: about a zero next to b, two may disagree."""
+    recipe: Recipe, table: CoefficientTable, may_move: bool, panels_at: Callable[[complex], Panels]
+) -> tuple[Recipe, Panels]:
+    """The panels that accept a shift are the ones to compute with: about a zero next to b, two may disagree."""
     try:
-        return recipe, survey_at(complex(recipe.shift))
+        return recipe, panels_at(complex(recipe.shift))
     except VanishingError as zero:
         fact = f"u0 vanishes near x = {zero.x:.3g} at the shift {recipe.shift}, so the formal powers end there"
     for better in _candidates(table, recipe.shift):
         try:
-            plan = survey_at(complex(better))
+            panels = panels_at(complex(better))
         except VanishingError:
             continue
         if not may_move:
             raise ProblemError(f"{fact}; shift={better} avoids that")
         warn(f"{fact}; using the shift {better} instead")
-        return replace(recipe, shift=better), plan
+        return replace(recipe, shift=better), panels
     raise ProblemError(f"{fact}, and no shift nearby avoids that; the proved solver does not need u0")
 
 
-def _candidates(table: Table, shift: sp.Expr) -> Iterator[sp.Expr]:
+def _candidates(table: CoefficientTable, shift: sp.Expr) -> Iterator[sp.Expr]:
     """Round shifts to try: below the spectrum if that keeps a real problem real, else in the complex plane."""
 
     def rounded(value: float) -> sp.Expr:

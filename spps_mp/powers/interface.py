@@ -8,7 +8,7 @@ import sympy as sp
 
 from spps_mp.arguments import whole_number
 from spps_mp.errors import ProblemError
-from spps_mp.powers.equation import Equation
+from spps_mp.powers.equation import PaperForm
 from spps_mp.problem import Problem
 
 
@@ -40,7 +40,7 @@ class FormalPowers(ABC):
     error_estimate: float | None = None
     _is_frozen = False
 
-    def __init__(self, recipe: Recipe, equation: Equation) -> None:
+    def __init__(self, recipe: Recipe, equation: PaperForm) -> None:
         self._recipe, self._equation = recipe, equation
         self.problem, self.n, self.method, self.shift = recipe.problem, recipe.n, recipe.method, recipe.shift
         self.degree = recipe.n // 2

@@ -66,7 +66,7 @@ def supremum(parts: Sequence[Callable[[arb], acb]], first: Sequence[int]) -> arb
     return taken.lower().union(max(bounds.values()))  # the bounds are exact numbers, so max() is safe
 
 
-class Coefficient:
+class EnclosedCoefficient:
     """x^power times q, r0 or r1, enclosed on real balls, also next to an end at which the formula has no value."""
 
     def __init__(self, form: BesselForm, name: str, power: sp.Expr = sp.S.Zero) -> None:
@@ -114,7 +114,7 @@ def _neighbourhoods(piece: Piece, formula: sp.Expr, side: int) -> list[tuple[arb
 
 
 @dataclass(frozen=True)
-class Point:
+class U0Values:
     """Enclosures, for all of the ball x, of v = u0/x^(l+1) and d = u0'/x^l."""
 
     x: arb
@@ -137,7 +137,7 @@ def _range(polynomial: acb_poly, tau: arb) -> acb:
     return centered_value(polynomial, acb(tau))
 
 
-class Solution:
+class EnclosedU0:
     """u0 at a shift, enclosed along the whole interval. Assumes the paper's form. Use it inside `precision(BITS)`."""
 
     def __init__(self, form: BesselForm, shift: sp.Expr) -> None:
@@ -151,7 +151,7 @@ class Solution:
             self.final: tuple[acb, acb] = acb(final[0]), acb(final[1])
             polynomials = [(arc.interior, *self._polynomials(arc)) for arc in arcs]
             self._arcs = [(interior, _trimmed(v), _trimmed(d)) for interior, v, d in polynomials]
-        self.r1 = Coefficient(form, "r1")
+        self.r1 = EnclosedCoefficient(form, "r1")
         self.has_drift = any(piece.r1 != 0 for piece in form.pieces)
 
     def _polynomials(self, arc: Arc) -> tuple[acb_poly, acb_poly]:
@@ -170,7 +170,7 @@ class Solution:
         factor *= acb(chart.position(arb(interior.center)) ** (exponent - self.l - 1))
         return y * factor, (y * acb(exponent) + z) * factor
 
-    def supremum(self, quantity: Callable[[Point], acb]) -> arb:
+    def supremum(self, quantity: Callable[[U0Values], acb]) -> arb:
         """A ball that holds the supremum over (0, b] of the modulus of the quantity; not finite on failure."""
 
         def on_arc(interior: Interior, first: acb_poly, second: acb_poly, tau: arb) -> acb:
@@ -178,20 +178,20 @@ class Solution:
 
         return supremum([partial(on_arc, *arc) for arc in self._arcs], [arc[0].first for arc in self._arcs])
 
-    def _point(self, interior: Interior, first: acb_poly, second: acb_poly, tau: arb) -> Point:
+    def _point(self, interior: Interior, first: acb_poly, second: acb_poly, tau: arb) -> U0Values:
         v, d = _range(first, tau), _range(second, tau)
         x = interior.chart.position(interior.center + interior.step * tau)
         if interior.is_gap:
             x = x.union(real_ball(interior.chart.piece.point(interior.chart.name.side)))
         if interior.chart.name.is_normal:
-            return Point(x, v, d)
+            return U0Values(x, v, d)
         scale = (-(self.l + 1) * x.log()).exp()
         v, d = v * scale, d * x * scale
         if not tau.is_exact():  # u0 and x^(l+1) vary together, which the mean value form sees: x v' = d - (l+1) v
             middle = self._point(interior, first, second, tau.mid())
             centered = middle.v + (x - middle.x) * (d - (self.l + 1) * v) / x
             v = centered if centered.is_finite() and centered.rad() < v.rad() else v
-        return Point(x, v, d)
+        return U0Values(x, v, d)
 
     def p(self, x: arb) -> acb:
         """Pólya's factor exp(shift · ∫ r1) on the ball x."""

@@ -21,7 +21,7 @@ class Circle(NamedTuple):
     error: arb
 
 
-class _Sampler:
+class _RadiusSieve:
     """Quickly rules out radii, by looking for a point of the circle where |Φ_N| is too small."""
 
     def __init__(self, series: Truncation) -> None:
@@ -46,12 +46,12 @@ def largest_circle(series: Truncation, error_at: Callable[[arb], arb], start: fl
 
     Good radii do not form an interval, since |Φ_N| dips at each root, so the search walks and does not bisect.
     """
-    sampler, radius = _Sampler(series), start / 2**24
-    while radius < start and error_at(arb(radius)) < sampler.largest(radius):  # past that, the error only gains
+    sieve, radius = _RadiusSieve(series), start / 2**24
+    while radius < start and error_at(arb(radius)) < sieve.largest(radius):  # past that, the error only gains
         radius *= 2
 
     def seems_good(trial: float) -> bool:
-        return sampler.exceeds(trial, error_at(arb(trial)) * 1.01)
+        return sieve.exceeds(trial, error_at(arb(trial)) * 1.01)
 
     for _ in range(_MAX_RADII):
         if seems_good(radius):

@@ -8,7 +8,7 @@ import pytest
 import sympy as sp
 
 from spps_mp import Problem, ProblemError, approximate_eigenvalues, characteristic_polynomial, formal_powers
-from spps_mp.powers.numeric import survey
+from spps_mp.powers.numeric import panels
 from spps_mp.powers.numeric.rules import newton_cotes
 from spps_mp.powers.numeric.sampling import compile_formula, private_context
 from spps_mp.problem import X
@@ -103,13 +103,13 @@ def test_a_vanishing_u0_is_reported_and_avoided(fields):
 
 
 def test_a_zero_of_u0_at_the_end_is_found_if_it_rounds_to_exactly_zero(monkeypatch):
-    class Rounded(survey.Particular):
+    class Rounded(panels.Particular):
         def __init__(self, mesh, shift):
             super().__init__(mesh, shift)
             if shift == 0:  # as some processors compute sin(pi)
                 self.weight[-1, -1] = 0
 
-    monkeypatch.setattr(survey, "Particular", Rounded)
+    monkeypatch.setattr(panels, "Particular", Rounded)
     with pytest.warns(UserWarning, match="u0 vanishes near x = 3.14"):
         powers = formal_powers(Problem(q=-1, interval=(0, "pi")), 20, "double")
     assert powers.solution(2, 0) == pytest.approx(math.sin(2), rel=1e-8)

@@ -30,7 +30,7 @@ _SIMPLER_DERIVATIVE = (sp.asin, sp.acos, sp.atan, sp.asinh, sp.acosh, sp.atanh, 
 _AIRY = {sp.airyai: sp.airyaiprime, sp.airybi: sp.airybiprime}
 
 
-class _NoSeries(Exception):
+class _NoExactSeries(Exception):
     """The argument is the part of the formula that has none."""
 
 
@@ -51,8 +51,8 @@ def series_of(formula: sp.Expr, order: int, what: str) -> SparseSeries:
                 return series
             if series.order >= (series.valuation if series.terms else 0) + order:
                 return series.cut(series.valuation + order)
-        raise _NoSeries(formula)
-    except _NoSeries as failure:
+        raise _NoExactSeries(formula)
+    except _NoExactSeries as failure:
         raise ProblemError(
             f"{what} has no exact series at 0 in rational powers of x and log x that this method can find, "
             f"because of {str(failure.args[0])[:200]}; use method='mpmath' or 'double'"
@@ -84,12 +84,12 @@ def _expand(expr: sp.Expr, depth: int) -> SparseSeries:
         return _power(half, order, depth, expr) * _composed(square, taylor, depth, expr)
     if expr.func in (*_PERIODIC_DERIVATIVES, *_SIMPLER_DERIVATIVE, *_AIRY):
         return _call(expr.func, _expand(expr.args[0], depth), depth, expr)
-    raise _NoSeries(expr)
+    raise _NoExactSeries(expr)
 
 
 def _composed(inner: SparseSeries, taylor: Iterator[sp.Expr], depth: int, expr: sp.Expr) -> SparseSeries:
     if inner.valuation <= 0:
-        raise _NoSeries(expr) if inner.terms else _Cancelled
+        raise _NoExactSeries(expr) if inner.terms else _Cancelled
     if depth * math.lcm(*(power.denominator for power, _ in inner.terms)) > MAX_TERMS:
         raise ProblemError(f"the series of {expr} would have over {MAX_TERMS} terms; lower the order")
     return inner.substituted_into(taylor, Fraction(depth))
@@ -105,7 +105,7 @@ def _factored(series: SparseSeries, expr: sp.Expr) -> tuple[sp.Expr, Fraction, S
     key = min(terms)
     leading = terms.pop(key)
     if key[1]:
-        raise _NoSeries(expr)
+        raise _NoExactSeries(expr)
     return leading, key[0], SparseSeries(terms, series.order).times_power(-key[0]) * (1 / leading)
 
 
@@ -115,7 +115,7 @@ def _power(base: SparseSeries, exponent: sp.Expr, depth: int, expr: sp.Expr) -> 
     leading, power, rest = _factored(base, expr)
     new_power = exponent * power
     if not new_power.is_Rational:
-        raise _NoSeries(expr)
+        raise _NoExactSeries(expr)
     unit = _binomial(rest, exponent, depth, expr) * leading**exponent
     return unit.times_power(Fraction(int(new_power.p), int(new_power.q)))
 
@@ -153,6 +153,6 @@ def _taylor(function: type[sp.Function], center: sp.Expr, length: int, expr: sp.
     else:
         slope = _expand(function(x).diff(x).subs(x, center + x), length)
         if slope.valuation < 0 or slope.order < length - 1:
-            raise _NoSeries(expr)
+            raise _NoExactSeries(expr)
         yield function(center)
         yield from (slope.terms.get((Fraction(k), 0), sp.S.Zero) / (k + 1) for k in range(length))

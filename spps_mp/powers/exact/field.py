@@ -39,8 +39,8 @@ class Field:
         squares = ((j, generator**2) for j, generator in enumerate(self.generators))
         self.relations = {j: self.ring.gen(j) ** 2 - fmpq(int(s.p), int(s.q)) for j, s in squares if s.is_Rational}
 
-    def __call__(self, expr: sp.Expr) -> "Quotient":
-        one = Quotient(self, self.ring.constant(1), self.ring.constant(1))
+    def __call__(self, expr: sp.Expr) -> "FieldElement":
+        one = FieldElement(self, self.ring.constant(1), self.ring.constant(1))
         base, exponent = _as_power(expr)
         if exponent != 1:
             power = math.prod([self(base)] * abs(exponent), start=one)
@@ -51,7 +51,7 @@ class Field:
             return sum(map(self, expr.args), start=one * 0)
         if expr.is_Mul:
             return math.prod(map(self, expr.args), start=one)
-        return Quotient(self, self.ring.gen(self.generators.index(expr)), one.bottom)
+        return FieldElement(self, self.ring.gen(self.generators.index(expr)), one.bottom)
 
     def to_sympy(self, polynomial: fmpq_mpoly) -> sp.Expr:
         terms = []
@@ -61,7 +61,7 @@ class Field:
         return sp.Add(*terms)
 
 
-class Quotient:
+class FieldElement:
     """An element of a `Field`. Whole numbers and FLINT's rationals mix with it."""
 
     __slots__ = ("bottom", "field", "top")
@@ -74,26 +74,30 @@ class Quotient:
             top, bottom = top / common, bottom / common
         self.field, self.top, self.bottom = field, top, bottom
 
-    def _coerced(self, other: Any) -> "Quotient":
+    def _coerced(self, other: Any) -> "FieldElement":
         ring = self.field.ring
-        return other if isinstance(other, Quotient) else Quotient(self.field, ring.constant(other), ring.constant(1))
+        return (
+            other
+            if isinstance(other, FieldElement)
+            else FieldElement(self.field, ring.constant(other), ring.constant(1))
+        )
 
     def __bool__(self) -> bool:
         return not self.top.is_zero()
 
-    def __add__(self, other: Any) -> "Quotient":
+    def __add__(self, other: Any) -> "FieldElement":
         other = self._coerced(other)
         common = self.bottom.gcd(other.bottom)
         mine, theirs = self.bottom / common, other.bottom / common
-        return Quotient(self.field, self.top * theirs + other.top * mine, self.bottom * theirs)
+        return FieldElement(self.field, self.top * theirs + other.top * mine, self.bottom * theirs)
 
-    def __mul__(self, other: Any) -> "Quotient":
+    def __mul__(self, other: Any) -> "FieldElement":
         other = self._coerced(other)
-        return Quotient(self.field, self.top * other.top, self.bottom * other.bottom)
+        return FieldElement(self.field, self.top * other.top, self.bottom * other.bottom)
 
     __radd__, __rmul__ = __add__, __mul__
 
-    def __truediv__(self, other: Any) -> "Quotient":
+    def __truediv__(self, other: Any) -> "FieldElement":
         other = self._coerced(other)
         top, bottom = self.top * other.bottom, self.bottom * other.top
         for j, relation in self.field.relations.items():  # keep roots out of denominators, or nothing would cancel
@@ -102,7 +106,7 @@ class Quotient:
                 top, bottom = top * conjugate, bottom * conjugate % relation
                 for other_relation in self.field.relations.values():
                     bottom = bottom % other_relation
-        return Quotient(self.field, top, bottom)
+        return FieldElement(self.field, top, bottom)
 
     def to_sympy(self) -> sp.Expr:
         """The quotient, with its denominator in factors."""

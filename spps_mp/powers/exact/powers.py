@@ -9,11 +9,11 @@ import sympy as sp
 
 from spps_mp.errors import ProblemError
 from spps_mp.powers.arguments import moderate_number
-from spps_mp.powers.equation import Equation
+from spps_mp.powers.equation import PaperForm
 from spps_mp.powers.exact.expansion import POSITIVE_X, series_of
-from spps_mp.powers.exact.series import Series
+from spps_mp.powers.exact.series import TruncatedSeries
 from spps_mp.powers.exact.tails import Tails, to_number
-from spps_mp.powers.exact.truncation import Truncation
+from spps_mp.powers.exact.to_order import PowersToOrder
 from spps_mp.powers.interface import FormalPowers, Recipe
 from spps_mp.powers.sums import Doubts, doubts_of_sum, loss, polynomial, ratio, warn_of_degree
 from spps_mp.problem import X
@@ -27,7 +27,7 @@ _AIM, _POOR = 1e-30, 1e-15
 _UNASKED_LOAD = 0.25
 _KEPT_SUMS = 1024
 
-Selection = Callable[[Truncation], Sequence[Series]]
+Selection = Callable[[PowersToOrder], Sequence[TruncatedSeries]]
 
 
 class ExactPowers(FormalPowers):
@@ -38,9 +38,9 @@ class ExactPowers(FormalPowers):
 
     order: int | None
 
-    def __init__(self, recipe: Recipe, equation: Equation) -> None:
+    def __init__(self, recipe: Recipe, equation: PaperForm) -> None:
         super().__init__(recipe, equation)
-        self._truncations: dict[tuple[sp.Expr, int], Truncation] = {}
+        self._truncations: dict[tuple[sp.Expr, int], PowersToOrder] = {}
         # Looking for a root of Φ_N asks for the same sums again and again.
         self._sum, self._tails = lru_cache(_KEPT_SUMS)(_sum), lru_cache(16)(_tails)
         self._has_symbols = bool(recipe.problem.symbolic or recipe.shift.free_symbols)
@@ -59,12 +59,12 @@ class ExactPowers(FormalPowers):
             self._check_u0(recipe.u0)
         self._freeze()
 
-    def _truncation(self, shift: sp.Expr, order: int) -> Truncation:
+    def _truncation(self, shift: sp.Expr, order: int) -> PowersToOrder:
         if (shift, order) not in self._truncations:
-            self._truncations[shift, order] = Truncation(self._equation, shift, order, self.n)
+            self._truncations[shift, order] = PowersToOrder(self._equation, shift, order, self.n)
         return self._truncations[shift, order]
 
-    def _longer_and_longer(self, shift: sp.Expr) -> Iterator[Truncation]:
+    def _longer_and_longer(self, shift: sp.Expr) -> Iterator[PowersToOrder]:
         truncation = self._truncation(shift, self._first.order)
         yield truncation
         while not self._recipe.order and 0 < truncation.load < _UNASKED_LOAD / 2:
@@ -127,7 +127,7 @@ class ExactPowers(FormalPowers):
 
     def _long_enough(
         self, select: Selection, x: sp.Expr, factors: Sequence[sp.Expr], step: sp.Expr | None, shift: sp.Expr
-    ) -> Sequence[Series]:
+    ) -> Sequence[TruncatedSeries]:
         tried = []
         for truncation in self._longer_and_longer(shift):
             series = select(truncation)
@@ -147,7 +147,7 @@ class ExactPowers(FormalPowers):
         return series
 
     def _value(
-        self, select: Callable[[Truncation], Series], x: Any, power: Any, shift: sp.Expr | None = None
+        self, select: Callable[[PowersToOrder], TruncatedSeries], x: Any, power: Any, shift: sp.Expr | None = None
     ) -> sp.Expr:
         x = self._point(x)
         (total,) = self._sums(lambda truncation: [select(truncation)], x, shift=shift)
@@ -177,7 +177,7 @@ class ExactPowers(FormalPowers):
     def _terms(self, x: sp.Expr, factors: dict[bool, sp.Expr], step: sp.Expr | None) -> list[sp.Expr]:
         """The coefficients in powers of λ - shift of factors[False]·u/x^(l+1) + factors[True]·u'/x^l."""
 
-        def select(each: Truncation) -> list[Series]:
+        def select(each: PowersToOrder) -> list[TruncatedSeries]:
             return [each.coefficient(k, derivative) for k in range(self.degree + 1) for derivative in factors]
 
         return self._sums(select, x, list(factors.values()), step)
@@ -213,18 +213,18 @@ class ExactPowers(FormalPowers):
         return "in closed form" if self.order is None else f"series to order {self.order} beyond their first terms"
 
 
-def _sum(series: Series, x: sp.Expr) -> sp.Expr:
+def _sum(series: TruncatedSeries, x: sp.Expr) -> sp.Expr:
     terms = series.sympy_terms().items()
     return sp.Add(*(c * x ** sp.S(power) * sp.log(x) ** logs for (power, logs), c in terms if x != 0 or not power))
 
 
-def _tails(truncation: Truncation, x: sp.Expr) -> Callable[[Series], tuple[Any, ...]]:
+def _tails(truncation: PowersToOrder, x: sp.Expr) -> Callable[[TruncatedSeries], tuple[Any, ...]]:
     return lru_cache(_KEPT_SUMS)(Tails(truncation.data, truncation.order, x).sum)
 
 
 def _doubts(
-    tails: Callable[[Series], tuple[Any, ...]],
-    series: Sequence[Series],
+    tails: Callable[[TruncatedSeries], tuple[Any, ...]],
+    series: Sequence[TruncatedSeries],
     factors: Sequence[sp.Expr],
     step: sp.Expr | None,
 ) -> Doubts:

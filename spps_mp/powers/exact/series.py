@@ -15,7 +15,7 @@ Coefficient = Any
 Key = tuple[Fraction, int]  # the powers of x and of log x
 
 
-class Series(ABC):
+class TruncatedSeries(ABC):
     """What the recursion needs of a series. Numbers and coefficients act as constant series."""
 
     order: Order
@@ -73,7 +73,7 @@ class Series(ABC):
         return min(self.order + other.valuation, other.order + self.valuation)
 
 
-class RationalSeries(Series):
+class RationalSeries(TruncatedSeries):
     """A series in x^(1/d) with rational coefficients and no negative powers, held by FLINT."""
 
     def __init__(self, polynomial: fmpq_poly, d: int, order: Order = math.inf) -> None:
@@ -107,7 +107,7 @@ class RationalSeries(Series):
         return {(Fraction(i, self.d), 0): sp.Rational(int(c.p), int(c.q)) for i, c in terms if c}
 
 
-class SparseSeries(Series):
+class SparseSeries(TruncatedSeries):
     """A series in rational powers of x and whole powers of log x, with coefficients from sympy or a `Field`."""
 
     def __init__(self, terms: dict[Key, Coefficient], order: Order = math.inf) -> None:

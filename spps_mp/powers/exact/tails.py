@@ -8,7 +8,7 @@ from typing import Any
 
 import sympy as sp
 
-from spps_mp.powers.exact.series import Series
+from spps_mp.powers.exact.series import TruncatedSeries
 from spps_mp.powers.numeric.sampling import private_context
 from spps_mp.powers.sums import Number, ratio
 from spps_mp.problem import X
@@ -31,7 +31,7 @@ def to_number(value: sp.Expr) -> Number:
 class Tails:
     """At one x > 0, for the series that come from `data`: x² q, x² r0 and x r1, as formulas and as series."""
 
-    def __init__(self, data: Mapping[str, tuple[sp.Expr, Series]], order: int, x: sp.Expr) -> None:
+    def __init__(self, data: Mapping[str, tuple[sp.Expr, TruncatedSeries]], order: int, x: sp.Expr) -> None:
         self._x = to_number(x).real
         self._log = _CONTEXT.log(self._x)
         # A term x^j of the data links the terms of a result that are j apart, with perhaps nothing between them.
@@ -48,14 +48,14 @@ class Tails:
             if not _CONTEXT.isnan(missed):
                 self._unseen = max(self._unseen, min(1.0, ratio(missed, 1 if name == "q" else largest)))
 
-    def _terms(self, series: Series) -> dict[Fraction, Number]:
+    def _terms(self, series: TruncatedSeries) -> dict[Fraction, Number]:
         terms: dict[Fraction, Number] = {}
         for (power, logs), c in series.sympy_terms().items():
             term = to_number(c) * _CONTEXT.root(self._x**power.numerator, power.denominator) * self._log**logs
             terms[power] = terms.get(power, 0) + term
         return terms
 
-    def sum(self, series: Series) -> tuple[Number, Number, Number]:
+    def sum(self, series: TruncatedSeries) -> tuple[Number, Number, Number]:
         """The value, its estimated error, and the size below which it counts as 0."""
         terms = {power: term for power, term in self._terms(series).items() if term}
         total = sum(terms.values(), start=_CONTEXT.zero)

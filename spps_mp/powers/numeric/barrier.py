@@ -6,15 +6,15 @@ from dataclasses import replace
 import numpy as np
 import sympy as sp
 
-from spps_mp.powers.equation import Equation
+from spps_mp.powers.equation import PaperForm
 from spps_mp.powers.numeric.scales import discriminant, reach, rough_count
-from spps_mp.powers.numeric.table import Table
+from spps_mp.powers.numeric.table import CoefficientTable
 
 # A barrier across which solutions fall by less than exp(-this) is cheap enough to keep.
 _WORTH_CUTTING = 300
 
 
-def level_above(table: Table, count: float) -> float:
+def level_above(table: CoefficientTable, count: float) -> float:
     """A λ that likely has more than `count` eigenvalues of a problem with indices below it."""
     level = reach(table, 0, 1)
     while rough_count(table, level) < 1.1 * count + 3 and level < 1e290:
@@ -22,7 +22,7 @@ def level_above(table: Table, count: float) -> float:
     return level
 
 
-def shortened(table: Table, level: float) -> Equation | None:
+def shortened(table: CoefficientTable, level: float) -> PaperForm | None:
     """The equation up to where eigenfunctions below `level` have died out, with u = 0 there; None if that gains little.
 
     Assumes a problem with indices. By WKB, an end at which u has fallen by exp(-D) moves λ by about exp(-2D).

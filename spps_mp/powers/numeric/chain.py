@@ -8,11 +8,11 @@ import numpy as np
 
 from spps_mp.errors import ProblemError, ProofError
 from spps_mp.powers.numeric.link import Link, Root, pair_up, shift_beside
+from spps_mp.powers.numeric.panels import VanishingError, resolved_panels
 from spps_mp.powers.numeric.rules import Number
 from spps_mp.powers.numeric.scales import reach
 from spps_mp.powers.numeric.scout import Scout
-from spps_mp.powers.numeric.survey import VanishingError, survey
-from spps_mp.powers.numeric.table import SPARE_DIGITS, Table
+from spps_mp.powers.numeric.table import SPARE_DIGITS, CoefficientTable
 
 # How far a shift stands off the eigenvalues, and how long a stretch of them it serves, in the phase of `reach`.
 # Longer links cancel more, which guard digits can pay for.
@@ -34,7 +34,7 @@ class Settings:
     shifts: Sequence[Number] | None = None
 
 
-def by_oscillation(table: Table) -> Labeller:
+def by_oscillation(table: CoefficientTable) -> Labeller:
     """Label real roots with their indices: the scout counts the eigenvalues on either side of each cluster."""
 
     def label(roots: list[Root]) -> dict[int, Root]:
@@ -64,7 +64,7 @@ def by_oscillation(table: Table) -> Labeller:
     return label
 
 
-def by_proximity(table: Table, guesses: list[Root]) -> Labeller:
+def by_proximity(table: CoefficientTable, guesses: list[Root]) -> Labeller:
     """Label roots with their positions among the guesses."""
 
     def label(roots: list[Root]) -> dict[int, Root]:
@@ -80,7 +80,7 @@ def by_proximity(table: Table, guesses: list[Root]) -> Labeller:
 class Chain:
     """Computes links, and keeps the best root for each label. `shifts` lists the shifts used."""
 
-    def __init__(self, table: Table, settings: Settings, label: Labeller) -> None:
+    def __init__(self, table: CoefficientTable, settings: Settings, label: Labeller) -> None:
         self.table, self.settings, self.label = table, settings, label
         self.best: dict[int, Root] = {}
         self.shifts: list[complex] = []
@@ -141,9 +141,9 @@ class Chain:
         def radius(shift: complex) -> float:
             return float(np.abs(points - shift).max()) + 0.15 * distance
 
-        shift, plan = shift_beside(self.table, middle, distance, radius, turn)
+        shift, panels = shift_beside(self.table, middle, distance, radius, turn)
         settings = self.settings
-        link = Link(plan, shift, radius(shift), settings.method, settings.degree, settings.points, effort)
+        link = Link(panels, shift, radius(shift), settings.method, settings.degree, settings.points, effort)
         self._keep(link)
         return link
 
@@ -164,13 +164,13 @@ class Chain:
             radius = max(abs(guess - center) for guess in group) + reach(self.table, center, 0.2)
             radius = min(radius, reach(self.table, center, 3 * self.table.digits))  # beyond, no digit is left
             try:
-                plan = survey(self.table, center, radius, zeros_only=True)
+                panels = resolved_panels(self.table, center, radius, zeros_only=True)
             except VanishingError as zero:
                 raise ProblemError(
                     f"u0 vanishes near x = {zero.x:.3g} for the shift {center:.6g}; move that shift off the line, "
                     f"say to {center + 1j * reach(self.table, center, 1):.4g}, or leave `shifts` out"
                 ) from None
-            self._keep(Link(plan, shifts[position], radius, settings.method, settings.degree, settings.points))
+            self._keep(Link(panels, shifts[position], radius, settings.method, settings.degree, settings.points))
         for key, guess in guesses.items():
             if key not in self.best:
                 raise ProblemError(

@@ -9,13 +9,13 @@ from spps_mp.errors import ProblemError, ProofError
 from spps_mp.powers.numeric.link import Link, Root, pair_up, shift_beside
 from spps_mp.powers.numeric.scales import reach
 from spps_mp.powers.numeric.scout import Scout
-from spps_mp.powers.numeric.table import Table
+from spps_mp.powers.numeric.table import CoefficientTable
 
 _LINK_PHASE = 4.5
 _MAX_CONTOUR_WORK = 3e8
 
 
-def count_inside(table: Table, center: complex, radius: float) -> int:
+def count_inside(table: CoefficientTable, center: complex, radius: float) -> int:
     """The number of eigenvalues in a disk, by the winding of the scout's Φ around its edge."""
     scout = Scout(table, center, radius)
     finest = min(reach(table, center + radius * direction, 1) for direction in (1, 1j, -1, -1j))
@@ -47,7 +47,7 @@ def count_inside(table: Table, center: complex, radius: float) -> int:
 class DiskSearch:
     """The eigenvalues nearest to `center`, to about eight digits."""
 
-    def __init__(self, table: Table, center: complex, limit: int) -> None:
+    def __init__(self, table: CoefficientTable, center: complex, limit: int) -> None:
         self.table, self.center, self.limit = table, center, limit
         self._roots: list[Root] = []
         self._visited: list[tuple[complex, float]] = []
@@ -111,8 +111,8 @@ class DiskSearch:
     def _visit(self, point: complex) -> None:
         """Add the roots that a shift beside the point shows, and for a real problem their conjugates."""
         radius = reach(self.table, point, _LINK_PHASE)
-        shift, plan = shift_beside(self.table, point, radius / 5, lambda shift: radius)
-        roots = [root for root in Link(plan, shift, radius).roots(within=2.2) if root.error < radius / 200]
+        shift, panels = shift_beside(self.table, point, radius / 5, lambda shift: radius)
+        roots = [root for root in Link(panels, shift, radius).roots(within=2.2) if root.error < radius / 200]
         self._add(point, radius, roots)
         if self.table.is_real:
             self._add(point.conjugate(), radius, [Root(root.value.conjugate(), root.error) for root in roots])

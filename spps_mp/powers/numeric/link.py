@@ -9,10 +9,10 @@ import numpy as np
 
 from spps_mp.errors import ProofError
 from spps_mp.powers.numeric.mesh import Mesh
+from spps_mp.powers.numeric.panels import Panels, VanishingError, resolved_panels
 from spps_mp.powers.numeric.particular import Particular
 from spps_mp.powers.numeric.rules import MultiprecisionRule, Number, to_mpmath
-from spps_mp.powers.numeric.survey import Survey, VanishingError, survey
-from spps_mp.powers.numeric.table import Table
+from spps_mp.powers.numeric.table import CoefficientTable
 
 MAX_DEGREE = 500
 _DIRECTIONS = (1j, 0.8 - 0.6j, -0.8 + 0.6j, -1j, 0.6 + 0.8j, -0.6 - 0.8j)
@@ -40,13 +40,13 @@ def pair_up(first: Sequence[Root], second: Sequence[Root], slack: float) -> dict
 
 
 def shift_beside(
-    table: Table, point: complex, distance: float, radius: Callable[[complex], float], turn: int = 0
-) -> tuple[complex, Survey]:
-    """A shift at this distance from the point at which u0 has no zero, and its survey. `turn` skips directions."""
+    table: CoefficientTable, point: complex, distance: float, radius: Callable[[complex], float], turn: int = 0
+) -> tuple[complex, Panels]:
+    """A shift at this distance from the point at which u0 has no zero, and its panels. `turn` skips directions."""
     for direction in _DIRECTIONS[turn:]:
         shift = point + distance * direction
         try:
-            return shift, survey(table, shift, radius(shift), zeros_only=True)
+            return shift, resolved_panels(table, shift, radius(shift), zeros_only=True)
         except VanishingError:
             continue
     raise ProofError(f"u0 has a zero in the interval for every shift tried near {point:.6g}; use the proved solver")
@@ -78,12 +78,12 @@ def _taylor(coefficients: list[Number], t: Number, terms: int) -> list[Number]:
 class Link:
     """Φ_N about `shift`, meant for the disk of the given radius.
 
-    `method` is "double" or "mpmath", or None for the survey's own panels, which give about ten digits.
+    `method` is "double" or "mpmath", or None for the panels' own nodes, which give about ten digits.
     """
 
     def __init__(
         self,
-        plan: Survey,
+        panels: Panels,
         shift: Number,
         radius: float,
         method: str | None = None,
@@ -92,18 +92,18 @@ class Link:
         effort: float = 1,
     ) -> None:
         self.shift, self.radius, self.center = shift, radius, complex(shift)
-        mesh = plan.particular.mesh
+        mesh = panels.particular.mesh
         table = mesh.table
         # u'(b)/u0(b) may be a small difference of terms that grow with the drift.
-        drift = 0 if plan.particular.drift is None else abs(plan.particular.drift[-1, -1])
+        drift = 0 if panels.particular.drift is None else abs(panels.particular.drift[-1, -1])
         self._hidden_size = abs(mesh.gamma) / mesh.end * (mesh.l + 1 + drift) / 10
         if method is None:
-            with plan.particular.mesh.rule.arithmetic():
-                self._fine = self._coarse = _polynomial(plan.particular, radius, degree)
+            with panels.particular.mesh.rule.arithmetic():
+                self._fine = self._coarse = _polynomial(panels.particular, radius, degree)
             self._epsilon = self._last_place = 1e-11
             return
         polynomials = []
-        for edges, rule in reversed(plan.layouts(method, points, effort)):
+        for edges, rule in reversed(panels.layouts(method, points, effort)):
             with rule.arithmetic():
                 polynomials.append(_polynomial(Particular(Mesh(table, edges, rule), shift), radius, degree))
             degree = len(polynomials[0]) - 1

@@ -5,14 +5,14 @@ from collections.abc import Callable
 import numpy as np
 from flint import acb
 
-from spps_mp.powers.numeric.rules import Array, MultiprecisionRule, Number, Rule, to_mpmath
-from spps_mp.powers.numeric.table import Coefficients, Table
+from spps_mp.powers.numeric.rules import Array, MultiprecisionRule, Number, QuadratureRule, to_mpmath
+from spps_mp.powers.numeric.table import CoefficientTable, CoefficientValues
 
 
 class Mesh:
     """The equation at the nodes of a rule. Build and use it inside `rule.arithmetic()`."""
 
-    def __init__(self, table: Table, edges: Array, rule: Rule) -> None:
+    def __init__(self, table: CoefficientTable, edges: Array, rule: QuadratureRule) -> None:
         self.table, self.edges, self.rule = table, edges, rule
         equation = table.equation
         self.l, self.end, self.beta, self.gamma = (
@@ -29,7 +29,7 @@ class Mesh:
         self.offsets = rule.nodes[:, None] * self.widths
         self.ones = self.offsets * 0 + 1
 
-    def _sampled(self) -> Coefficients:
+    def _sampled(self) -> CoefficientValues:
         nodes = [to_mpmath(node, self.table.context) for node in self.rule.nodes]
         edges = self.edges.tolist()
         panels = [self.table.sample(left, right, nodes) for left, right in zip(edges, edges[1:], strict=False)]
@@ -38,7 +38,7 @@ class Mesh:
             for name in self.table.samplers
         }
         zeros = np.full((len(nodes), len(panels)), acb(0), dtype=object)
-        return Coefficients(values.get("q", zeros), values.get("r0", zeros), values.get("r1"))
+        return CoefficientValues(values.get("q", zeros), values.get("r0", zeros), values.get("r1"))
 
     def within_panels(self, values: Array) -> Array:
         """∫ values ds from the start of each panel."""

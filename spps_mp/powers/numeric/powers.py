@@ -11,16 +11,16 @@ import sympy as sp
 
 from spps_mp.errors import ProblemError
 from spps_mp.powers.arguments import DEFAULT_DIGITS, is_ordinary_float, moderate_number
-from spps_mp.powers.equation import Equation
+from spps_mp.powers.equation import PaperForm
 from spps_mp.powers.interface import FormalPowers, Recipe
 from spps_mp.powers.numeric.images import Unshifted
 from spps_mp.powers.numeric.mesh import Mesh
+from spps_mp.powers.numeric.panels import Panels, resolved_panels
 from spps_mp.powers.numeric.particular import Particular
 from spps_mp.powers.numeric.rules import Array, Number, to_mpmath
-from spps_mp.powers.numeric.sampling import Sampler
+from spps_mp.powers.numeric.sampling import CoefficientSampler
 from spps_mp.powers.numeric.scales import reach
-from spps_mp.powers.numeric.survey import Survey, survey
-from spps_mp.powers.numeric.table import Table, table_for
+from spps_mp.powers.numeric.table import CoefficientTable, table_for
 from spps_mp.powers.recursion import recursive_integrals
 from spps_mp.powers.sums import Doubts, doubts_of_sum, loss, polynomial, ratio, warn_of_degree
 from spps_mp.problem.messages import warn
@@ -34,9 +34,11 @@ _ROUNDINGS = 8  # in a formal power, in units of the last place
 Interpolator = Callable[[Array], Number]
 
 
-def survey_for(table: Table, shift: complex, n: int, may_vanish: bool = False) -> Survey:
+def panels_for(table: CoefficientTable, shift: complex, n: int, may_vanish: bool = False) -> Panels:
     """The panels for the formal powers up to number n. Raises VanishingError if u0 has a zero."""
-    return survey(table, shift, reach(table, shift, 1 + n / 8), zeros_only=False, degree=n, may_vanish=may_vanish)
+    return resolved_panels(
+        table, shift, reach(table, shift, 1 + n / 8), zeros_only=False, degree=n, may_vanish=may_vanish
+    )
 
 
 class _OnMesh:
@@ -51,11 +53,11 @@ class _OnMesh:
 class NumericPowers(FormalPowers):
     """Formal powers by quadrature. `points` is the number of nodes used. Raises VanishingError if u0 has a zero."""
 
-    def __init__(self, recipe: Recipe, equation: Equation, plan: Survey | None = None) -> None:
+    def __init__(self, recipe: Recipe, equation: PaperForm, panels: Panels | None = None) -> None:
         super().__init__(recipe, equation)
-        plan = plan or survey_for(table_for(equation, recipe.method, recipe.digits), complex(self.shift), self.n)
-        self._table = table = plan.particular.mesh.table
-        (edges, rule), coarse = plan.layouts(self.method, recipe.points)
+        panels = panels or panels_for(table_for(equation, recipe.method, recipe.digits), complex(self.shift), self.n)
+        self._table = table = panels.particular.mesh.table
+        (edges, rule), coarse = panels.layouts(self.method, recipe.points)
         self.points = (len(edges) - 1) * (len(rule.nodes) - 1) + 1
         if self.n * self.points > _MAX_STORED[self.method]:
             raise ProblemError(f"{self.n} formal powers on {self.points} points are too many to keep; lower n or M")
@@ -87,7 +89,7 @@ class NumericPowers(FormalPowers):
 
     def _check_u0(self, u0: Any) -> None:
         table = self._table
-        given = Sampler("u0", u0, 0, self._equation.end, table.digits)
+        given = CoefficientSampler("u0", u0, 0, self._equation.end, table.digits)
         tolerance = 1e3 * max(self.error_estimate or 0, 0 if isinstance(u0, sp.Expr) else 1e-13)
         for s in (-5, -2.3, -1.4, -0.9, -0.6, -0.37, -0.19, -0.07, 0):
             with self._mesh.rule.arithmetic():
@@ -181,7 +183,7 @@ class NumericPowers(FormalPowers):
 
     @cached_property
     def _unshifted(self) -> list[Unshifted]:
-        layouts = survey_for(self._table, 0, self.n, may_vanish=True).layouts(self.method, self._recipe.points)
+        layouts = panels_for(self._table, 0, self.n, may_vanish=True).layouts(self.method, self._recipe.points)
         return [Unshifted(Mesh(self._table, edges, rule)) for edges, rule in layouts]
 
     def _image(self, k: int, x: Any) -> Any:

@@ -24,7 +24,7 @@ _LOG_RANGE = 200.0
 _COLUMNS = 800
 
 
-class Rule(ABC):
+class QuadratureRule(ABC):
     """Nodes from 0 to 1, and the integrals from 0 to each node. Values have one row a node and one column a panel."""
 
     nodes: Array
@@ -52,7 +52,7 @@ class Rule(ABC):
         return value
 
 
-class FloatRule(Rule):
+class FloatRule(QuadratureRule):
     """A rule in double precision."""
 
     epsilon = 2.0**-52
@@ -92,7 +92,7 @@ class FloatRule(Rule):
         return solve
 
 
-class MultiprecisionRule(Rule):
+class MultiprecisionRule(QuadratureRule):
     """Clenshaw-Curtis integration at `bits` bits. The inner loops run in FLINT, on balls whose radii are dropped."""
 
     def __init__(self, size: int, bits: int) -> None:

@@ -54,7 +54,7 @@ def compile_formula(formula: sp.Expr, context: Any) -> Callable[[Number], Number
     return sp.lambdify(X, formula, modules=[names, "mpmath"])
 
 
-class Sampler:
+class CoefficientSampler:
     """x^power times a coefficient, as a function of s = log(x/b), to `digits` digits.
 
     Below `depth` it is continued as a power of x: there it is negligible, or is such a power already.

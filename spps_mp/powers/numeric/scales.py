@@ -6,12 +6,12 @@ import numpy as np
 
 from spps_mp.errors import ProofError
 from spps_mp.powers.numeric.rules import Array
-from spps_mp.powers.numeric.table import Coefficients, Table
+from spps_mp.powers.numeric.table import CoefficientTable, CoefficientValues
 
 MAX_STEPS = 200_000
 
 
-def discriminant(table: Table, values: Coefficients, lam: complex) -> Array:
+def discriminant(table: CoefficientTable, values: CoefficientValues, lam: complex) -> Array:
     """Solutions go like exp(±∫ √this ds), apart from a factor that they share."""
     f, g, k = values
     if k is None:
@@ -19,7 +19,7 @@ def discriminant(table: Table, values: Coefficients, lam: complex) -> Array:
     return (table.m + lam * k) ** 2 / 4 + f - lam * (g + (table.l + 1) * k)
 
 
-def reach(table: Table, lam: complex, phase: float) -> float:
+def reach(table: CoefficientTable, lam: complex, phase: float) -> float:
     """The change in λ that changes log u by about `phase`. Real eigenvalues lie about π apart in this measure."""
     _, g, k = table.values
     drift = 0.0 if k is None else np.abs(k) / 2
@@ -35,12 +35,12 @@ def reach(table: Table, lam: complex, phase: float) -> float:
     return step
 
 
-def rough_count(table: Table, lam: float) -> float:
+def rough_count(table: CoefficientTable, lam: float) -> float:
     """About how many eigenvalues of a real problem lie below λ."""
     return float(np.sum(table.weights * np.sqrt(np.maximum(-discriminant(table, table.values, lam), 0)))) / math.pi
 
 
-def rate(table: Table, values: Coefficients, lam: complex, radius: float) -> Array:
+def rate(table: CoefficientTable, values: CoefficientValues, lam: complex, radius: float) -> Array:
     """For each panel, how fast a product of two solutions changes with s, for any λ within `radius` of `lam`."""
     _, g, k = values
     result = 2 * np.sqrt(np.abs(discriminant(table, values, lam)) + radius * np.abs(g))
@@ -49,7 +49,9 @@ def rate(table: Table, values: Coefficients, lam: complex, radius: float) -> Arr
     return np.maximum(result.max(axis=0), table.m)
 
 
-def importance(table: Table, edges: Array, values: Coefficients, span: float, zeros_only: bool) -> Array:
+def importance(
+    table: CoefficientTable, edges: Array, values: CoefficientValues, span: float, zeros_only: bool
+) -> Array:
     """For each panel, the share (at most 1) of a relative error made there that reaches the result, for |λ| ≤ span.
 
     If only the zeros of Φ matter, errors near 0 also fade, as x^(l+1) outgrows the other solution x^(-l).
@@ -72,7 +74,9 @@ def subdivided(edges: Array, parts: Array) -> Array:
     return np.unique(np.append(edges[home] + np.diff(edges)[home] * position / parts[home], edges[-1]))
 
 
-def paced_edges(table: Table, lam: complex, radius: float, pace: float, digits: int | None, degree: int = 0) -> Array:
+def paced_edges(
+    table: CoefficientTable, lam: complex, radius: float, pace: float, digits: int | None, degree: int = 0
+) -> Array:
     """Edges of panels across which solutions, and x^degree near b, change by about the factor exp(pace).
 
     With `digits`, the panels start only where they matter to that many digits of the zeros of Φ.

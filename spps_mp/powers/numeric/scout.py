@@ -7,7 +7,7 @@ import numpy as np
 from spps_mp.errors import ProofError
 from spps_mp.powers.numeric.rules import Array
 from spps_mp.powers.numeric.scales import paced_edges, reach, subdivided
-from spps_mp.powers.numeric.table import Table
+from spps_mp.powers.numeric.table import CoefficientTable
 
 _GAUSS = 0.5 + np.array([-1, 1]) / 12**0.5
 _BLOCK = 100_000
@@ -16,7 +16,7 @@ _BLOCK = 100_000
 class Scout:
     """Fourth-order Magnus steps for (v, x v'), where u = x^(l+1) v, for many λ within `radius` of `center` at once."""
 
-    def __init__(self, table: Table, center: complex, radius: float, pace: float = 1.0) -> None:
+    def __init__(self, table: CoefficientTable, center: complex, radius: float, pace: float = 1.0) -> None:
         self.table = table
         edges = paced_edges(table, center, radius, pace, digits=7)
         inside = table.edges[table.edges > edges[0]]
@@ -77,12 +77,12 @@ class Scout:
             return logarithm + np.log(self._beta + self._gamma * slope / self.table.end)
 
 
-def count_below(table: Table, value: float) -> int:
+def count_below(table: CoefficientTable, value: float) -> int:
     """The number of eigenvalues below a real value, unless it is close to one."""
     return int(Scout(table, value, 0).count_below(np.array([value]))[0])
 
 
-def has_indices(table: Table) -> bool:
+def has_indices(table: CoefficientTable) -> bool:
     """Whether the problem is real, with r1 = 0, r0 ≥ 0 and a lowest eigenfunction without zeros."""
     _, g, k = table.values
     if not table.is_real or (k is not None and k.any()) or (g < 0).any():
@@ -91,7 +91,7 @@ def has_indices(table: Table) -> bool:
     return bool(g.any(axis=0).all()) or count_below(table, -reach(table, 0, 500)) == 0
 
 
-def locate(table: Table, indices: list[int]) -> list[float]:
+def locate(table: CoefficientTable, indices: list[int]) -> list[float]:
     """The eigenvalues of these rising indices, to a small part of their usual spacing."""
     low, high = -reach(table, 0, 1), reach(table, 0, 3)
     while count_below(table, low) > indices[0]:

@@ -11,9 +11,9 @@ from numpy.polynomial.chebyshev import chebval
 from spps_mp.balls.precision import bits_for
 from spps_mp.errors import ProblemError
 from spps_mp.powers.arguments import DEFAULT_DIGITS
-from spps_mp.powers.equation import Equation
+from spps_mp.powers.equation import PaperForm
 from spps_mp.powers.numeric.rules import Array, Number, chebyshev, chebyshev_transform
-from spps_mp.powers.numeric.sampling import GUARD_BITS, Sampler, graded_edges, private_context
+from spps_mp.powers.numeric.sampling import GUARD_BITS, CoefficientSampler, graded_edges, private_context
 
 DOUBLE_DIGITS = 16
 # The mpmath method works to this many more digits than were asked for.
@@ -24,7 +24,7 @@ _NARROWEST = 1e-14
 _PROBES = np.log((np.arange(300) + 0.382) / 300)
 
 
-class Coefficients(NamedTuple):
+class CoefficientValues(NamedTuple):
     """Values of f, g and k; k is None where r1 = 0."""
 
     f: Array
@@ -32,16 +32,18 @@ class Coefficients(NamedTuple):
     k: Array | None
 
 
-class Table:
+class CoefficientTable:
     """The equation, sampled once. `edges` bound panels on which every coefficient is resolved in double precision."""
 
-    def __init__(self, equation: Equation, digits: int = DOUBLE_DIGITS) -> None:
+    def __init__(self, equation: PaperForm, digits: int = DOUBLE_DIGITS) -> None:
         self.equation, self.digits = equation, digits
         self.l, self.end = float(equation.l), float(equation.end)
         self.m = 2 * self.l + 1
         self.context = private_context(bits_for(digits) + GUARD_BITS)
         columns = [("q", equation.q, 2), ("r0", equation.r0, 2), ("r1", equation.r1, 1)]
-        self.samplers = {name: Sampler(name, c, power, equation.end, digits) for name, c, power in columns if c != 0}
+        self.samplers = {
+            name: CoefficientSampler(name, c, power, equation.end, digits) for name, c, power in columns if c != 0
+        }
         self._scales = {name: self._find_depth(sampler) for name, sampler in self.samplers.items()}
         self.depth = min(sampler.depth for sampler in self.samplers.values())
         self.switches = {float(s): s for sampler in self.samplers.values() for s in sampler.switches()}
@@ -60,7 +62,7 @@ class Table:
             raise ProblemError("r0 and r1 both vanish, so the equation does not depend on λ. Give a nonzero r0 or r1.")
         self.is_real = equation.has_real_boundary and not any(np.iscomplexobj(column) for column in values.values())
 
-    def _find_depth(self, sampler: Sampler) -> float:
+    def _find_depth(self, sampler: CoefficientSampler) -> float:
         """Set the sampler's depth, and return the size beside which its errors count."""
         tolerance = 10.0 ** -(self.digits + 2)
         if sampler.name == "q":
@@ -119,7 +121,7 @@ class Table:
                 done.append((left, values))
         return done
 
-    def at(self, edges: Array, nodes: Array) -> Coefficients:
+    def at(self, edges: Array, nodes: Array) -> CoefficientValues:
         """The coefficients in double precision on panels that each lie within one of the table's."""
         home = np.searchsorted(self.edges, edges[:-1], side="right") - 1
         offsets = (edges[:-1] - self.edges[home]) + nodes[:, None] * np.diff(edges)
@@ -133,8 +135,8 @@ class Table:
         return self._gathered(values, np.zeros_like(twice))
 
     @staticmethod
-    def _gathered(values: dict[str, Array], zeros: Array) -> Coefficients:
-        return Coefficients(values.get("q", zeros), values.get("r0", zeros), values.get("r1"))
+    def _gathered(values: dict[str, Array], zeros: Array) -> CoefficientValues:
+        return CoefficientValues(values.get("q", zeros), values.get("r0", zeros), values.get("r1"))
 
     def start(self) -> tuple[Number, Number]:
         """v and x v' at `depth`, for u = x^(l+1) v: the sums of the Ỹ for the power of x that q has become."""
@@ -150,6 +152,8 @@ class Table:
         return value, slope
 
 
-def table_for(equation: Equation, method: str, digits: int | None) -> Table:
+def table_for(equation: PaperForm, method: str, digits: int | None) -> CoefficientTable:
     """The coefficients, sampled finely enough for the method."""
-    return Table(equation, max(digits or DEFAULT_DIGITS, 8) + SPARE_DIGITS if method == "mpmath" else DOUBLE_DIGITS)
+    return CoefficientTable(
+        equation, max(digits or DEFAULT_DIGITS, 8) + SPARE_DIGITS if method == "mpmath" else DOUBLE_DIGITS
+    )

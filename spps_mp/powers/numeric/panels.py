@@ -9,9 +9,16 @@ from spps_mp.balls.precision import bits_for
 from spps_mp.errors import ProblemError, ProofError
 from spps_mp.powers.numeric.mesh import Mesh
 from spps_mp.powers.numeric.particular import Particular
-from spps_mp.powers.numeric.rules import Array, MultiprecisionRule, Rule, chebyshev, chebyshev_transform, newton_cotes
+from spps_mp.powers.numeric.rules import (
+    Array,
+    MultiprecisionRule,
+    QuadratureRule,
+    chebyshev,
+    chebyshev_transform,
+    newton_cotes,
+)
 from spps_mp.powers.numeric.scales import MAX_STEPS, importance, paced_edges, subdivided
-from spps_mp.powers.numeric.table import Table
+from spps_mp.powers.numeric.table import CoefficientTable
 
 MAX_POINTS = 5_000_000
 MAX_MULTIPRECISION_POINTS = 200_000
@@ -35,13 +42,13 @@ class VanishingError(ProblemError):
 
 
 @dataclass(frozen=True)
-class Survey:
+class Panels:
     """u0 at one shift on Chebyshev panels that resolve it, and the importance of each panel."""
 
     particular: Particular
     shares: Array
 
-    def layouts(self, method: str, points: int | None, effort: float = 1) -> list[tuple[Array, Rule]]:
+    def layouts(self, method: str, points: int | None, effort: float = 1) -> list[tuple[Array, QuadratureRule]]:
         """The edges and rule for the result, then coarser ones whose result differs by more than its error."""
         edges, digits = self.particular.mesh.edges, self.particular.mesh.table.digits
         if method == "double":
@@ -64,9 +71,15 @@ def _limit(points: float, limit: int) -> None:
         )
 
 
-def survey(
-    table: Table, shift: complex, radius: float, *, zeros_only: bool, degree: int = 0, may_vanish: bool = False
-) -> Survey:
+def resolved_panels(
+    table: CoefficientTable,
+    shift: complex,
+    radius: float,
+    *,
+    zeros_only: bool,
+    degree: int = 0,
+    may_vanish: bool = False,
+) -> Panels:
     """Halve panels until the weights of the recursion are resolved. Raises VanishingError where that cannot end.
 
     The panels serve every λ within `radius` of the shift, and the formal powers up to number `degree`. With
@@ -80,7 +93,7 @@ def survey(
             particular = Particular(mesh, shift)
             shares = importance(table, edges, mesh.values, abs(shift) + radius, zeros_only)
             if may_vanish:
-                return Survey(particular, shares)
+                return Panels(particular, shares)
             tolerance = 1e-11 / np.maximum(shares, 1e-10) ** 0.4
             rough = np.zeros(len(shares), dtype=bool)
             for weight in (particular.weight, 1 / particular.weight):
@@ -93,6 +106,6 @@ def survey(
             if (narrow & (steepness > 0.1)).any():
                 raise VanishingError(table.end * math.exp(edges[np.argmax(steepness > 1e-3)]))
             if not (rough & ~narrow).any():
-                return Survey(particular, shares)
+                return Panels(particular, shares)
             _limit(_NODES * len(edges), _NODES * MAX_STEPS)
             edges = subdivided(edges, 1 + (rough & ~narrow))

@@ -11,10 +11,10 @@ import sympy as sp
 from flint import fmpq, fmpq_poly
 
 from spps_mp.errors import ProblemError
-from spps_mp.powers.equation import Equation
+from spps_mp.powers.equation import PaperForm
 from spps_mp.powers.exact.expansion import MAX_TERMS, series_of
 from spps_mp.powers.exact.field import Field
-from spps_mp.powers.exact.series import Order, RationalSeries, Series, SparseSeries
+from spps_mp.powers.exact.series import Order, RationalSeries, SparseSeries, TruncatedSeries
 from spps_mp.powers.recursion import recursive_integrals
 from spps_mp.problem import X
 
@@ -22,18 +22,18 @@ from spps_mp.problem import X
 _MAX_RATIONAL_WORK, _MAX_LOGARITHMIC_WORK, _MAX_GENERAL_WORK = 4e8, 2e8, 2e6
 
 
-class Truncation:
+class PowersToOrder:
     """Only the data are expanded at once, and the rest when it is asked for. u0 is x^(l+1) v.
 
     `load` is the work for all `n` powers, as a share of the limit.
     """
 
-    def __init__(self, equation: Equation, shift: sp.Expr, order: int, n: int) -> None:
+    def __init__(self, equation: PaperForm, shift: sp.Expr, order: int, n: int) -> None:
         self.order, self._n, self.data = order, n, _data(equation, order)
         series = [one for _, one in self.data.values()]
         self.load = _load(series, [equation.l, shift], order, n)
         self._given = series, equation.l, shift
-        self._coefficients: dict[tuple[int, bool], Series] = {}
+        self._coefficients: dict[tuple[int, bool], TruncatedSeries] = {}
 
     @cached_property
     def _ring(self) -> tuple[Any, ...]:
@@ -44,17 +44,17 @@ class Truncation:
         """2l + 1."""
         return self._ring[4] * 2 + 1
 
-    def y_pairs(self, order: Order = math.inf) -> Iterator[tuple[Series, Series]]:
+    def y_pairs(self, order: Order = math.inf) -> Iterator[tuple[TruncatedSeries, TruncatedSeries]]:
         f, g, k, one, l, shift = self._ring
 
-        def average(series: Series) -> Series:
+        def average(series: TruncatedSeries) -> TruncatedSeries:
             return (series if series.valuation == math.inf else series.cut(order)).mean(self.m)
 
         drift = None if k.valuation == math.inf else k * shift
         return recursive_integrals((g + k * (l + 1)) * shift - f, drift, average, lambda s: s.mean(self.m * 0), one)
 
     @cached_property
-    def _particular(self) -> tuple[Series, Series]:
+    def _particular(self) -> tuple[TruncatedSeries, TruncatedSeries]:
         """v and x v'."""
         _, _, k, one, _, _ = self._ring
         v, slope, order = one, one * 0, self.order
@@ -65,11 +65,11 @@ class Truncation:
         return (v.cut(order), slope.cut(order)) if odd.valuation < math.inf else (v, slope)
 
     @property
-    def v(self) -> Series:
+    def v(self) -> TruncatedSeries:
         return self._particular[0]
 
     @cached_property
-    def _recursion(self) -> tuple[Series, Series, list[tuple[Series, Series]]]:
+    def _recursion(self) -> tuple[TruncatedSeries, TruncatedSeries, list[tuple[TruncatedSeries, TruncatedSeries]]]:
         """p v², x u0'/u0, and the pairs of `recursive_integrals`."""
         (_, g, k, one, l, shift), (v, slope), m = self._ring, self._particular, self.m
         p = (k.mean(m * 0) * shift).exp(self.order)
@@ -86,18 +86,18 @@ class Truncation:
         """Whether every series ends."""
         return all(s.order == math.inf for s in (self.v, *self._ring[1:3])) and self._recursion[0].order == math.inf
 
-    def power(self, k: int) -> Series:
+    def power(self, k: int) -> TruncatedSeries:
         """X̃^(k), over x^(2l+1) if k is odd."""
         weight, _, pairs = self._recursion
         odd, even = pairs[(k + 1) // 2]
         return odd * weight if k % 2 else even
 
-    def y(self, k: int) -> Series:
+    def y(self, k: int) -> TruncatedSeries:
         """Ỹ^(k), over x^(2l+1) if k is odd."""
         odd, even = next(islice(self.y_pairs(), (k - 1) // 2, None)) if k else (None, self._ring[3])
         return -odd if odd and k % 2 else even
 
-    def coefficient(self, k: int, derivative: bool = False) -> Series:
+    def coefficient(self, k: int, derivative: bool = False) -> TruncatedSeries:
         """Of (λ - shift)^k in u/x^(l+1), or in u'/x^l. It converges as far as the data do, and X̃ may not."""
         if k == 0 and not derivative:
             return self.v
@@ -107,12 +107,12 @@ class Truncation:
             self._coefficients[k, derivative] = self.v * (slope * even - odd if derivative else even)
         return self._coefficients[k, derivative]
 
-    def image(self, k: int) -> Series:
+    def image(self, k: int) -> TruncatedSeries:
         """T[x^(2k+l+1)]/x^(l+1), if the shift is 0."""
         return math.prod(((self.m + 2 * j) * (-2 * j) for j in range(1, k + 1)), start=self.coefficient(k))
 
 
-def _data(equation: Equation, order: int) -> dict[str, tuple[sp.Expr, SparseSeries]]:
+def _data(equation: PaperForm, order: int) -> dict[str, tuple[sp.Expr, SparseSeries]]:
     """x² q, x² r0 and x r1, each as a formula and as a series."""
     data = {}
     for name, power in (("q", 2), ("r0", 2), ("r1", 1)):

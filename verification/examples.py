@@ -6,6 +6,7 @@ The python blocks of a page share a namespace and an empty folder, in which its 
 that directly follows a block of commands must appear in their output. Exits with 1 if anything fails.
 """
 
+import os
 import re
 import shlex
 import subprocess
@@ -66,11 +67,12 @@ def faults_of(page: Path) -> list[str]:
 
 
 def main() -> int:
-    pages = [Path(name).resolve() for name in sys.argv[1:]] or [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+    manual = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
+    pages = {name: Path(name).resolve() for name in sys.argv[1:] or map(os.path.relpath, manual)}
     failed = False
-    for page in pages:
+    for name, page in pages.items():
         faults = faults_of(page)
-        print(f"{page.name}: {'FAILED' if faults else 'ok'}", *faults, sep="\n", flush=True)
+        print(f"{name}: {'FAILED' if faults else 'ok'}", *faults, sep="\n", flush=True)
         failed |= bool(faults)
     return int(failed)
 

@@ -1,0 +1,94 @@
+# `mkdocs serve` shows the manual, and `mkdocs build --strict` checks it. Both need the `docs` extra.
+# Paths below start from the root of the repository: see docs/site/hooks.py.
+site_name: spps-mp
+site_description: Eigenvalues with a proof, to any number of digits
+site_dir: build/site
+use_directory_urls: false
+hooks: [docs/site/hooks.py]
+watch: [README.md, notebooks, spps_mp]
+
+nav:
+  - Home: README.md
+  - Tutorial:
+      - docs/tutorial.md
+      - notebooks/README.md
+  - How-to:
+      - docs/equations.md
+      - docs/tables.md
+      - docs/eigenfunctions.md
+      - docs/results.md
+      - docs/sweeps.md
+      - docs/bands.md
+      - docs/resonances.md
+      - docs/plots.md
+      - docs/checking.md
+      - docs/formal-powers.md
+      - docs/characteristic.md
+  - Reference:
+      - docs/problems.md
+      - docs/formulas.md
+      - docs/catalog.md
+      - docs/command-line.md
+      - docs/api.md
+      - From the docstrings:
+          - api/functions.md
+          - api/classes.md
+          - api/plot.md
+      - docs/reference-values.md
+      - docs/paper.md
+      - docs/performance.md
+      - docs/contributing.md
+  - Proofs:
+      - docs/proof.md
+      - docs/proofs/formulas.md
+      - docs/proofs/steps.md
+      - docs/proofs/phases.md
+      - docs/proofs/ends.md
+      - docs/proofs/tails.md
+      - docs/proofs/counting.md
+      - docs/proofs/eigenfunctions.md
+      - docs/proofs/rotation.md
+      - docs/verification.md
+      - docs/second-checker.md
+
+validation:
+  omitted_files: warn
+  absolute_links: warn
+  unrecognized_links: warn
+  anchors: warn
+
+theme:
+  name: material
+  font: false # nothing is fetched from elsewhere
+  icon: { logo: material/lambda }
+  features: [content.code.copy, navigation.footer, navigation.tabs, search.highlight, toc.follow]
+extra_css: [docs/site/style.css]
+
+markdown_extensions:
+  - tables
+  - pymdownx.highlight
+  - pymdownx.superfences
+  - toc:
+      permalink: true
+      slugify: !!python/object/apply:pymdownx.slugs.slugify { kwds: { case: lower } } # anchors as on GitHub
+
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          options:
+            docstring_style: google
+            docstring_section_style: list
+            filters: ["!^_", "^__call__$"]
+            inherited_members: true
+            members_order: source
+            merge_init_into_class: true
+            separate_signature: true
+            show_bases: false
+            show_root_full_path: false
+            show_root_heading: true
+            show_signature_annotations: true
+            show_source: false
+            signature_crossrefs: true
+            line_length: 88

@@ -8,7 +8,7 @@ import numpy as np
 from flint import acb, arb
 
 from spps_mp.checking.report import CheckedClaim, Verdict
-from spps_mp.checking.survey import Survey
+from spps_mp.checking.survey import SpectrumSurvey
 from spps_mp.checking.survey_line import LineSurvey
 from spps_mp.checking.tolerance import Window
 from spps_mp.results import Eigenvalue
@@ -38,7 +38,9 @@ _SHIFTS = {
 }
 
 
-def hints_for(rows: Sequence[CheckedClaim], missing: Sequence[Eigenvalue], survey: Survey, sqrt: bool) -> list[str]:
+def hints_for(
+    rows: Sequence[CheckedClaim], missing: Sequence[Eigenvalue], survey: SpectrumSurvey, sqrt: bool
+) -> list[str]:
     usable = [row for row in rows if cmath.isfinite(complex(row.claim)) and abs(complex(row.claim)) < 1e100]
     wrong = [row for row in usable if row.verdict != Verdict.CORRECT]
     shifts = {(row.matches.index or 0) - (row.index or 0) if row.matches else 0 for row in wrong}
@@ -56,7 +58,7 @@ def hints_for(rows: Sequence[CheckedClaim], missing: Sequence[Eigenvalue], surve
 
 
 def _common_cause(
-    rows: list[CheckedClaim], survey: Survey, changes: dict[str, Callable[[complex], complex]]
+    rows: list[CheckedClaim], survey: SpectrumSurvey, changes: dict[str, Callable[[complex], complex]]
 ) -> list[str]:
     is_indexed = isinstance(survey, LineSurvey) and all(row.claim.index is not None for row in rows)
     if is_indexed or all(not end.is_infinite for end in survey.problem.interval):  # bound states crowd towards 0
@@ -77,7 +79,7 @@ def _common_cause(
     return []
 
 
-def _fits_somewhere(values: list[complex], slack: list[float], survey: Survey) -> bool:
+def _fits_somewhere(values: list[complex], slack: list[float], survey: SpectrumSurvey) -> bool:
     nearest: list[complex] = []
     for value in values:  # one at a time: a wrong guess is mostly dropped after one look
         survey.explore([Window(acb(value), arb(0))], _EFFORT)

@@ -11,9 +11,9 @@ from flint import arb
 from spps_mp.checking.claims import Claim
 from spps_mp.checking.matching import cover_instead, largest_matching, make_room
 from spps_mp.checking.report import CheckedClaim, Verdict
-from spps_mp.checking.survey import Survey
+from spps_mp.checking.survey import SpectrumSurvey
 from spps_mp.checking.survey_line import LineSurvey
-from spps_mp.checking.tolerance import Comparison, Rule, Window
+from spps_mp.checking.tolerance import Comparison, ToleranceRule, Window
 from spps_mp.proof.answers.selection import by_distance
 from spps_mp.results import Eigenvalue
 from spps_mp.results.decimals import Interval, decimal_exponent, upper_decimal
@@ -29,7 +29,7 @@ class Judge:
     `needs_precision` tells whether narrower balls could change the outcome.
     """
 
-    def __init__(self, claims: Sequence[Claim], rule: Rule, survey: Survey, count: int | None) -> None:
+    def __init__(self, claims: Sequence[Claim], rule: ToleranceRule, survey: SpectrumSurvey, count: int | None) -> None:
         self.claims, self.rule, self.survey, self.count = claims, rule, survey, count
         self.needs_precision = False
         self._finite = [place for place, claim in enumerate(claims) if claim.is_finite]
@@ -60,7 +60,7 @@ class Judge:
         return any(map(self.survey.obstacle, self._windows.values()))
 
     def _explore(self) -> None:
-        unsettled = list(self._finite)
+        unsettled = [] if self.survey.is_stopped else list(self._finite)
         if isinstance(self.survey, LineSurvey):
             self.survey.fetch_with_neighbours(self._index.values())
             own = {place: self.survey.by_index.get(index) for place, index in self._index.items()}

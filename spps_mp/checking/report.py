@@ -13,14 +13,20 @@ from spps_mp.problem import Problem
 from spps_mp.problem.display import as_latex
 from spps_mp.results import Eigenvalue
 from spps_mp.results.decimals import complex_text
-from spps_mp.results.rows import Rows
-from spps_mp.results.tables import Table, Tabular
+from spps_mp.results.listing import Listing
+from spps_mp.results.tables import Table
 
 _MOST_SHOWN = 20
 
 
 class Verdict(StrEnum):
-    """What is proved about a claim. Each member equals its string."""
+    """What is proved about a claim. Each member equals its string.
+
+    Examples:
+        >>> from spps_mp import Problem, check
+        >>> check(Problem(interval=(0, "pi")), {0: 4.0}).verdicts
+        ('wrong-index',)
+    """
 
     CORRECT = "correct"
     INACCURATE = "inaccurate"
@@ -41,6 +47,12 @@ class CheckedClaim:
     bound on -log10 of the relative error, or else 0. `eigenvalue` is the one of the claim's index, or the one it was
     matched with; for a spurious claim it is the nearest found. `index` counts from 0. `matches` is the eigenvalue that
     a wrong-index or duplicate claim agrees with. What does not apply is None.
+
+    Examples:
+        >>> from spps_mp import Problem, check
+        >>> (row,) = check(Problem(interval=(0, "pi")), ["4.00012"])
+        >>> row.index, row.verdict, row.correct_digits
+        (1, 'inaccurate', 4)
     """
 
     claim: Claim
@@ -59,6 +71,7 @@ class CheckedClaim:
         return self.claim.text
 
     def to_dict(self) -> dict[str, Any]:
+        """The row as it stands in the report's JSON."""
         return {
             "claimed": self.claimed,
             "index": self.index,
@@ -74,11 +87,26 @@ class CheckedClaim:
 
 
 @dataclass(frozen=True, repr=False)
-class CheckReport(Tabular, Rows[CheckedClaim]):
+class CheckReport(Listing[CheckedClaim]):
     """The verdicts on a list of claims, in its order, and the eigenvalues that it misses.
 
-    `hints` guess at a cause common to all errors; `notes` say what limited the check. `reading` and `skipped` tell how
-    the source was read. `is_count_proved` is False if fewer eigenvalues than `count` could be proved to exist.
+    It is a sequence of `CheckedClaim`, prints as a table, and is true only if it is `ok`.
+
+    Attributes:
+        missing: The proved eigenvalues that no claim covers.
+        reading: How the source was read.
+        skipped: The number and text of each line that gave no value.
+        hints: Guesses at a cause common to all errors.
+        notes: What limited the check, and any warning.
+        is_count_proved: False if fewer eigenvalues than `count` could be proved to exist.
+        is_complete: False in the `partial` of a check that was stopped. That holds only the claims decided by then,
+            does not tell what is missing, and is never `ok`.
+
+    Examples:
+        >>> from spps_mp import Problem, check
+        >>> report = check(Problem(interval=(0, "pi")), [1.0, 9.0])
+        >>> report.ok, report.exit_code, [lost.index for lost in report.missing]
+        (False, 1, [1])
     """
 
     _ROWS = "claims"
@@ -92,9 +120,11 @@ class CheckReport(Tabular, Rows[CheckedClaim]):
     notes: tuple[str, ...] = ()
     sqrt: bool = False
     is_count_proved: bool = True
+    is_complete: bool = True
 
     @property
     def verdicts(self) -> tuple[Verdict, ...]:
+        """The verdict on each claim."""
         return tuple(row.verdict for row in self.claims)
 
     @property
@@ -107,12 +137,12 @@ class CheckReport(Tabular, Rows[CheckedClaim]):
         """0 if all is well, 1 if something is proved wrong or missing, else 3."""
         if self.missing or set(self.verdicts) - {Verdict.CORRECT, Verdict.UNDECIDED}:
             return 1
-        return 3 if Verdict.UNDECIDED in self.verdicts or not self.is_count_proved else 0
+        return 3 if Verdict.UNDECIDED in self.verdicts or not (self.is_count_proved and self.is_complete) else 0
 
     @property
     def warning(self) -> str:
-        """Names the claims that pass without one correct digit; empty if there are none."""
-        return warning_for(self.claims)
+        """Why a pass may mean less than it seems, such as a claim without one correct digit; else empty."""
+        return " ".join(note for note in self.notes if note.startswith("Warning:"))
 
     def __bool__(self) -> bool:
         return self.ok
@@ -134,9 +164,10 @@ class CheckReport(Tabular, Rows[CheckedClaim]):
             "notes": list(self.notes),
             "reading": self.reading,
             "skipped": [{"line": line, "text": text} for line, text in self.skipped],
-        }
+        } | ({} if self.is_complete else {"complete": False})
 
     def table(self) -> Table:
+        """The claims and the missing eigenvalues in the order of their indices, with `!!` before each fault."""
         headers = ["index", "claimed √λ" if self.sqrt else "claimed", "verdict", "error at most", "tolerance"]
         headers += ["digits", "proved λ" if self.sqrt else "proved", "note"]
         shown = min(max([12, *(row.claim.digits + 1 for row in self.claims)]), 30)
@@ -176,6 +207,8 @@ class CheckReport(Tabular, Rows[CheckedClaim]):
         lines += [*self.notes, *(f"Hint: {hint}" for hint in self.hints)]
         counts = Counter(self.verdicts)
         parts = [f"{counts[verdict]} {verdict}" for verdict in Verdict if counts[verdict]]
+        if not self.is_complete:
+            return "\n".join([*lines, f"Incomplete: {', '.join(parts)} so far."])
         parts.append(f"{sum(lost.multiplicity for lost in self.missing) or 'none'} missing")
         if len(self.missing) > _MOST_SHOWN:
             parts[-1] += f" (the first {_MOST_SHOWN} are shown)"

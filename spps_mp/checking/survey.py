@@ -16,7 +16,7 @@ from spps_mp.results import Eigenvalue
 from spps_mp.spectrum import eigenvalues
 
 
-class Survey(ABC):
+class SpectrumSurvey(ABC):
     """What to compute is a guess, limited in cost; `is_complete` is a proof.
 
     A failure of the solver is kept in `failure`, and leaves the survey with what the solver did prove.
@@ -27,6 +27,7 @@ class Survey(ABC):
         self.domain = domain_of(problem)
         self.failure: ProofError | None = None
         self.note = ""  # on what `spanned` left out
+        self.is_stopped = False
 
     @property
     def center_ball(self) -> acb:
@@ -40,6 +41,16 @@ class Survey(ABC):
     def points(self) -> np.ndarray:
         """`found` in double precision, each as often as its multiplicity."""
         return np.array([complex(value) for value in self.found for _ in range(value.multiplicity)], dtype=complex)
+
+    def stop(self, proved: Sequence[Eigenvalue]) -> None:
+        """Take in what an interrupted solve had proved, and from now on only answer from what is known."""
+        self.is_stopped = True
+        self._add(proved)
+
+    def knows_scale(self, eigenvalue: Eigenvalue) -> bool:
+        """Whether more eigenvalues could not change the larger of its size and its gap, which tolerances go by."""
+        gap, center = self.gap(eigenvalue), acb(eigenvalue.ball)
+        return gap > 0 and (gap < abs(center) or self.is_complete(Window(center, gap * (1 - 1e-9))))
 
     @abstractmethod
     def explore(self, windows: Sequence[Window], effort: float = 1.0) -> None:
@@ -68,6 +79,10 @@ class Survey(ABC):
     @abstractmethod
     def obstacle(self, window: Window) -> str:
         """A note, if a continuous spectrum may keep the solver from looking there."""
+
+    @abstractmethod
+    def _add(self, proved: Sequence[Eigenvalue]) -> object:
+        """Put these among those found."""
 
     def _solve(self, **selection: Any) -> tuple[Sequence[Eigenvalue], bool]:
         """The eigenvalues selected, and whether they are all of them."""

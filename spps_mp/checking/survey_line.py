@@ -13,7 +13,7 @@ from flint import arb
 
 from spps_mp.arguments import MAX_COUNT, MAX_INDEX
 from spps_mp.checking.continuum import purely_continuous_above
-from spps_mp.checking.survey import Survey
+from spps_mp.checking.survey import SpectrumSurvey
 from spps_mp.checking.tolerance import Window, ball_of
 from spps_mp.errors import ProblemError, ProofError
 from spps_mp.problem import Problem
@@ -29,7 +29,7 @@ MOST_EXTRA = 500
 _BASE = 8  # enough to see how the spectrum grows
 
 
-class LineSurvey(Survey):
+class LineSurvey(SpectrumSurvey):
     def __init__(self, problem: Problem, digits: int, center: Any, progress: bool) -> None:
         super().__init__(problem, digits, center, progress)
         self.by_index: dict[int, Eigenvalue] = {}
@@ -45,6 +45,8 @@ class LineSurvey(Survey):
         return list(self.by_index.values())
 
     def fetch(self, indices: Iterable[int]) -> None:
+        if self.is_stopped:
+            return
         wanted = sorted({index for index in indices if 0 <= index < self._end} - self._tried)
         for start in range(0, len(wanted), MAX_COUNT):
             batch = [index for index in wanted[start : start + MAX_COUNT] if index < self._end]
@@ -116,11 +118,11 @@ class LineSurvey(Survey):
 
     @cached_property
     def _continuum(self) -> arb | None:
-        return None if self._is_finite else continuum_start(self.problem)
+        return None if self._is_finite or self.is_stopped else continuum_start(self.problem)
 
     @cached_property
     def _pure_continuum(self) -> list[arb]:
-        return purely_continuous_above(self.domain)
+        return [] if self.is_stopped else purely_continuous_above(self.domain)
 
     def _is_past_bound_states(self, window: Window) -> bool:
         return self._continuum is not None and bool(window.center.real - window.radius > self._continuum)

@@ -11,7 +11,7 @@ import numpy as np
 import sympy as sp
 from flint import acb, arb
 
-from spps_mp.checking.survey import Survey
+from spps_mp.checking.survey import SpectrumSurvey
 from spps_mp.checking.tolerance import Window, ball_of
 from spps_mp.problem import Problem
 from spps_mp.proof.plan import LEFT
@@ -26,7 +26,7 @@ REACH = 1000
 SLOWEST_DECAY = 40
 
 
-class PlaneSurvey(Survey):
+class PlaneSurvey(SpectrumSurvey):
     def __init__(self, problem: Problem, digits: int, center: Any, progress: bool) -> None:
         super().__init__(problem, digits, center, progress)
         self._found: list[Eigenvalue] = []
@@ -38,6 +38,8 @@ class PlaneSurvey(Survey):
         return self._found
 
     def explore(self, windows: Sequence[Window], effort: float = 1.0) -> None:
+        if not windows:
+            return
         reach = effort * REACH + 2 * len(windows)
         near = [window for window in windows if self._likely_rank(complex(window.center)) <= reach]
         affordable = 4 * len(near) + 40
@@ -59,7 +61,7 @@ class PlaneSurvey(Survey):
 
     def obstacle(self, window: Window) -> str:
         point, radius = complex(window.center), float(window.radius)
-        if not (self.domain.tails and abs(point) + radius < 1e100) or self.is_complete(window):
+        if self.is_stopped or not (self.domain.tails and abs(point) + radius < 1e100) or self.is_complete(window):
             return ""
         is_free = self._decays(point) and self._clear(point, radius) >= 0.99 * radius
         return "" if is_free else "the continuous spectrum may be here, or too near"

@@ -39,7 +39,7 @@ class Window:
 
 
 @dataclass(frozen=True)
-class Rule:
+class ToleranceRule:
     """The user's choices. With `sqrt`, claims, errors and tolerances are those of √λ."""
 
     rtol: Fraction | None = None

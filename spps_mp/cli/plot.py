@@ -8,17 +8,17 @@ from typing import Any
 
 import spps_mp
 from spps_mp.cli.bands import bands_from
+from spps_mp.cli.check import CHECK_FLAGS, add_file_arguments, report_from
 from spps_mp.cli.problem_flags import add_problem_arguments, problem_from
 from spps_mp.cli.request_flags import add_request_arguments, request_from, spectrum_from
 from spps_mp.cli.sweep import add_sweep_arguments, sweep_from
-from spps_mp.cli.terminal import complain, shows_progress
+from spps_mp.cli.terminal import complain
 from spps_mp.errors import ProblemError, ProofError
 
 _FORMATS = ("png", "pdf", "svg", "eps", "jpg", "jpeg")
 _COUNT, _DIGITS = 5, 10
 _SELECTIONS = ("count", "indices", "between", "radius", "bound_states")
 _REQUEST = (*_SELECTIONS, "center", "digits")
-_CHECK = ("count", "center", "rtol", "atol", "index_base", "sqrt", "columns", "decimal")
 _TRUNCATION = ("degree", "center", "digits")
 # kind: the flags that it takes. It cannot do without the first, if that is in _IMPLIED.
 _KINDS = {
@@ -26,7 +26,7 @@ _KINDS = {
     "eigenfunctions": (*_REQUEST, "x_range", "normalization"),
     "spectrum": _REQUEST,
     "bands": ("count", "digits"),
-    "errors": ("check", *_CHECK),
+    "errors": ("check", *CHECK_FLAGS),
     "rouche": _TRUNCATION,
     "landscape": _TRUNCATION,
     "surface": _TRUNCATION,
@@ -46,18 +46,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--x-range", nargs=2, metavar=("A", "B"), help="the part of the interval to show")
     group.add_argument("--normalization", choices=["l2", "left"], help="of the eigenfunctions (default l2)")
     group.add_argument("--degree", type=int, metavar="N", help="of Phi_N, for rouche, landscape and surface")
+    group.add_argument("--check", action="append", metavar="FILE", help="a solver's output to judge; may be repeated")
     group.add_argument("--title", metavar="TEXT", help="in place of the problem's name")
     add_problem_arguments(parser)
     add_request_arguments(parser, _COUNT, _DIGITS)
     add_sweep_arguments(parser, required=False)
-    group = parser.add_argument_group("the errors of other solvers; see spps check")
-    group.add_argument("--check", action="append", metavar="FILE", help="a solver's output; may be repeated")
-    group.add_argument("--rtol", metavar="T", help="relative tolerance")
-    group.add_argument("--atol", metavar="T", help="absolute tolerance")
-    group.add_argument("--index-base", type=int, choices=[0, 1], help="the lowest index in the files (default 0)")
-    group.add_argument("--sqrt", action="store_const", const=True, help="the files list square roots of eigenvalues")
-    group.add_argument("--columns", metavar="ROLES", help="their columns, such as index,value")
-    group.add_argument("--decimal", choices=["point", "comma"], help="their decimal mark")
+    add_file_arguments(parser)
 
 
 def run(args: argparse.Namespace) -> int:
@@ -115,7 +109,7 @@ def _with_defaults(args: argparse.Namespace) -> argparse.Namespace:
 
 
 def _spectrum(plot: ModuleType, figure: Any, kind: str, args: argparse.Namespace) -> str | None:
-    """Each of these five draws, and returns the reason if not all was proved."""
+    """Each function from here on draws, and returns the reason if not all was proved."""
     from spps_mp.spectrum import has_indices
 
     problem, shortfall = problem_from(args), None
@@ -159,12 +153,8 @@ def _sweep(plot: ModuleType, figure: Any, kind: str, args: argparse.Namespace) -
 
 def _errors(plot: ModuleType, figure: Any, kind: str, args: argparse.Namespace) -> None:
     problem, paths = problem_from(args), [Path(name) for name in args.check]
-    options = {flag: getattr(args, flag) for flag in _CHECK if getattr(args, flag) is not None}
     stems_differ = len({path.stem for path in paths}) == len(paths)
-    reports = {
-        path.stem if stems_differ else str(path): spps_mp.check(problem, path, **options, progress=shows_progress())
-        for path in paths
-    }
+    reports = {path.stem if stems_differ else str(path): report_from(problem, path, args) for path in paths}
     plot.errors(reports, figure.add_subplot())
 
 

@@ -192,6 +192,17 @@ def test_a_zero_on_top_is_a_value_only_where_it_is_an_eigenvalue():
     assert not check(STRING, filled("0\n@A\n@B"), columns="value").ok
 
 
+@pytest.mark.parametrize("shift", [0, 3j])
+def test_a_zero_on_top_never_passes_in_silence(shift):
+    problem = STRING.replace(q=shift)
+    first, *others = (f"{value + shift:.12f}\n" for value in TRUE[:3])
+    with pytest.raises(ProblemError, match="line 1: .*--columns value"):
+        check(problem, "".join(["0\n", *others]))
+    assert check(problem, "".join(["0\n", *others]), count=3).exit_code == 1
+    with pytest.warns(UserWarning, match="heading.*--columns value"):
+        assert "see the warning" in str(assert_eigenvalues(problem, "".join(["0\n", first, *others])))
+
+
 def test_a_key_chooses_among_arrays_and_sheets():
     arrays = {"coarse": [9.1, 30.2], "fine": TRUE[:2]}
     book = openpyxl.Workbook()

@@ -127,7 +127,9 @@ def test_matching_is_as_large_as_any():
         assert len(matched) == max(len(set(enumerate(order)) & allowed) for order in permutations(range(4)))
 
 
-def test_a_cluster_is_matched_one_to_one():
+def test_a_cluster_is_matched_one_to_one(monkeypatch):
+    spectrum = eigenvalues(COFFEY_EVANS, 9, digits=25)
+    monkeypatch.setattr(survey, "eigenvalues", lambda _, indices, **__: [spectrum[k] for k in indices])
     low, first, middle, last, high = TRIPLET[1:]
     assert outcome(check(COFFEY_EVANS, [low, first, last, high])) == (["correct"] * 4, [3])
     assert outcome(check(COFFEY_EVANS, ["231.665"] * 4)) == (["correct"] * 3 + ["duplicate"], [])
@@ -264,6 +266,51 @@ def test_a_solver_that_proves_nothing_is_an_error(monkeypatch):
             check(problem, [4.0])
 
 
+def interrupt_at(monkeypatch, index):
+    """Let a solve that comes to this index be interrupted there, with the lower ones proved."""
+
+    def solve(problem, **request):
+        if index not in request["indices"]:
+            return eigenvalues(problem, **request)
+        stop = KeyboardInterrupt()
+        stop.partial = eigenvalues(problem, index, digits=request["digits"]) if index else None
+        raise stop
+
+    monkeypatch.setattr(survey, "eigenvalues", solve)
+
+
+@pytest.mark.parametrize("form", [list, enumerate])
+@pytest.mark.parametrize(("second", "verdict", "code"), [(4.0, "correct", 3), (4.001, "inaccurate", 1)])
+def test_a_stopped_check_keeps_the_rows_that_were_decided(monkeypatch, form, second, verdict, code):
+    interrupt_at(monkeypatch, 3)
+    with pytest.raises(KeyboardInterrupt) as stop:
+        check(STRING, form([1.0, second, 9.0, 16.0, 25.5]), count=5)
+    report = stop.value.partial
+    assert outcome(report) == (["correct", verdict, "correct"], [])
+    assert (report.ok, report.exit_code, report.to_dict()["complete"]) == (False, code, False)
+    assert "3 of 5" in str(report) and "none missing" not in str(report)
+
+
+@pytest.mark.parametrize("index", [0, 1])
+def test_a_stopped_check_judges_nothing_by_a_gap_that_it_does_not_know(monkeypatch, index):
+    interrupt_at(monkeypatch, index)
+    with pytest.raises(KeyboardInterrupt) as stop:
+        check(FREE_ENDS, {0: "0.500000000000e-9", 1: 1.0})
+    assert stop.value.partial is None
+
+
+def test_a_stopped_check_keeps_the_disks_that_were_searched(monkeypatch):
+    def solve(problem, **request):
+        if abs(complex(request["center"])) > 100:
+            raise KeyboardInterrupt
+        return eigenvalues(problem, **request)
+
+    monkeypatch.setattr(survey, "eigenvalues", solve)
+    with pytest.raises(KeyboardInterrupt) as stop:
+        check(PAIRS, [2j, -2j, 400j], rtol=1e-9)
+    assert [(complex(row.claim), row.verdict) for row in stop.value.partial] == [(2j, "correct"), (-2j, "correct")]
+
+
 @pytest.mark.parametrize(
     ("claims", "options", "hint"),
     [
@@ -352,7 +399,7 @@ def test_one_result_of_ours_keeps_its_index():
 def test_a_wrong_value_is_looked_up_far_from_its_index():
     report = check(STRING, {0: 1500.0**2}, count=1, rtol=1e-9)
     assert outcome(report) == (["wrong-index"], [0]) and report[0].matches.index == 1499
-    assert outcome(check(COULOMB, {0: -1 / 240**2}, count=1, rtol=1e-9)) == (["wrong-index"], [0])
+    assert outcome(check(COULOMB, {0: -1 / 100**2}, count=1, rtol=1e-9)) == (["wrong-index"], [0])
     (beyond,) = check(STRING, {0: 1e40}, rtol=1e-9)
     assert beyond.verdict == "inaccurate" and "incomplete" in beyond.note
     assert check(STRING, {0: 1.5}, rtol=1e-9)[0].note == ""

@@ -5,6 +5,7 @@ import json
 
 import pytest
 
+from spps_mp.checking import api
 from spps_mp.cli import main
 
 BOYD = "7.373985015175\n36.336019595232\n85.292582094137\n"
@@ -68,3 +69,20 @@ def test_exit_codes_for_bad_input_and_for_no_proof(run):
     assert run(BOYD, "boyd", "absent.txt")[0] == 2
     code, out, _ = run(BOYD + "1e40", "boyd", "values.txt")
     assert code == 3 and "UNDECIDED: 3 correct, 1 undecided" in out
+
+
+def test_an_interrupted_check_prints_what_it_decided(run, monkeypatch):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(api, "hints_for", interrupt)
+    code, out, err = run(BOYD, "boyd")
+    assert code == 130 and "Incomplete: 3 correct so far." in out and "OK" not in out and "interrupted" in err
+    code, out, _ = run(BOYD, "boyd", "--json")
+    assert code == 130 and json.loads(out).items() >= {"ok": False, "complete": False}.items()
+
+
+def test_plot_reads_a_file_with_the_same_flags(tmp_path):
+    (tmp_path / "runs.json").write_text('{"coarse": [7.1], "fine": [7.373985]}')
+    arguments = ["plot", "boyd", "--check", str(tmp_path / "runs.json"), "-o", str(tmp_path / "errors.svg")]
+    assert [main(arguments), main([*arguments, "--key", "fine"])] == [2, 0]

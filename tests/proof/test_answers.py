@@ -168,3 +168,11 @@ def test_where_the_continuum_begins(fields, limit, is_exact):
 def test_a_tail_without_weight_oscillates_for_every_lambda():
     domain = kernel.domain(q=-1, r0="Heaviside(1 - x)", interval=(0, "oo"))
     assert threshold(domain, RIGHT, ChartName(1)).ball == arb("-inf")
+
+
+@pytest.mark.parametrize("rest", ["0", "5/x"])
+def test_a_switch_without_end_gives_no_exact_edge_though_the_weight_shares_its_shape(rest):
+    """q/r0 takes the values ±1 by turns, so the bands begin somewhere between."""
+    domain = kernel.domain(q=f"x*sign(sin(x)) + {rest}", r0="x", interval=(1, "oo"))
+    found = threshold(domain, RIGHT, ChartName(domain.right.number))
+    assert found.exact is None and found.ball.contains(-1) and found.ball > -2

@@ -56,9 +56,9 @@ def threshold(domain: Domain, side: int, name: ChartName) -> Threshold:
         limit = sp.S.Zero if germ.trend < 0 else exact_limit(ratio)
         if limit is None or limit.has(Unknown):
             return Threshold(germ.ball.real + real_ball(pivot))
-        return Threshold(
-            real_ball(limit + pivot), limit + pivot if is_supple and is_far_reaching(chart, side, weight) else None
-        )
+        # An `Unknown` passes for a constant, but varies with x.
+        is_edge = not pivot.has(Unknown) and is_supple and is_far_reaching(chart, side, weight)
+        return Threshold(real_ball(limit + pivot), limit + pivot if is_edge else None)
 
 
 def least(thresholds: list[Threshold]) -> Threshold:

@@ -84,11 +84,17 @@ def at_infinity(call: sp.Expr, side: int, count: int) -> sp.Expr:
         return 2 * sp.exp(-z) / (1 + decay)
     if kind is sp.atan:
         return side * (sp.pi / 2 - sp.atan(1 / z))
-    if not has_only_real_constants(call):
-        if kind not in (sp.erf, sp.erfc):
-            raise NoGerm
-        rest = sp.exp(-(z**2)) * (_either_way() + sp.I * _either_way())  # |exp(z²) erfc z| ≤ 1 where Re z ≥ 0
-        return side + rest if kind is sp.erf else 1 - side + rest
+    if has_only_real_constants(call):
+        return _real_at_infinity(call, z, side, count)
+    if kind not in (sp.erf, sp.erfc):
+        raise NoGerm
+    rest = sp.exp(-(z**2)) * (_either_way() + sp.I * _either_way())  # |exp(z²) erfc z| ≤ 1 where Re z ≥ 0
+    return side + rest if kind is sp.erf else 1 - side + rest
+
+
+def _real_at_infinity(call: sp.Expr, z: sp.Expr, side: int, count: int) -> sp.Expr:
+    """The function at side·z, for z > 2."""
+    kind = call.func
     if kind is sp.asinh or (kind is sp.acosh and side > 0):
         return side * (sp.log(z) + sp.log(1 + sp.sqrt(1 + (1 if kind is sp.asinh else -1) / z**2)))
     if kind in (sp.erf, sp.erfc):  # DLMF 7.12(i)

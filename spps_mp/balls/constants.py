@@ -60,19 +60,22 @@ def _evaluate(number: sp.Expr) -> acb:
         return _NAMED[number]()
     if number in (sp.zoo, sp.nan):
         return NOT_ANALYTIC
-    if hasattr(number, "call"):
+    if hasattr(number, "call"):  # a `Sealed` constant
         return _evaluate(number.call)
-    if hasattr(number, "enclosure"):
+    if hasattr(number, "enclosure"):  # a number without a formula, such as an `IsolatedRoot`
         return number.enclosure()
     if not number.args or not all(isinstance(argument, sp.Expr) for argument in number.args):
         raise unsupported(number)
     if number.func in (sp.CRootOf, sp.Heaviside):
         raise unsupported(number)
     parts = [_evaluate(argument) for argument in number.args]
-    if number.is_Add:
-        return sum(parts, acb(0))
-    if number.is_Mul:
-        return math.prod(parts, start=acb(1))
+    if number.is_Add or number.is_Mul:
+        return sum(parts, acb(0)) if number.is_Add else math.prod(parts, start=acb(1))
+    return _function_value(number, parts)
+
+
+def _function_value(number: sp.Expr, parts: list[acb]) -> acb:
+    """Of a power or a call, from balls for its arguments."""
     # sympy and flint agree on the side from which these two take their values on the cut
     if number.is_Pow:
         return parts[0] ** parts[1]

@@ -18,7 +18,7 @@ from spps_mp.balls.sectors import VERTEX, Sector
 from spps_mp.errors import ProblemError
 
 
-class Coefficients(NamedTuple):
+class SectorCoefficients(NamedTuple):
     """(l(l+1)/x² + q)/p, r0/p and r1/p"""
 
     potential: sp.Expr
@@ -26,18 +26,10 @@ class Coefficients(NamedTuple):
     drift: sp.Expr
 
 
-def prove_good_tip(coefficients: Coefficients, sector: Sector, tip: int) -> None:
+def prove_good_tip(coefficients: SectorCoefficients, sector: Sector, tip: int) -> None:
     """Raises ProblemError unless the tip is at most regular singular, or a power of z leads and keeps its decay."""
     place = str(sector.vertex if tip == VERTEX else sector.side * sp.oo)
-    edges = [
-        Coefficients(
-            *(
-                Bracket(expr.xreplace(dict.fromkeys(expr.free_symbols, sector.position(tip, phi)))) * S ** (tip * n)
-                for expr, n in zip(coefficients, (2, 2, 1), strict=True)
-            )
-        )
-        for phi in (sp.S.Zero, sector.angle)
-    ]
+    edges = [_on_ray(coefficients, sector.position(tip, phi), tip) for phi in (sp.S.Zero, sector.angle)]
     if tip == VERTEX and all(map(_is_regular_singular, edges)):
         return
     growth = sp.S.Zero  # times z², the potential or the weight is about S^-growth, and neither is larger
@@ -70,11 +62,17 @@ def prove_good_tip(coefficients: Coefficients, sector: Sector, tip: int) -> None
             )
 
 
+def _on_ray(coefficients: SectorCoefficients, position: sp.Expr, tip: int) -> SectorCoefficients:
+    """In S, and times r², r² and r, which makes them those of the equation in log z."""
+    potential, weight, drift = (Bracket(f.xreplace(dict.fromkeys(f.free_symbols, position))) for f in coefficients)
+    return SectorCoefficients(potential * S ** (2 * tip), weight * S ** (2 * tip), drift * S**tip)
+
+
 def _may_vanish(number: sp.Expr) -> bool:
     with precision(BOUND_BITS):
         return constant_ball(number).contains(0)
 
 
-def _is_regular_singular(edge: Coefficients) -> bool:
+def _is_regular_singular(edge: SectorCoefficients) -> bool:
     limit = exact_limit(edge.potential)
     return limit is not None and all(map(decays, (edge.potential - limit, edge.weight, edge.drift)))

@@ -160,6 +160,9 @@ class _Tip:
             return reduce(self._product, map(self.terms, expr.args))
         if expr.is_Pow:
             return self._power(self.terms(expr.base), expr.exp)
+        return self._call(expr)
+
+    def _call(self, expr: sp.Expr) -> _Terms:
         function, z = function_of(expr), expr.args[-1]
         argument = self.plain(self.terms(z))
         if expr.func is sp.log:  # s^(1/8)·|log s| is at most 8/e below 1, and grows above

@@ -14,7 +14,7 @@ from spps_mp.balls.intervals import parts
 from spps_mp.balls.laurent import S
 from spps_mp.balls.real_line import Undecided
 from spps_mp.balls.sealed import Sealed, with_delicate_calls_sealed, with_settled_sum
-from spps_mp.balls.sector_tails import Coefficients, prove_good_tip
+from spps_mp.balls.sector_tails import SectorCoefficients, prove_good_tip
 from spps_mp.balls.sectors import INFINITY, Sector
 from spps_mp.problem import X
 
@@ -97,14 +97,14 @@ def test_only_real_switches_with_a_value_everywhere_are_blurred(formula, monkeyp
 
 @pytest.mark.parametrize("weight", [ONE, 1 / S, 1 / sp.log(S), sp.exp(sp.sin(1 / S) / S)])
 def test_a_regular_singular_tip_has_a_weight_that_decays_like_a_power(weight):
-    assert sector_tails._is_regular_singular(Coefficients(ONE, S, ZERO))
-    assert not sector_tails._is_regular_singular(Coefficients(ONE, weight, ZERO))
+    assert sector_tails._is_regular_singular(SectorCoefficients(ONE, S, ZERO))
+    assert not sector_tails._is_regular_singular(SectorCoefficients(ONE, weight, ZERO))
 
 
 @pytest.mark.parametrize("potential", [1 / X**2, X / sp.log(X)])
 def test_a_power_must_lead_at_infinity(potential):
     with pytest.raises(ProblemError, match="like a power"):
-        prove_good_tip(Coefficients(potential, ZERO, ZERO), Sector(ZERO, 1, ONE / 8), INFINITY)
+        prove_good_tip(SectorCoefficients(potential, ZERO, ZERO), Sector(ZERO, 1, ONE / 8), INFINITY)
 
 
 def test_a_pole_in_the_corner_beside_a_disk_does_no_harm():

@@ -21,7 +21,15 @@ from spps_mp.proof.eigenfunctions.envelopes import envelopes
 from spps_mp.proof.eigenfunctions.families import Family, Nudge
 from spps_mp.proof.eigenfunctions.frames import Frame
 from spps_mp.proof.eigenfunctions.integrals import _floor, _negligible_depth, end_bound, integral
-from spps_mp.proof.eigenfunctions.integrands import Decay, Divergence, Factor, Part, Stretch, overlaps, stretches_of
+from spps_mp.proof.eigenfunctions.integrands import (
+    Decay,
+    Divergence,
+    Factor,
+    LocalFactor,
+    Part,
+    local_factors,
+    overlaps,
+)
 from spps_mp.proof.eigenfunctions.matching import Shot, matched, shot_from_left
 from spps_mp.proof.eigenfunctions.pointwise import Profile
 from spps_mp.proof.eigenfunctions.quadrature import Modelled, model_of, product_integral
@@ -139,7 +147,7 @@ def test_the_bound_next_to_an_end_is_sharp_for_a_pure_power():
     """u = c·x², where c is known only to within 1/2."""
     profile = profile_at(0, l=1, r0="x^sqrt(2)")
     profile.arcs[0] = replace(profile.arcs[0], arc=replace(profile.arcs[0].arc, state=(arb(1, 0.5), arb(0))))
-    gap, frame = stretches_of(Factor(profile))[0][0], Frame(kernel.piece(q=1), LEFT)
+    gap, frame = local_factors(Factor(profile))[0][0], Frame(kernel.piece(q=1), LEFT)
     depth, bound = end_bound(frame, (gap, gap), arb(0, 2**-10), arb(1), 999)
     assert depth in (9, 10) and 2.249 < bound * 5 * 32**depth < 2.26
 
@@ -199,7 +207,7 @@ def test_what_is_refused_behind_a_cut():
 
 def decaying(q="4", energy=1, side=RIGHT, interval=(0, 1)):
     chart = kernel.chart(q=q, interval=interval)
-    return Stretch(chart, arb(0), arb(1), None, (ONE, ZERO), Decay(side, acb(1), acb(0), arb(energy)))
+    return LocalFactor(chart, arb(0), arb(1), None, (ONE, ZERO), Decay(side, acb(1), acb(0), arb(energy)))
 
 
 def test_the_energy_falls_only_where_the_range_is_certain(monkeypatch):
@@ -398,7 +406,7 @@ def test_a_seal_stays_on_a_constant_that_the_parameter_does_not_touch():
 
 def test_distances_as_places_on_the_piece():
     assert Frame(kernel.piece(), RIGHT).sigmas(arb(0.25), arb(0.5)) == (0.5, 0.75)
-    assert stretches_of(Factor(behind(arb(1), arb(-2))))[0][0].distances is None
+    assert local_factors(Factor(behind(arb(1), arb(-2))))[0][0].distances is None
 
 
 def test_a_family_keeps_the_joints_that_matter():

@@ -11,7 +11,7 @@ from spps_mp import ProofError
 from spps_mp.balls.build import build
 from spps_mp.problem import X
 from spps_mp.proof.eigenfunctions import pointwise
-from spps_mp.proof.eigenfunctions.integrands import Stretch
+from spps_mp.proof.eigenfunctions.integrands import LocalFactor
 from spps_mp.proof.eigenfunctions.quadrature import Exponential, Modelled, by_parts, product_integral, wave_integral
 from spps_mp.proof.eigenfunctions.waves import inverse_root, unwound
 from spps_mp.proof.plan import ChartName, Phase, PhaseSegment
@@ -48,7 +48,9 @@ def test_both_modes_feed_the_decaying_one(rate):
 def test_the_modes_of_a_wave_bound_it():
     """u = e^(3x) again."""
     placed = pointwise._placed(string_wave(-9, -9, (arb(1), arb(3))), arb(-9))
-    assert 20.08 < Stretch(placed.chart, placed.start, placed.end, None, placed.factors(False), placed).largest(0) < 21
+    assert (
+        20.08 < LocalFactor(placed.chart, placed.start, placed.end, None, placed.factors(False), placed).largest(0) < 21
+    )
 
 
 def test_a_run_of_several_segments_is_not_unwound():

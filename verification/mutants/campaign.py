@@ -138,32 +138,36 @@ class Campaign:
                 held = {kind for trace in self.traces.values() for kind in ("numeric", "other") if key in trace[kind]}
                 yield key, Outcome("no radius" if held == {"other"} else "unfelt")
 
-        def run(suite: Suite, key: str, say: Say) -> None:
-            start = time.process_time()
-            for position, test in enumerate(plans[key]):
-                usual = self.traces[test]["seconds"]
-                if position and time.process_time() - start + usual > budgets[key]:
-                    say(["over budget", f"{position} of {len(plans[key])} tests"])
-                    return
-                say(["noticed", test])
-                limit_time(patience + _SLOWDOWN * usual)
-                if test not in suite.items or not suite.passes(test):
-                    return
-            say(["survived", f"{len(plans[key])} tests"])
-
         def attempt(key: str, say: Say) -> None:
+            def run(suite: Suite) -> None:
+                self._try(suite, plans[key], budgets[key], patience, say)
+
             self.board.active, self.board.is_tracing = key, False
             if key not in self.felt_on_import:
-                run(self.suite, key, say)
+                run(self.suite)
                 return
             for name in self._own_modules():
                 del sys.modules[name]
             say(["noticed", "collecting the tests"])
             limit_time(patience + 60)
-            Suite(self.suite.root, self.suite.paths, lambda suite: run(suite, key, say)).start()
+            Suite(self.suite.root, self.suite.paths, run).start()
 
         for key, ending in in_children(attempt, plans, self.workers):
             yield key, _outcome(ending)
+
+    def _try(self, suite: Suite, tests: list[str], budget: float, patience: float, say: Say) -> None:
+        """Runs the tests until one fails. The last thing said is the verdict, also if the process dies."""
+        start = time.process_time()
+        for position, test in enumerate(tests):
+            usual = self.traces[test]["seconds"]
+            if position and time.process_time() - start + usual > budget:
+                say(["over budget", f"{position} of {len(tests)} tests"])
+                return
+            say(["noticed", test])
+            limit_time(patience + _SLOWDOWN * usual)
+            if test not in suite.items or not suite.passes(test):
+                return
+        say(["survived", f"{len(tests)} tests"])
 
 
 def _outcome(ending: Ending) -> Outcome:
@@ -174,6 +178,5 @@ def _outcome(ending: Ending) -> Outcome:
 
 
 def _digest(files: list[Path], names: Iterable[str] = ()) -> str:
-    return hashlib.sha256(b"\0".join([*(file.read_bytes() for file in files), *map(str.encode, names)])).hexdigest()[
-        :16
-    ]
+    contents = [*(file.read_bytes() for file in files), *map(str.encode, names)]
+    return hashlib.sha256(b"\0".join(contents)).hexdigest()[:16]

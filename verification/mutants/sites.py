@@ -21,8 +21,7 @@ _NUMBER_TYPE = re.compile(r"(arb|acb|Ball|Fraction|fmpq)( \| None)?")
 _NO_NUMBER = re.compile(r"\w+\(0?\)|field\(.*|sp\..*|arb\('inf'\)")
 _NOT_FINITE = re.compile(r"\b(NOT_ANALYTIC|NOT_FINITE|UNBOUNDED|NAN)\b|^(arb|acb)\b.*\b(nan|inf|pos_inf)\b")
 _RADIUS_ARGUMENTS = {"arb": (1, "rad"), "square": (0, "radius"), "widened": (1, "error"), "trimmed": (2, "error")}
-_OPPOSITES = {"upper": "lower", "lower": "upper", "abs_upper": "abs_lower", "abs_lower": "abs_upper"}
-_OPPOSITES |= {"ceil": "floor"}
+_OPPOSITES = {"upper": "lower", "lower": "upper", "abs_upper": "abs_lower", "abs_lower": "abs_upper", "ceil": "floor"}
 
 Rule = tuple[ast.expr, str]
 """A node, and what to make of it: "True", "False", "0", "self", "skipped" or the name of another method."""
@@ -80,7 +79,8 @@ def _rules(node: ast.AST, scope: tuple[str, ...], returns_radius: bool, result: 
         returns_radius = bool(is_named and (_NUMBER_TYPE.fullmatch(result) or _RADIUS_CLASS.search(result)))
     if isinstance(node, ast.FunctionDef | ast.ClassDef):
         scope += (node.name,)
-    for rule in (*_guards(node), *_claims(node, result), *_radii(node, returns_radius), *_shares(node, result)):
+    radii = (*(_returned_radii(node) if returns_radius else ()), *_named_radii(node), *_ball_calls(node))
+    for rule in (*_guards(node), *_claims(node, result), *radii, *_shares(node, result)):
         yield ".".join(scope) or "<module>", rule
     for child in ast.iter_child_nodes(node):
         yield from _rules(child, scope, returns_radius, result)
@@ -176,14 +176,19 @@ def _operands(test: ast.expr, outcome: bool) -> Iterator[Rule]:
             yield from (_operands if isinstance(test.op, ast.Or) == outcome else _forced)(operand, outcome)
 
 
-def _radii(node: ast.AST, returns_radius: bool) -> Iterator[Rule]:
-    if isinstance(node, ast.Return) and node.value and returns_radius:
+def _returned_radii(node: ast.AST) -> Iterator[Rule]:
+    """In a function that returns a radius."""
+    if isinstance(node, ast.Return) and node.value:
         is_record = isinstance(node.value, ast.Call) and _RADIUS_CLASS.search(_name(node.value.func))
         for value in getattr(node.value, "args", []) if is_record else [node.value]:
             yield from _zeroed(value)
-    elif isinstance(node, ast.AugAssign) and isinstance(node.op, ast.Add) and returns_radius:
+    elif isinstance(node, ast.AugAssign) and isinstance(node.op, ast.Add):
         yield from _zeroed(node.value)
-    elif isinstance(node, ast.BinOp) and isinstance(node.op, ast.Add):
+
+
+def _named_radii(node: ast.AST) -> Iterator[Rule]:
+    """What is given the name of a radius, or is added to one."""
+    if isinstance(node, ast.BinOp) and isinstance(node.op, ast.Add):
         if _is_radius(node.left) or _is_radius(node.right):
             yield from _summands(node)
     elif isinstance(node, ast.Assign):
@@ -191,19 +196,21 @@ def _radii(node: ast.AST, returns_radius: bool) -> Iterator[Rule]:
             yield from _assigned(target, node.value)
     elif isinstance(node, ast.AnnAssign | ast.AugAssign | ast.NamedExpr) and node.value:
         yield from _assigned(node.target, node.value)
-    elif isinstance(node, ast.Call):
-        name = _name(node.func)
-        if name in _RADIUS_ARGUMENTS:
-            position, keyword = _RADIUS_ARGUMENTS[name]
-            for argument in (
-                *node.args[position : position + 1],
-                *(k.value for k in node.keywords if k.arg == keyword),
-            ):
-                yield from _zeroed(argument)
-        elif isinstance(node.func, ast.Attribute) and name == "union":
-            yield node, "self"
-        elif isinstance(node.func, ast.Attribute) and name in _OPPOSITES and _has_direction(node, node.func):
-            yield node, _OPPOSITES[name]
+
+
+def _ball_calls(node: ast.AST) -> Iterator[Rule]:
+    """Calls that widen a ball, join two, or take one of its ends."""
+    if not isinstance(node, ast.Call):
+        return
+    name = _name(node.func)
+    if name in _RADIUS_ARGUMENTS:
+        position, keyword = _RADIUS_ARGUMENTS[name]
+        for argument in (*node.args[position : position + 1], *(k.value for k in node.keywords if k.arg == keyword)):
+            yield from _zeroed(argument)
+    elif isinstance(node.func, ast.Attribute) and name == "union":
+        yield node, "self"
+    elif isinstance(node.func, ast.Attribute) and name in _OPPOSITES and _has_direction(node, node.func):
+        yield node, _OPPOSITES[name]
 
 
 def _has_direction(call: ast.Call, method: ast.Attribute) -> bool:

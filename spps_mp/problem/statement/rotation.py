@@ -7,7 +7,7 @@ from typing import Any
 import sympy as sp
 
 from spps_mp.balls.constants import has_only_real_constants
-from spps_mp.balls.sector_tails import Coefficients, prove_good_tip
+from spps_mp.balls.sector_tails import SectorCoefficients, prove_good_tip
 from spps_mp.balls.sectors import INFINITY, VERTEX, Obstacle, Sector, is_analytic_at, prove_analytic
 from spps_mp.errors import ProblemError, ProofError
 from spps_mp.problem.statement.source import COEFFICIENTS, is_function
@@ -41,7 +41,9 @@ def rotate(fields: dict[str, Any], written: Written) -> tuple[dict[str, Any], Wr
     formulas, trees = {key: fields[key] for key in _DERIVATIVES}, dict(written.trees)
     potential = formulas["q"] + sp.expand(l * (l + 1)) / X**2
     _prove(
-        Coefficients(potential, formulas["r0"], formulas["r1"]), fields["p"], *(Sector(vertex, s, angle) for s in sides)
+        SectorCoefficients(potential, formulas["r0"], formulas["r1"]),
+        fields["p"],
+        *(Sector(vertex, s, angle) for s in sides),
     )
     if l != 0 and (vertex != 0 or power != 0):  # otherwise l(l+1)/x² turns into itself
         square = Tree("reciprocal", "", (Tree("product", "", (VARIABLE, VARIABLE)),))
@@ -87,7 +89,7 @@ def _power_of(p: sp.Expr, vertex: sp.Expr, is_line: bool) -> sp.Expr:
 
 
 @lru_cache(maxsize=64)
-def _prove(formulas: Coefficients, p: sp.Expr, *sectors: Sector) -> None:
+def _prove(formulas: SectorCoefficients, p: sp.Expr, *sectors: Sector) -> None:
     for name, formula in zip(_DERIVATIVES, formulas, strict=True):
         if switch := next((part for part in formula.atoms(*_NOT_ANALYTIC) if part.has(X)), None):
             raise ProblemError(f"{name} holds {type(switch).__name__}, which is not analytic, so it cannot be rotated")
@@ -99,7 +101,7 @@ def _prove(formulas: Coefficients, p: sp.Expr, *sectors: Sector) -> None:
                 _prove_analytic(name, formula, sector)
         for sector in sectors:
             for tip in (VERTEX, INFINITY)[len(sectors) - 1 :]:
-                prove_good_tip(Coefficients(*(formula / p for formula in formulas)), sector, tip)
+                prove_good_tip(SectorCoefficients(*(formula / p for formula in formulas)), sector, tip)
     except ProofError as error:
         raise ProblemError(str(error)) from None
 

@@ -30,7 +30,7 @@ def real_chord(center: acb, radius: arb) -> tuple[arb, arb] | None:
 class IndexedEvidence:
     """A bracket for each index, and other counts. Whatever is missing or does not fit gives a ProofError.
 
-    Its `partial` is a list of the eigenvalues that are proved, and belong to the answer as far as is known.
+    That error's `partial` lists the eigenvalues that are proved, and belong to the answer as far as is known.
     """
 
     def __init__(self, domain: Domain, digits: int, brackets: Mapping[int, Bracket], counts: Iterable[Count]) -> None:

@@ -68,8 +68,8 @@ def nearest_by_index(found: list[Eigenvalue], center: acb, count: int, doubtful:
 
     On either side the indices give the order, however wide the balls are, so only opposite sides can tie.
     """
-    left = [e for e in found if (e.index or 0) < doubtful.start or e.ball.real < center.real][::-1]
-    right = [e for e in found if (e.index or 0) >= doubtful.stop or e.ball.real > center.real]
+    left = [e for e in found if (e.index or 0) < doubtful.start][::-1]
+    right = [e for e in found if (e.index or 0) >= doubtful.stop]
     middle = found[len(left) : len(found) - len(right)]
     chosen = list(middle)
     for side, others in ((left, right + middle), (right, left + middle)):

@@ -41,9 +41,8 @@ class _Polynomials:
         found = {}
         if self.matrix is not None:
             powers = list(accumulate([mu] * (self.width - 1), mul, initial=arb(1)))
-            found = dict(
-                zip(self.shared, (self.matrix * self.disk.matrix(self.width, 1, powers)).entries(), strict=True)
-            )
+            values = self.matrix * self.disk.matrix(self.width, 1, powers)
+            found = dict(zip(self.shared, values.entries(), strict=True))
         return [found[k] if k in found else polynomial(mu) for k, polynomial in enumerate(self.polynomials)]
 
 
@@ -90,11 +89,9 @@ class Characteristic:
                     raise ProofError("λ is not the one for which the matrices are proved")
                 return self._close(product(self._factors), self._conditions, lam)
             entries = iter(self._polynomials.at(self.disk.position(lam)))
-            fixed, count = zip(entries, entries, entries, entries, strict=True), len(self._factors)
-            matrices = [each.at(lam) if isinstance(each, PhaseRun) else next(fixed) for each in self._factors] + [
-                *fixed
-            ]
-            return self._close(product(matrices[:count]), matrices[count:], lam)
+            fixed = zip(entries, entries, entries, entries, strict=True)  # the factors first, then the conditions
+            matrices = [each.at(lam) if isinstance(each, PhaseRun) else next(fixed) for each in self._factors]
+            return self._close(product(matrices), list(fixed), lam)
 
     @cached_property
     def _polynomials(self) -> _Polynomials:

@@ -50,12 +50,8 @@ def sturm_count(domain: Domain, lam: arb, plan: Plan) -> Count | None:
             left_arcs, left = follow(passage.left.transfers + passage.steps, lefts[choice % len(lefts)])
             right_arcs, right = follow(passage.right.transfers, rights[choice % len(rights)])
             phi = coupled_phi(domain, product(passage.factors()), []) if domain.coupling else wronskian(left, right)
-            left_zeros, right_zeros, sign = (
-                _zeros(domain, lam, left_arcs),
-                _zeros(domain, lam, right_arcs),
-                sign_of(phi),
-            )
-            if left_zeros is None or right_zeros is None or not sign:
+            left_zeros, right_zeros = _zeros(domain, lam, left_arcs), _zeros(domain, lam, right_arcs)
+            if left_zeros is None or right_zeros is None or not (sign := sign_of(phi)):
                 return None
             # The count is the number of zeros or one more, and Φ has the sign (-1)^count.
             zeros = left_zeros + right_zeros

@@ -101,10 +101,9 @@ def zeros_near(f: Approximant, center: acb, radius: arb) -> int | None:
         return None
     terms: list[acb] = []
     for order in range(_MAX_LOCAL_TERMS):
-        share = radius**order  # so small a term needs that many fewer bits
-        with precision(
-            max(BOUND_BITS, ctx.prec + 32 - max(0, arb(1, share.abs_upper()).rel_accuracy_bits()) * bool(order))
-        ):
+        share = radius**order
+        saved_bits = max(0, arb(1, share.abs_upper()).rel_accuracy_bits()) * bool(order)  # the term is so small
+        with precision(max(BOUND_BITS, ctx.prec + 32 - saved_bits)):
             terms.append(f.taylor(order)(center) * share)
         remainder = f.majorant(order + 1) * radius ** (order + 1)
         count = pellet(terms, f.error + remainder)

@@ -16,7 +16,7 @@ from flint import acb, arb
 
 from spps_mp.balls.build import build
 from spps_mp.balls.constants import constant_ball, exact_sign, is_zero, real_ball
-from spps_mp.balls.germs import Germ
+from spps_mp.balls.germs import Germ, decays, deep_germ
 from spps_mp.balls.laurent import substituted
 from spps_mp.balls.monomials import times
 from spps_mp.balls.precision import BOUND_BITS, precision
@@ -29,7 +29,7 @@ from spps_mp.problem.statement.deltas import Delta
 from spps_mp.problem.values.written import inner_points
 from spps_mp.proof.eigenfunctions.integrands import is_same, overlaps
 from spps_mp.proof.equation.domain import Domain, domain_of
-from spps_mp.proof.equation.ends import End, FrobeniusEnd, RegularEnd, decays, deep_germ, end_of
+from spps_mp.proof.equation.ends import End, FrobeniusEnd, RegularEnd, end_of
 from spps_mp.proof.equation.pieces import NAMES, Piece
 from spps_mp.proof.equation.systems import system_of
 from spps_mp.proof.plan import LEFT, RIGHT
@@ -248,17 +248,13 @@ def _held_still(piece: Piece) -> Iterator[Piece]:
     points = [piece.start, piece.end]
     if piece.is_finite and piece.scale.has(Nudge):
         quarter = at_value(piece.scale) / 4
-        points[1:1] = [piece.point(side) - side * quarter for side in (LEFT, RIGHT) if not _is_analytic(piece, side)]
+        points[1:1] = [piece.point(side) - side * quarter for side in (LEFT, RIGHT) if side not in piece.analytic_sides]
     for start, end in pairwise(points):
         origin = end if start.is_infinite else start
         ratio = _cancelled((end - start) / at_value(end - start)) if piece.is_finite else sp.S.One
         position = origin + (X - at_value(origin)) * ratio
         q, r0, r1, p = (_at(getattr(piece, name), position) for name in NAMES)
         yield Piece(at_value(start), at_value(end), q * ratio, r0 * ratio, r1, p / ratio)
-
-
-def _is_analytic(piece: Piece, side: int) -> bool:
-    return side in piece.analytic_sides
 
 
 def _at(formula: sp.Expr, position: sp.Expr) -> sp.Expr:
@@ -306,7 +302,7 @@ def steady_ends(family: Family, lam: acb) -> list[End]:
 def require_steady(end: End, lam: acb) -> None:
     """Raises ProofError unless the derivatives of the coefficients are as mild at the end as its kind needs."""
     if isinstance(end, RegularEnd):
-        formulas = system_of(end.piece, end.side, False).coefficients if not _is_analytic(end.piece, end.side) else ()
+        formulas = () if end.side in end.piece.analytic_sides else system_of(end.piece, end.side, False).coefficients
         is_steady = all(decays(each) and decays(derivative(each)) for each in formulas)
     elif isinstance(end, FrobeniusEnd):
         drift = derivative(end.normal_form.decay)

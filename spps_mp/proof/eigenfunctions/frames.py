@@ -13,7 +13,7 @@ from spps_mp.balls.logarithmic import build_logarithmic
 from spps_mp.balls.nodes import Node
 from spps_mp.balls.real_line import far_points
 from spps_mp.problem import X
-from spps_mp.proof.eigenfunctions.integrands import Stretch, is_same
+from spps_mp.proof.eigenfunctions.integrands import LocalFactor, is_same
 from spps_mp.proof.equation.charts import Chart
 from spps_mp.proof.equation.pieces import Piece
 from spps_mp.proof.equation.systems import times
@@ -44,15 +44,15 @@ class Frame:
         side = self.side
         return chart.name.side == side and is_same(chart.piece.point(side), self.piece.point(side))
 
-    def distances(self, stretch: Stretch) -> tuple[arb, arb]:
-        """The least and the greatest S on a stretch. Outside the piece they are at most 0, or at least 1."""
+    def distances(self, local: LocalFactor) -> tuple[arb, arb]:
+        """The least and the greatest S of the factor. Outside the piece they are at most 0, or at least 1."""
         piece, side = self.piece, self.side
-        places = (stretch.start, stretch.end)[::-side]
+        places = (local.start, local.end)[::-side]
         if piece.bound(side) is None:
             origin = real_ball(piece.origin)
             near, far = (1 / (side * (x - origin)).max(1) if x.is_finite() else _beyond(side * x) for x in places)
-        elif stretch.distances and self.shares_end(stretch.chart):
-            near, far = (s * real_ball(stretch.chart.piece.scale / piece.scale) for s in stretch.distances)
+        elif local.distances and self.shares_end(local.chart):
+            near, far = (s * real_ball(local.chart.piece.scale / piece.scale) for s in local.distances)
         else:
             point, scale = real_ball(piece.point(side)), real_ball(piece.scale)
             near, far = (side * (point - x) / scale if x.is_finite() else _beyond(side * x) for x in places)
@@ -95,7 +95,7 @@ def tree(formula: sp.Expr, frame: Frame) -> Node:
     return build_along(formula, piece.origin, piece.scale, far_points(piece.start, piece.end))
 
 
-def terms_of(frame: Frame, first: Stretch, second: Stretch) -> list[Term]:
+def terms_of(frame: Frame, first: LocalFactor, second: LocalFactor) -> list[Term]:
     """The integrand, for dσ or dS/S."""
     pairs = ((i, j) for i in (0, 1) for j in (0, 1) if first.formulas[i] != 0 and second.formulas[j] != 0)
     return [(_density(frame, first.formulas[i], first.chart, second.formulas[j], second.chart), i, j) for i, j in pairs]

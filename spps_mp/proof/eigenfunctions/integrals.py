@@ -12,6 +12,7 @@ from flint import acb, arb, fmpq
 
 from spps_mp.balls.constants import real_ball
 from spps_mp.balls.exact import power_of_two, square
+from spps_mp.balls.germs import deep_germ
 from spps_mp.balls.laurent import S, laurent_forms
 from spps_mp.balls.nodes import Node
 from spps_mp.balls.precision import BOUND_BITS, precision
@@ -22,18 +23,17 @@ from spps_mp.proof.eigenfunctions.integrands import (
     Decay,
     Divergence,
     Factor,
+    LocalFactor,
     Part,
-    Stretch,
     is_same,
+    local_factors,
     overlaps,
-    stretches_of,
 )
 from spps_mp.proof.eigenfunctions.pointwise import PlacedArc
 from spps_mp.proof.eigenfunctions.quadrature import Exponential, Modelled, composed, product_integral
 from spps_mp.proof.eigenfunctions.tails import Pair, bound_in_frame, bound_to_end
 from spps_mp.proof.eigenfunctions.waves import WHOLE
 from spps_mp.proof.equation.charts import Chart
-from spps_mp.proof.equation.ends import deep_germ
 from spps_mp.proof.equation.pieces import Piece
 from spps_mp.proof.equation.systems import times
 from spps_mp.proof.plan import LEFT, RIGHT
@@ -50,7 +50,7 @@ class Integral(NamedTuple):
 
 
 class _Cell(NamedTuple):
-    """The distances near ≤ S ≤ far from the frame's end, at which both stretches hold."""
+    """The distances near ≤ S ≤ far from the frame's end, at which both local factors hold."""
 
     frame: Frame
     pair: Pair
@@ -81,7 +81,7 @@ def integral(first: Factor, parts: Sequence[Part], second: Factor, bits: int) ->
 
 def _cells(first: Factor, parts: Sequence[Part], second: Factor) -> Iterator[_Cell]:
     """In order of x. Some may be empty."""
-    ours, theirs = stretches_of(first), stretches_of(second)
+    ours, theirs = local_factors(first), local_factors(second)
     has_same_steps = first.profile.shot.passage is second.profile.shot.passage
     for start, end, (k, m, n) in overlaps(parts, first.profile.domain.pieces, second.profile.domain.pieces):
         if parts[k].formula == 0:
@@ -104,18 +104,18 @@ def _piece(start: sp.Expr, end: sp.Expr, formula: sp.Expr) -> Piece:
     return Piece(start, end, formula, _ZERO, _ZERO, _ONE)
 
 
-def _meeting(ours: list[Stretch], theirs: list[Stretch]) -> Iterator[Pair]:
+def _meeting(ours: list[LocalFactor], theirs: list[LocalFactor]) -> Iterator[Pair]:
     for one in ours:
         first = bisect_left(theirs, True, key=lambda other: not other.end < one.start)
         yield from ((one, other) for other in takewhile(lambda o: not o.start > one.end, theirs[first:]))  # noqa: B023
 
 
-def _is_singular(frame: Frame, stretches: list[Stretch]) -> bool:
+def _is_singular(frame: Frame, factors: list[LocalFactor]) -> bool:
     side = frame.side
     return side not in frame.piece.analytic_sides or any(
         frame.shares_end(chart)
         or (side not in chart.piece.analytic_sides and is_same(chart.piece.point(side), frame.piece.point(side)))
-        for chart in {stretch.chart for stretch in stretches}
+        for chart in {local.chart for local in factors}
     )
 
 
@@ -208,9 +208,9 @@ def _floor(value: arb) -> int:
     return int(value.lower().floor().mid().unique_fmpz() or 0)
 
 
-def _arc(stretch: Stretch) -> PlacedArc:
-    assert isinstance(stretch.source, PlacedArc)
-    return stretch.source
+def _arc(local: LocalFactor) -> PlacedArc:
+    assert isinstance(local.source, PlacedArc)
+    return local.source
 
 
 def _in_frame(frame: Frame, cell: _Cell, low: arb, high: arb, bits: int) -> acb:
@@ -273,14 +273,12 @@ def _is_affine(formula: sp.Expr, d: int | None) -> bool:
 
 def _solutions(pair: Pair, entries: list[int], inner: list[tuple[Node, bool]]) -> list[list[Node]]:
     """The product of the two entries, as a sum of products."""
-    ours, theirs = (
-        list(_modes(stretch, entry, *each)) for stretch, entry, each in zip(pair, entries, inner, strict=False)
-    )
+    ours, theirs = (list(_modes(local, entry, *each)) for local, entry, each in zip(pair, entries, inner, strict=False))
     return [first + second for first, second in product(ours, theirs)]
 
 
-def _modes(stretch: Stretch, entry: int, variable: Node, is_affine: bool) -> Iterator[list[Node]]:
-    interior = _arc(stretch).arc.interior  # the model of a gap is a constant
+def _modes(local: LocalFactor, entry: int, variable: Node, is_affine: bool) -> Iterator[list[Node]]:
+    interior = _arc(local).arc.interior  # the model of a gap is a constant
     place = variable, interior.center, interior.step or fmpq(1), is_affine or interior.is_gap
-    for model, phase in stretch.modes(entry):
+    for model, phase in local.modes(entry):
         yield [Modelled(model, *place), *([] if phase is None else [Exponential(Modelled(phase, *place))])]

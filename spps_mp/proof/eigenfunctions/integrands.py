@@ -54,8 +54,8 @@ class Decay:
 
 
 @dataclass(frozen=True, eq=False)
-class Stretch:
-    """From x = start to end, a factor is formulas[0]·y + formulas[1]·z, in the symbol of the chart's system."""
+class LocalFactor:
+    """From x = start to end, a `Factor` is formulas[0]·y + formulas[1]·z, in the symbol of the chart's system."""
 
     chart: Chart
     start: arb
@@ -87,16 +87,16 @@ class Stretch:
         return total
 
 
-def stretches_of(factor: Factor) -> list[list[Stretch]]:
+def local_factors(factor: Factor) -> list[list[LocalFactor]]:
     """For each piece of the factor's domain, in order of x. Assumes the profile of an eigenfunction, if it is cut."""
-    found: list[list[Stretch]] = [[] for _ in factor.profile.domain.pieces]
+    found: list[list[LocalFactor]] = [[] for _ in factor.profile.domain.pieces]
     arcs = (_along(placed, factor) for placed in factor.profile.arcs)
-    for stretch in (*_behind_cut(factor, LEFT), *arcs, *_behind_cut(factor, RIGHT)):
-        found[stretch.chart.name.piece].append(stretch)
+    for local in (*_behind_cut(factor, LEFT), *arcs, *_behind_cut(factor, RIGHT)):
+        found[local.chart.name.piece].append(local)
     return found
 
 
-def _along(placed: PlacedArc, factor: Factor) -> Stretch:
+def _along(placed: PlacedArc, factor: Factor) -> LocalFactor:
     interior, chart, distances = placed.arc.interior, placed.chart, None
     if chart.name.side:
         knots = sorted(interior.center + tau * interior.step for tau in (interior.first, 1))
@@ -105,12 +105,12 @@ def _along(placed: PlacedArc, factor: Factor) -> Stretch:
     if factor.conjugate and (end := interior.end) and not has_only_real_constants(end.order):
         end = replace(end, order=2 * sp.re(end.order, evaluate=False) - end.order)  # p, and so the gauge, is real
         described = replace(placed, arc=replace(placed.arc, interior=replace(interior, end=end)))
-    return Stretch(
+    return LocalFactor(
         chart, placed.start, placed.end, distances, described.factors(factor.derivative), placed, factor.conjugate
     )
 
 
-def _behind_cut(factor: Factor, side: int) -> list[Stretch]:
+def _behind_cut(factor: Factor, side: int) -> list[LocalFactor]:
     shot, domain = factor.profile.shot, factor.profile.domain
     cut = (shot.passage.left if side == LEFT else shot.passage.right).cut
     if cut is None:
@@ -119,13 +119,13 @@ def _behind_cut(factor: Factor, side: int) -> list[Stretch]:
         raise ProofError("with r1, no integral of u is proved finite behind a barrier. Take a finite interval.")
     (y, z), turn = shot.cut_states[side], acb(*cut.turn).sgn() if isinstance(cut, WeylCut) else acb(1)
     decay = Decay(side, turn, acb(shot.passage.disk.center), y.abs_upper() * z.abs_upper())
-    found: list[Stretch] = []
+    found: list[LocalFactor] = []
     for number in range(cut.chart.piece, domain.end(side).number + side, side):
         chart = domain.chart(cut.chart._replace(piece=number))
         inner = place(chart.piece.point(-side)) if found else chart.position(arb(cut.t))
         start, end = (inner, place(chart.piece.point(side)))[::side]
         distances = (arb(0), chart.distance(arb(cut.t))) if chart.name.side else None
-        found.append(Stretch(chart, start, end, distances, physical_factors(chart, factor.derivative), decay))
+        found.append(LocalFactor(chart, start, end, distances, physical_factors(chart, factor.derivative), decay))
     return found[::side]
 
 

@@ -11,6 +11,7 @@ from spps_mp.errors import ProofError
 from spps_mp.proof.answers.answer import Answer
 from spps_mp.proof.equation.domain import Domain
 from spps_mp.proof.facts import require_about
+from spps_mp.proof.plan import LEFT, RIGHT
 from spps_mp.proof.transfer.arcs import Arc, Wave, arcs_along, follow
 from spps_mp.proof.transfer.conditions import coupling_matrices
 from spps_mp.proof.transfer.matrices import Matrix, Transfer, Vector, adjugate, factors, multiply, product, states
@@ -70,7 +71,7 @@ def matched(passage: Propagator, answer: Answer, row: int) -> Shot | None:
             head = _scaled(head, sign_of(heads[0][-1][entry]))
         path = head + _scaled(tail[1:], head[-1][entry])
     arcs = arcs_along(left.transfers + passage.steps, path) + arcs_along(right.transfers, path[::-1])
-    return Shot(passage, arcs, {side: path[-(side > 0)] for side, end in ((-1, left), (1, right)) if end.cut})
+    return Shot(passage, arcs, {side: path[-(side > 0)] for side, end in ((LEFT, left), (RIGHT, right)) if end.cut})
 
 
 def _coupled(passage: Propagator, index: int | None) -> Shot | None:

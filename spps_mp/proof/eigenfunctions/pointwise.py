@@ -13,7 +13,7 @@ from spps_mp.balls.build import build
 from spps_mp.balls.constants import constant_ball, real_ball
 from spps_mp.balls.exact import Ball, centered_value, power_of_two, span, to_rational
 from spps_mp.balls.functions import NOT_ANALYTIC
-from spps_mp.balls.germs import NoGerm, germ_at, limit_at_end
+from spps_mp.balls.germs import DEEPEST, NoGerm, germ_at, limit_at_end
 from spps_mp.balls.laurent import S
 from spps_mp.balls.logarithmic import build_logarithmic
 from spps_mp.balls.precision import precision
@@ -27,7 +27,6 @@ from spps_mp.proof.transfer.arcs import Arc, Wave
 from spps_mp.proof.transfer.models import Model
 
 _in_x, _in_log_s = lru_cache(maxsize=256)(build), lru_cache(maxsize=256)(build_logarithmic)
-_DEEPEST = 2**17
 
 
 class Corner(NamedTuple):
@@ -209,7 +208,7 @@ def formula_value(formula: sp.Expr, at: arb, is_in_s: bool) -> acb:
     if at.is_zero():
         return limit_at_end(formula)
     top = at.abs_upper().log_base(2).upper()
-    least = int((-top).max(2).min(_DEEPEST).lower().floor().mid().unique_fmpz() or 2)
+    least = int((-top).max(2).min(DEEPEST).lower().floor().mid().unique_fmpz() or 2)
     for depth in (least, 4 * least, 64 * least):
         try:
             if germ := germ_at(formula, depth):

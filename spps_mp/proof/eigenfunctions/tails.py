@@ -20,7 +20,7 @@ from spps_mp.balls.laurent import S
 from spps_mp.balls.monomials import Monomial
 from spps_mp.errors import ProofError
 from spps_mp.proof.eigenfunctions.frames import Frame, Term, moved, terms_of, tree
-from spps_mp.proof.eigenfunctions.integrands import Decay, Divergence, Stretch
+from spps_mp.proof.eigenfunctions.integrands import Decay, Divergence, LocalFactor
 from spps_mp.proof.eigenfunctions.pointwise import formula_value
 from spps_mp.proof.equation.charts import Chart
 from spps_mp.proof.equation.systems import times
@@ -30,7 +30,7 @@ _FEW_BOXES = 2000
 _EXTRA_DEPTHS = (0, 1, 2, 4, 8, 16, 32, 64, 128, 1024)
 _ARC_POWER = sp.Rational(1, 16)
 
-Pair = tuple[Stretch, Stretch]
+Pair = tuple[LocalFactor, LocalFactor]
 
 
 def bound_in_frame(frame: Frame, pair: Pair, low: arb, high: arb, heading: int) -> arb:
@@ -44,7 +44,7 @@ def bound_in_frame(frame: Frame, pair: Pair, low: arb, high: arb, heading: int) 
     for tried in range(_MAX_BOXES):
         first, last = pending.pop()
         box, width = span(first, last), abs(last - first) * frame.unit()
-        (masses, rate), (others, other_rate) = (_on_box(frame, stretch, box, width) for stretch in pair)
+        (masses, rate), (others, other_rate) = (_on_box(frame, local, box, width) for local in pair)
         sizes = (
             tree(formula, frame).value(box).abs_upper() * (masses[i] * others[j]).sqrt() for formula, i, j in terms
         )
@@ -54,8 +54,8 @@ def bound_in_frame(frame: Frame, pair: Pair, low: arb, high: arb, heading: int) 
             pending += [(middle, last), (first, middle)]
             continue
         total = (total + bound).upper()
-        for stretch, each in zip(pair, (rate, other_rate), strict=True):
-            if isinstance(decay := stretch.source, Decay) and decay.side == heading:
+        for local, each in zip(pair, (rate, other_rate), strict=True):
+            if isinstance(decay := local.source, Decay) and decay.side == heading:
                 decay.energy = fallen(decay.energy, each, width - slack)
         if not pending:
             return total
@@ -67,12 +67,12 @@ def fallen(energy: arb, rate: arb, width: arb) -> arb:
     return (energy * (-2 * (rate * width).lower().max(0)).exp()).upper()
 
 
-def _on_box(frame: Frame, stretch: Stretch, box: acb, width: arb) -> tuple[list[arb], arb]:
+def _on_box(frame: Frame, local: LocalFactor, box: acb, width: arb) -> tuple[list[arb], arb]:
     """Bounds on the integrals of |y|² and |z|², not finite if none is proved; and a lower bound on √(αβ)."""
-    if not isinstance(decay := stretch.source, Decay):
-        return [(stretch.largest(entry) ** 2 * width).upper() for entry in (0, 1)], arb(0)
-    a, b0, b1 = (tree(formula, frame).value(box) for formula in _system(frame, stretch.chart))
-    beta = (decay.turn * (b0 + _past_pivot(stretch.chart, decay) * b1)).real.lower()
+    if not isinstance(decay := local.source, Decay):
+        return [(local.largest(entry) ** 2 * width).upper() for entry in (0, 1)], arb(0)
+    a, b0, b1 = (tree(formula, frame).value(box) for formula in _system(frame, local.chart))
+    beta = (decay.turn * (b0 + _past_pivot(local.chart, decay) * b1)).real.lower()
     alpha = (decay.turn.real * a.real).lower()
     if not (alpha > 0 and beta > 0):
         return [arb("nan")] * 2, arb(0)
@@ -104,11 +104,11 @@ def bound_to_end(frame: Frame, pair: Pair, far: arb, heading: int) -> arb:
 
 
 def _far_bound(pair: Pair, factors: list[tuple[arb, int, int]], depth: int) -> arb:
-    def energy(stretch: Stretch, entry: int) -> arb:
-        if isinstance(stretch.source, Decay):
-            return stretch.source.energy
+    def energy(local: LocalFactor, entry: int) -> arb:
+        if isinstance(local.source, Decay):
+            return local.source.energy
         power = real_ball(_ARC_POWER)
-        return stretch.largest(entry) ** 2 * power_of_two(-depth) ** power / power
+        return local.largest(entry) ** 2 * power_of_two(-depth) ** power / power
 
     return sum((size * (energy(pair[0], i) * energy(pair[1], j)).sqrt() for size, i, j in factors), arb(0))
 
@@ -117,10 +117,10 @@ def _far_factor(frame: Frame, pair: Pair, term: Term, depth: int, heading: int) 
     """Times the roots of the two energies at S = 2^-depth, a bound on the term's integral beyond. Else NoGerm."""
     formula, *entries = term
     ratio, rates = _germ(formula, depth), []
-    for stretch, entry in zip(pair, entries, strict=True):
-        if isinstance(decay := stretch.source, Decay):
-            a, b0, b1 = (_germ(each, depth) for each in _system(frame, stretch.chart))
-            b = b0 + b1.scaled(_past_pivot(stretch.chart, decay))
+    for local, entry in zip(pair, entries, strict=True):
+        if isinstance(decay := local.source, Decay):
+            a, b0, b1 = (_germ(each, depth) for each in _system(frame, local.chart))
+            b = b0 + b1.scaled(_past_pivot(local.chart, decay))
             beta, alpha = b.scaled(decay.turn), a.scaled(acb(decay.turn.real))
             ratio *= _power((beta, alpha)[entry], -sp.S.Half)
             if decay.side == heading == frame.side:

@@ -51,6 +51,8 @@ def _operation(formula: Callable[[Any, Any], Any], is_reflected: bool = False) -
 
 def _comparison(relation: Callable[[Any, Any], bool], opposite: Callable[[Any, Any], bool]) -> Callable[..., Any]:
     def method(self: "Enclosure", other: Any) -> Any:
+        if getattr(other, "ndim", 0):
+            return _entrywise(relation, self, other)
         with precision(_bits(self, other)):
             if (ball := _as_ball(other)) is None:
                 return NotImplemented
@@ -61,6 +63,22 @@ def _comparison(relation: Callable[[Any, Any], bool], opposite: Callable[[Any, A
         raise ProofError(f"{self!r} and {other} cannot be told apart, so their order is not proved.")
 
     return method
+
+
+def _equality(relation: Callable[[Any, Any], bool]) -> Callable[..., Any]:
+    def method(self: "Enclosure", other: Any) -> Any:
+        if isinstance(other, Enclosure):
+            return relation(self._key(), other._key())
+        is_array = hasattr(other, "ndim") and hasattr(other, "__len__")
+        return _entrywise(relation, self, other) if is_array else NotImplemented
+
+    return method
+
+
+def _entrywise(relation: Callable[[Any, Any], bool], enclosure: "Enclosure", array: Any) -> Any:
+    import numpy
+
+    return relation(numpy.array(enclosure, dtype=object), array)
 
 
 class Enclosure:
@@ -80,9 +98,9 @@ class Enclosure:
     _real: Interval
     _imaginary: Interval
 
-    # So that numpy and sympy hand mixed arithmetic over, and do not take a float from it.
-    __array_ufunc__ = None
-    _op_priority = 100
+    # So that numpy and sympy hand mixed arithmetic over, and do not take a float from it. `__array_ufunc__ = None`
+    # would do that too, but would also refuse numpy.equal, numpy.sum and every other ufunc.
+    __array_priority__ = _op_priority = 100
 
     def __init__(self, ball: Ball, digits: int = 30) -> None:
         if not isinstance(ball, arb | acb):
@@ -96,6 +114,7 @@ class Enclosure:
     __pow__, __rpow__ = _operation(operator.pow), _operation(operator.pow, True)
     __lt__, __le__ = _comparison(operator.lt, operator.ge), _comparison(operator.le, operator.gt)
     __gt__, __ge__ = _comparison(operator.gt, operator.le), _comparison(operator.ge, operator.lt)
+    __eq__, __ne__ = _equality(operator.eq), _equality(operator.ne)
 
     def _sympy_(self) -> sp.Expr:
         """Else sympy would take a float, also to compare with."""
@@ -182,9 +201,6 @@ class Enclosure:
 
     def _key(self) -> tuple[Any, ...]:
         return self._real, self._imaginary, self.digits
-
-    def __eq__(self, other: object) -> bool:
-        return self._key() == other._key() if isinstance(other, Enclosure) else NotImplemented
 
     def __hash__(self) -> int:
         return hash(self._key())

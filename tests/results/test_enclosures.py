@@ -56,6 +56,30 @@ def test_the_radius_of_the_other_operand_is_kept():
     assert [type(each) for each in np.array([1, 2]) * WIDE] == [Enclosure] * 2 and (np.int64(3) * WIDE).overlaps(6.7)
 
 
+def test_numpy_compares_entry_by_entry():
+    first, second = Eigenvalue(arb(1, 1e-9), 0), Eigenvalue(arb(4, 1e-9), 1)
+    both, floats = np.array([first, second]), np.array([1.0, 5.0])
+    for found in (
+        both == first,
+        first == both,
+        both != second,
+        np.equal(both, first),
+        floats < second,
+        second > both / 2 * 3,
+    ):
+        assert found.dtype == bool and found.tolist() == [True, False]
+    assert (floats == first).tolist() == [False, False] and first in both and np.array(first) == first
+    with pytest.raises(ProofError, match="cannot be told apart"):
+        assert floats < first
+
+
+def test_ufuncs_take_an_enclosure_as_an_object():
+    assert np.sum(WIDE) is WIDE and np.frompyfunc(float, 1, 1)(WIDE) == 2
+    assert all(each.ball.contains(arb(3, 0.24)) for each in np.add(np.ones(2), WIDE))
+    with pytest.raises(TypeError):  # a float would drop the proof
+        np.sqrt(WIDE)
+
+
 def test_precision_does_not_hang_on_that_of_flint():
     first, second = eigenvalues(Problem(interval=(0, 1)), 2, digits=60)
     with precision(10):

@@ -1,5 +1,6 @@
 """Running independent jobs on processes or on any executor."""
 
+import _thread
 import multiprocessing
 import multiprocessing.connection
 import os
@@ -10,6 +11,7 @@ import threading
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor
 from contextlib import contextmanager, suppress
+from functools import partial
 from typing import Any, TypeVar
 
 from spps_mp.arguments import whole_number
@@ -19,6 +21,10 @@ from spps_mp.stopping import keeping, stop_behind
 
 MAX_WORKERS = 256
 _MOST_ON_WINDOWS = 61  # ProcessPoolExecutor refuses more there
+_GRACE_SECONDS = 2.0  # for a stopped process to hand back what it has
+UNFINISHED = "not finished"
+
+_is_stopped = threading.Event()  # in a worker process
 
 Result = TypeVar("Result")
 
@@ -37,7 +43,8 @@ def run_jobs(
     """The result or the exception of each job, in order. `on_done` hears each job's position when it ends.
 
     The jobs run on the executor, which is left open; else on `workers` new processes; else right here. If they are
-    stopped, the exception's `partial` is the same list, with None for each job that did not end.
+    stopped, the exception's `partial` is the same list, in which a job that did not end has the ProofError UNFINISHED.
+    That has the job's own `partial`, unless the job is on the executor, where it cannot be reached.
     """
     outcomes: dict[int, Result | Exception] = {}
 
@@ -45,7 +52,7 @@ def run_jobs(
         outcomes[position] = outcome
         on_done(position)
 
-    with keeping(lambda _: [outcomes.get(position) for position in range(len(jobs))]):
+    with keeping(lambda _: [outcomes.get(position, ProofError(UNFINISHED)) for position in range(len(jobs))]):
         if executor is not None:
             _run_on(executor.get_executor() if hasattr(executor, "get_executor") else executor, jobs, record)
         elif workers and workers > 1 and len(jobs) > 1:
@@ -53,8 +60,14 @@ def run_jobs(
             _run_on_processes(min(int(workers), most), dict(enumerate(jobs)), record)
         else:
             for position, job in enumerate(jobs):
-                record(position, _outcome(job))
+                with keeping(partial(_record_unfinished, record, position)):
+                    outcome = _outcome(job)
+                record(position, outcome)
     return [outcomes[position] for position in range(len(jobs))]
+
+
+def _record_unfinished(record: Callable[[int, Any], None], position: int, finished: Any) -> None:
+    record(position, ProofError(UNFINISHED, finished))
 
 
 def _outcome(job: Callable[[], Result]) -> Result | Exception:
@@ -105,38 +118,79 @@ def _run_on_processes(workers: int, jobs: Mapping[int, Callable[[], Any]], recor
 
 def _try_pool(workers: int, jobs: Mapping[int, Callable[[], Any]], record: Callable[[int, Any], None]) -> list[int]:
     """Run the jobs on a new pool, and return the positions of those that were lost because it broke."""
-    lost = set(jobs)
-    with _pool(max(1, min(workers, len(jobs)))) as pool:
-        futures = {}
+    lost, futures = set(jobs), dict[Future[Any], int]()
+
+    def collect(future: Future[Any]) -> None:
+        if not isinstance(outcome := _outcome(future.result), BrokenExecutor):
+            record(futures[future], outcome)
+            lost.discard(futures[future])
+
+    def collect_the_stopped(_: Any) -> None:
+        for future, position in futures.items():
+            if position in lost and future.done() and not future.cancelled():
+                with suppress(KeyboardInterrupt):  # it came just before or after the job
+                    collect(future)
+
+    with keeping(collect_the_stopped), _pool(max(1, min(workers, len(jobs)))) as pool:
         for position, job in jobs.items():
             try:
-                futures[pool.submit(job)] = position
+                futures[pool.submit(_stoppable, job)] = position
             except BrokenExecutor:
                 break
         for future in _as_completed(futures):
-            if not isinstance(outcome := _outcome(future.result), BrokenExecutor):
-                record(futures[future], outcome)
-                lost.remove(futures[future])
+            collect(future)
     return sorted(lost)
 
 
 @contextmanager
 def _pool(workers: int) -> Iterator[ProcessPoolExecutor]:
-    """A pool whose processes stop at once, and silently, if the block is left by an exception such as Ctrl-C."""
+    """A pool whose jobs are interrupted, and whose processes end silently, if the block is left by an exception."""
     listener, alarm = multiprocessing.Pipe(duplex=False)
-    with listener, alarm, ProcessPoolExecutor(workers, initializer=_watch_parent, initargs=(listener,)) as pool:
+    pool = ProcessPoolExecutor(workers, initializer=_watch_parent, initargs=(listener, _GRACE_SECONDS))
+    with listener, alarm, pool:
         try:
             yield pool
         except BaseException:
             alarm.send(None)
+            pool.shutdown(cancel_futures=True)
             raise
 
 
-def _watch_parent(listener: Any) -> None:
-    def exit_on_alarm() -> None:
+def _watch_parent(listener: Any, grace: float) -> None:
+    """Starts each worker process. Ctrl-C reaches it only through the parent's alarm, and so only once."""
+
+    def stop_on_alarm() -> None:
         parent = multiprocessing.parent_process()
-        multiprocessing.connection.wait([listener, parent.sentinel] if parent else [listener])
+        death = [parent.sentinel] if parent else []
+        multiprocessing.connection.wait([listener, *death])
+        _is_stopped.set()
+        _thread.interrupt_main()
+        multiprocessing.connection.wait(death, grace)
         os._exit(1)
 
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=exit_on_alarm, daemon=True).start()
+    signal.signal(signal.SIGINT, _ignore)
+    threading.Thread(target=stop_on_alarm, daemon=True).start()
+
+
+def _stoppable(job: Callable[[], Result]) -> Result | ProofError:
+    """Runs a job in a worker process."""
+    try:
+        signal.signal(signal.SIGINT, _interrupt_if_stopped)
+        _interrupt_if_stopped()
+        return job()
+    except BaseException as error:
+        if (stop := stop_behind(error)) is None:
+            raise
+        return ProofError(UNFINISHED, getattr(stop, "partial", None))
+    finally:
+        signal.signal(signal.SIGINT, _ignore)
+
+
+def _interrupt_if_stopped(*_: Any) -> None:
+    if _is_stopped.is_set():
+        signal.signal(signal.SIGINT, _ignore)
+        raise KeyboardInterrupt
+
+
+def _ignore(*_: Any) -> None:
+    """Unlike SIG_IGN, it may replace a handler while a signal is on its way."""

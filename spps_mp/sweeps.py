@@ -11,7 +11,7 @@ import sympy as sp
 
 from spps_mp.arguments import check_problem
 from spps_mp.errors import ProblemError, ProofError, SppsError
-from spps_mp.parallel import check_workers, run_jobs
+from spps_mp.parallel import UNFINISHED, check_workers, run_jobs
 from spps_mp.problem import Problem, exact_number
 from spps_mp.problem.messages import quoted
 from spps_mp.problem.syntax.tokens import plain_name
@@ -27,7 +27,6 @@ from spps_mp.spectrum.request import request_for
 from spps_mp.stopping import keeping, time_limited
 
 MAX_POINTS = 100_000
-_UNFINISHED = "not finished"
 
 
 class SweepPoint(NamedTuple):
@@ -114,7 +113,7 @@ class Sweep(Listing[SweepPoint]):
         for point in self:
             own = list(islice(remaining, len(point.spectrum or ())))
             rows += [[str(point.value), *row] for row in (own if own or point.error else [none])]
-        failed = [point for point in self.failures if str(point.error) != _UNFINISHED]
+        failed = [point for point in self.failures if str(point.error) != UNFINISHED]
         unfinished = len(self.failures) - len(failed)
         return Table(
             [self.parameter, *headers],
@@ -123,7 +122,7 @@ class Sweep(Listing[SweepPoint]):
             "\n".join(
                 [f"{len(self) - len(self.failures)} of {len(self)} points proved to {self.digits} digits."]
                 + [f"{self.parameter} = {point.value}: {point.error}" for point in failed]
-                + [f"The sweep was stopped with {unfinished} of them {_UNFINISHED}."] * bool(unfinished)
+                + [f"The sweep was stopped with {unfinished} of them {UNFINISHED}."] * bool(unfinished)
             ),
         )
 
@@ -171,7 +170,8 @@ def sweep(
     jobs = [partial(_solve_point, problem, name, value, solver) for value in exact]
 
     def collected(outcomes: list[Any] | None) -> Sweep:
-        return Sweep(problem, name, tuple(map(_point, exact, outcomes or [None] * len(exact))), request.digits)
+        outcomes = outcomes or [ProofError(UNFINISHED)] * len(exact)
+        return Sweep(problem, name, tuple(map(_point, exact, outcomes)), request.digits)
 
     with keeping(collected), progress_bar(f"Sweeping {name}", len(jobs), progress) as advance:
         outcomes = run_jobs(jobs, workers, executor, lambda _: advance(1))
@@ -184,9 +184,9 @@ def _solve_point(problem: Problem, name: str, value: sp.Expr, solver: Callable[[
     return solver(problem.with_parameters(**{name: value}))
 
 
-def _point(value: sp.Expr, outcome: Spectrum | Exception | None) -> SweepPoint:
-    if outcome is None:
-        return SweepPoint(value, None, ProofError(_UNFINISHED))
+def _point(value: sp.Expr, outcome: Spectrum | Exception) -> SweepPoint:
+    if isinstance(outcome, ProofError) and str(outcome) == UNFINISHED:
+        return SweepPoint(value, outcome.partial or None, outcome)
     if isinstance(outcome, Spectrum):
         return SweepPoint(value, outcome, None)
     if isinstance(outcome, SppsError):  # the traceback would keep all the solver's working data alive

@@ -1,12 +1,17 @@
 """Ctrl-C and timeouts keep what is proved, and spoil nothing. Both are injected, so no test depends on a clock."""
 
+import itertools
 import json
+import multiprocessing
 import random
 import sys
 import threading
+import time
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from functools import partial
 
+import numpy as np
 import pytest
 from flint import ctx
 
@@ -15,6 +20,7 @@ from spps_mp.balls.precision import precision
 from spps_mp.cli import main
 from spps_mp.search.indexed import IndexedSearch
 from spps_mp.spectrum import complex_requests, solve
+from spps_mp.spectrum.parts import solve_in_parts
 
 STRING = Problem(interval=(0, "pi"))  # the eigenvalues are (index + 1)^2
 SHIFTED = Problem(q="c", interval=(0, "pi"), parameters={"c": 0})
@@ -84,6 +90,58 @@ def test_a_stopped_sweep_keeps_its_points(stop_at):
     result = stop.value.partial
     assert [float(point.spectrum[0]) for point in result.points[:2]] == pytest.approx([1, 2])
     assert len(result.failures) == 3 and "3 of them not finished" in str(result)
+
+
+def test_a_stopped_sweep_keeps_what_its_running_point_proved(stop_at):
+    with pytest.raises(stop_at(IndexedSearch, "_record", 6)) as stop:
+        sweep(SHIFTED, "c", range(3), 3, digits=10, timeout=1000)
+    result = stop.value.partial
+    np.testing.assert_allclose(result.to_numpy(), [[1, 4, 9], [2, 5, np.nan], [np.nan] * 3])
+    assert [str(point.error) for point in result] == ["None", "not finished", "not finished"]
+
+
+def stalling(folder, is_deaf, problem, indices, digits):
+    """In a worker process: proves two eigenvalues, says so, and goes on for ever."""
+    record, calls = IndexedSearch._record, itertools.count()
+
+    def stalled(*args):
+        while next(calls) >= 2:
+            with suppress(*[KeyboardInterrupt] * (is_deaf and 0 in indices)):
+                (folder / str(indices[0])).touch()
+                while True:
+                    time.sleep(0.01)
+        record(*args)
+
+    IndexedSearch._record = stalled
+    return eigenvalues(problem, indices=indices, digits=digits)
+
+
+def stopped_on_workers(stop_at, monkeypatch, folder, is_deaf):
+    kind, wait = stop_at(parallel, "_as_completed", 1), parallel._as_completed
+
+    def once_both_have_stalled(futures):
+        while len(list(folder.iterdir())) < 2 and not any(future.done() for future in futures):
+            time.sleep(0.01)
+        return wait(futures)
+
+    monkeypatch.setattr(parallel, "_as_completed", once_both_have_stalled)
+    others = set(multiprocessing.active_children())
+    with pytest.raises(kind) as stop:
+        solver = partial(stalling, folder, is_deaf)
+        stopping.within(1000, lambda: solve_in_parts(solver, STRING, range(8), digits=10, workers=2))
+    assert set(multiprocessing.active_children()) <= others
+    return stop.value.partial
+
+
+def test_parts_that_are_running_on_workers_keep_what_they_proved(stop_at, monkeypatch, tmp_path):
+    monkeypatch.setattr(parallel, "_GRACE_SECONDS", 1000)
+    found = stopped_on_workers(stop_at, monkeypatch, tmp_path, is_deaf=False)
+    assert [(e.index, e.ball.contains((e.index + 1) ** 2)) for e in found] == [(k, True) for k in (0, 1, 4, 5)]
+
+
+def test_a_worker_that_does_not_stop_is_ended(stop_at, monkeypatch, tmp_path):
+    monkeypatch.setattr(parallel, "_GRACE_SECONDS", 0.05)
+    assert {e.index for e in stopped_on_workers(stop_at, monkeypatch, tmp_path, is_deaf=True)} <= {4, 5}
 
 
 def test_a_split_range_keeps_the_parts_that_ended():

@@ -30,7 +30,7 @@ def solve_in_parts(
     """`solver(problem, indices=indices, digits=digits)`, computed in runs of neighbouring indices, in parallel.
 
     Each index is proved on its own, so the parts need not agree on anything. The solver must be picklable. If a
-    part fails, the ProofError carries everything that any part proved.
+    part fails, or the work is stopped, the exception's `partial` is everything that any part proved.
     """
     parts = _split(sorted(set(indices)), workers)[::-1]  # high indices take longest, so they start first
     jobs = [partial(solver, problem, indices=part, digits=digits) for part in parts]

@@ -9,7 +9,7 @@ from typing import Any
 import sympy as sp
 
 from spps_mp.powers.exact.series import TruncatedSeries
-from spps_mp.powers.numeric.sampling import private_context
+from spps_mp.powers.numeric.sampling import in_context, private_context
 from spps_mp.powers.sums import Number, ratio
 from spps_mp.problem import X
 
@@ -23,9 +23,7 @@ def to_number(value: sp.Expr) -> Number:
     """nan if it has no finite value."""
     if value.is_Rational:
         return _CONTEXT.mpf(value.p) / value.q
-    parts = sp.N(value, _DIGITS).as_real_imag()
-    is_finite = all(part.is_Number and part.is_finite for part in parts)
-    return _CONTEXT.mpc(*(sp.Float(part, _DIGITS) for part in parts)) if is_finite else _CONTEXT.nan
+    return in_context(value, _CONTEXT, _DIGITS)
 
 
 class Tails:

@@ -3,8 +3,9 @@
 import numpy as np
 
 from spps_mp.powers.numeric.mesh import Mesh
+from spps_mp.powers.numeric.on_mesh import Factors
 from spps_mp.powers.numeric.particular import Particular
-from spps_mp.powers.numeric.rules import Array, Number
+from spps_mp.powers.numeric.rules import Array, Number, power
 
 
 class Unshifted:
@@ -19,7 +20,11 @@ class Unshifted:
         nothing = mesh.ones * 0
         self._known = {0: self._joined(nothing, nothing, *self._particular.start)}
 
-    def coefficient(self, k: int) -> Array:
+    def coefficient(self, k: int, x: Number) -> Factors:
+        """That of λ^k in u(x)."""
+        return self.mesh.at(x)(self._at_nodes(k)), power(x, self.mesh.l + 1)
+
+    def _at_nodes(self, k: int) -> Array:
         for j in range(len(self._known), k + 1):
             source = self.mesh.values[1] * self._known[j - 1]
             # The series stops at an absolute size of its terms.

@@ -37,8 +37,7 @@ class Mesh:
             name: np.array([[acb(value) for value in panel[name]] for panel in panels], dtype=object).T
             for name in self.table.samplers
         }
-        zeros = np.full((len(nodes), len(panels)), acb(0), dtype=object)
-        return CoefficientValues(values.get("q", zeros), values.get("r0", zeros), values.get("r1"))
+        return CoefficientValues.of(values, np.full((len(nodes), len(panels)), acb(0), dtype=object))
 
     def within_panels(self, values: Array) -> Array:
         """∫ values ds from the start of each panel."""
@@ -61,6 +60,14 @@ class Mesh:
             return (local + carry(local[-1], first)) * inverse
 
         return average
+
+    def position(self, x: Number) -> Number:
+        """s = log(x/b); for x = 0, the first edge."""
+        return self.points[0] if x == 0 else np.log(np.array([x / self.end]))[0]
+
+    def at(self, x: Number) -> Callable[[Array], Number]:
+        """The map from values on the mesh to the value at x."""
+        return self.interpolator(self.position(x))
 
     def interpolator(self, s: Number) -> Callable[[Array], Number]:
         """The map from values on the mesh to the value at s; below the first edge, to the value there."""

@@ -14,6 +14,7 @@ from flint import acb, acb_mat, arb, arb_mat, fmpq, fmpq_mat
 from mpmath.libmp import from_man_exp
 
 from spps_mp.balls.precision import precision
+from spps_mp.errors import ProblemError
 
 Array = np.ndarray
 Number = Any  # a float, a complex, or a number of mpmath or flint
@@ -123,6 +124,15 @@ class MultiprecisionRule(QuadratureRule):
             return np.array(result, dtype=object)
 
         return solve
+
+
+def power(x: Number, exponent: Number) -> Number:
+    """x^exponent for x ≥ 0, in either arithmetic."""
+    if x != 0:
+        return np.array([x])[0] ** exponent  # numpy's floats overflow without raising
+    if complex(exponent).real < 0:
+        raise ProblemError("u' is infinite at x = 0, since l < 0")
+    return 0 if complex(exponent) else 1
 
 
 def to_mpmath(value: acb, context: Any = mpmath.mp) -> Number:

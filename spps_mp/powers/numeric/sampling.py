@@ -38,6 +38,14 @@ def private_context(bits: int) -> Any:
     return context
 
 
+def in_context(value: sp.Expr, context: Any, digits: int) -> Number:
+    """A constant to that many digits, as an mpf if it is real; nan if it has no finite value."""
+    real, imaginary = parts = sp.N(value, digits).as_real_imag()
+    if not all(part.is_Number and part.is_finite for part in parts):
+        return context.nan
+    return context.mpc(real, imaginary) if imaginary else context.mpf(real)
+
+
 def compile_formula(formula: sp.Expr, context: Any) -> Callable[[Number], Number]:
     """The sympy expression as a function of x that works in `context`."""
     names = {name: getattr(context, name) for name in dir(mpmath) if name[0] != "_" and hasattr(context, name)}
@@ -57,7 +65,8 @@ def compile_formula(formula: sp.Expr, context: Any) -> Callable[[Number], Number
 class CoefficientSampler:
     """x^power times a coefficient, as a function of s = log(x/b), to `digits` digits.
 
-    Below `depth` it is continued as a power of x: there it is negligible, or is such a power already.
+    Below `depth` it is continued as a power of x: there it is negligible, or is such a power already. `neglected` is
+    how far off that may be.
     """
 
     def __init__(self, name: str, coefficient: Any, power: int, end: sp.Expr, digits: int) -> None:
@@ -69,6 +78,7 @@ class CoefficientSampler:
         self._end = self.context.convert(sp.N(end, digits + 30))
         self._takes_floats_only = False
         self.depth, self.last, self.exponent = -math.inf, self.context.zero, self.context.one
+        self.neglected = self.context.zero
 
     def __call__(self, s: Number) -> Number:
         if s < self.depth:
@@ -104,24 +114,18 @@ class CoefficientSampler:
 
     def _plain(self, value: Any) -> Any:
         if isinstance(value, sp.Expr):
-            real, imaginary = sp.N(value, self.digits + 20).as_real_imag()
-            return self.context.mpc(real, imaginary)
+            return in_context(value, self.context, self.digits + 20)
         return value.item() if isinstance(value, np.ndarray | np.generic) else value
 
     def find_depth(self, negligible: float, is_small_power: Callable[[float, float], bool] | None = None) -> None:
         """Go toward 0 until the values are `negligible`, or are a power of x that `is_small_power(size, exponent)`."""
         samples: list[tuple[float, Number]] = []
         exponents: list[Number] = []
-        for s in graded_edges():
-            try:
-                samples.append((s, self(s)))
-            except ProblemError:
-                if s > -18 or self.formula is not None:
-                    raise
-                break  # a function of floats has run out of range or of digits
+        for s, value in self._toward_zero():
+            samples.append((s, value))
             if s > -8:
                 continue
-            (above, previous), size = samples[-2], abs(samples[-1][1])
+            (above, previous), size = samples[-2], abs(value)
             exponents.append(self.context.log(abs(previous) / size) / (above - s) if size and previous else 1)
             if max(size, abs(previous)) <= negligible and s <= -self.digits:
                 break
@@ -132,13 +136,22 @@ class CoefficientSampler:
                 is_power = size * abs(exponent - exponents[-2]) <= negligible * exponent**3
                 if is_power and is_small_power and is_small_power(float(size), float(exponent)):
                     break
-        else:
-            raise self._too_singular()
         self.depth, self.last = samples[-1]
+        self.neglected = min(abs(self.last), negligible)
         if exponents[-1] >= _SLOWEST_DECAY:
             self.exponent = self.context.convert(exponents[-1])
         elif abs(self.last) > 1e-7:
             raise self._too_singular()
+
+    def _toward_zero(self) -> Iterator[tuple[float, Number]]:
+        for s in graded_edges():
+            try:
+                yield s, self(s)
+            except ProblemError:
+                if s > -18 or self.formula is not None:
+                    raise
+                return  # a function of floats has run out of range or of digits
+        raise self._too_singular()
 
     def _too_singular(self) -> ProblemError:
         remedy = " If it holds a term c/x², give that through l, with l(l+1) = c." if self.name == "q" else ""

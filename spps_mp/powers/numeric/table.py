@@ -1,8 +1,9 @@
 """The coefficients f = x² q, g = x² r0 and k = x r1 as piecewise Chebyshev interpolants in s = log(x/b)."""
 
 import math
+from collections.abc import Callable, Mapping
 from itertools import pairwise, takewhile
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 import sympy as sp
@@ -13,7 +14,8 @@ from spps_mp.errors import ProblemError
 from spps_mp.powers.arguments import DEFAULT_DIGITS
 from spps_mp.powers.equation import PaperForm
 from spps_mp.powers.numeric.rules import Array, Number, chebyshev, chebyshev_transform
-from spps_mp.powers.numeric.sampling import GUARD_BITS, CoefficientSampler, graded_edges, private_context
+from spps_mp.powers.numeric.sampling import GUARD_BITS, CoefficientSampler, graded_edges, in_context, private_context
+from spps_mp.powers.sums import ratio
 
 DOUBLE_DIGITS = 16
 # The mpmath method works to this many more digits than were asked for.
@@ -30,6 +32,11 @@ class CoefficientValues(NamedTuple):
     f: Array
     g: Array
     k: Array | None
+
+    @classmethod
+    def of(cls, values: Mapping[str, Array], zeros: Array) -> Self:
+        """From those of q, r0 and r1 that are not 0."""
+        return cls(values.get("q", zeros), values.get("r0", zeros), values.get("r1"))
 
 
 class CoefficientTable:
@@ -57,7 +64,7 @@ class CoefficientTable:
         rule, widths = chebyshev(_NODES), np.diff(self.edges)
         self.weights = rule.matrix[-1][:, None] * widths
         self.positions = self.edges[:-1] + rule.nodes[:, None] * widths
-        self.values = self._gathered(values, np.zeros_like(self.weights))
+        self.values = CoefficientValues.of(values, np.zeros_like(self.weights))
         if not any(values[name].any() for name in values if name != "q"):
             raise ProblemError("r0 and r1 both vanish, so the equation does not depend on λ. Give a nonzero r0 or r1.")
         self.is_real = equation.has_real_boundary and not any(np.iscomplexobj(column) for column in values.values())
@@ -75,8 +82,7 @@ class CoefficientTable:
 
     def number(self, value: sp.Expr) -> Number:
         """An exact number in the table's mpmath context."""
-        real, imaginary = sp.N(value, self.digits + 30).as_real_imag()
-        return self.context.mpc(real, imaginary) if imaginary else self.context.mpf(real)
+        return in_context(value, self.context, self.digits + 30)
 
     def exact_edge(self, edge: float) -> Number:
         """The edge in mpmath; a switch of branch is placed more finely than a float can."""
@@ -132,11 +138,32 @@ class CoefficientTable:
             for row in series[:0:-1]:  # Clenshaw's recurrence
                 current, previous = twice * current + (row[home] - previous), current
             values[name] = twice * current / 2 + (series[0][home] - previous)
-        return self._gathered(values, np.zeros_like(twice))
+        return CoefficientValues.of(values, np.zeros_like(twice))
 
-    @staticmethod
-    def _gathered(values: dict[str, Array], zeros: Array) -> CoefficientValues:
-        return CoefficientValues(values.get("q", zeros), values.get("r0", zeros), values.get("r1"))
+    def relative_error(self, weights: Mapping[str, complex], interpolated: bool) -> Callable[[float], float | None]:
+        """For that combination of the coefficients: s -> its error up to s, relative to its largest value up to there.
+
+        None where it has been 0 so far. Every mesh shares this error, so comparing two does not show it.
+        """
+        used = {name: weight for name, weight in weights.items() if weight and name in self.samplers}
+        columns = {name: c for name, c in zip(("q", "r0", "r1"), self.values, strict=True) if c is not None}
+        total, positions = 0 * self.weights, self.positions.ravel(order="F")
+        for name, weight in used.items():
+            total = total + weight * columns[name]
+        sizes = np.append(0, np.maximum.accumulate(np.abs(total).ravel(order="F")))
+        neglected = sum(abs(weight) * self.samplers[name].neglected for name, weight in used.items())
+        noise = np.zeros(len(self.edges))
+        for name in used if interpolated else ():
+            series = np.abs(self._series[name])
+            noise[1:] += abs(used[name]) * (series[-3:].max(axis=0) + 1e-16 * series.max(axis=0))
+        noise = np.maximum.accumulate(noise)
+
+        def error_at(s: float) -> float | None:
+            error = neglected + float(noise[np.searchsorted(self.edges[:-1], s)])
+            size = float(sizes[np.searchsorted(positions, s)])
+            return ratio(error, size) if error or size else None
+
+        return error_at
 
     def start(self) -> tuple[Number, Number]:
         """v and x v' at `depth`, for u = x^(l+1) v: the sums of the Ỹ for the power of x that q has become."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from itertools import islice
-from typing import Any
+from typing import Any, Literal
 
 import sympy as sp
 
@@ -11,6 +11,9 @@ from spps_mp.errors import ProblemError
 from spps_mp.powers.approximations import Approximation
 from spps_mp.problem.messages import quoted, suggestion
 from spps_mp.results import Eigenvalue
+
+PowersMethod = Literal["exact", "mpmath", "double"]
+QuadratureMethod = Literal["double", "mpmath"]
 
 MAX_DIGITS = 100
 DEFAULT_DIGITS = 30

@@ -12,9 +12,10 @@ from spps_mp.proof.equation.domain import Domain
 from spps_mp.proof.transfer.models import Disk
 from spps_mp.search.cuts import cuts_for, shorter_interval
 from spps_mp.search.gauges import continuum_threshold, tail_threshold
-from spps_mp.search.landscape import HUGE, landscape_of
+from spps_mp.search.landscape import landscape_of
 from spps_mp.search.mesh import MAX_SEGMENTS, Mesher
 from spps_mp.search.plans import make_plan
+from spps_mp.search.wkb import HUGE
 
 _FIRST_BITS = 24
 _NUDGES = (0, 0.31, -0.43, 0.67, -0.79, 0.19, -0.13, 0.53, -0.59)

@@ -1,6 +1,5 @@
 """Where to cut the interval short: so far into a barrier that the cut no longer matters."""
 
-import math
 from collections.abc import Callable
 
 from flint import arb, fmpq
@@ -17,6 +16,7 @@ from spps_mp.search.gauges import cut_chart_name
 from spps_mp.search.landscape import Point, landscape_of
 from spps_mp.search.mesh import height_at
 from spps_mp.search.plans import Cuts
+from spps_mp.search.wkb import decay_for
 
 _WORTH_CUTTING = 20  # e-foldings saved
 _MAX_STEPS = 3000
@@ -33,7 +33,7 @@ def shorter_interval(end: End) -> str:
 
 def cuts_for(domain: Domain, lam: arb, bits: int) -> Cuts:
     """Cuts that are valid for all λ ≤ lam, and that move eigenvalues by about 2^-bits."""
-    decay, ceiling = bits * math.log(2) / 2 + 2, to_fmpq(lam if lam.is_exact() else lam.upper())
+    decay, ceiling = decay_for(bits), to_fmpq(lam if lam.is_exact() else lam.upper())
     with precision(BOUND_BITS):
         left, right = (_cut(domain, ceiling, side, decay, None) for side in (LEFT, RIGHT))
         if left and right and _point(domain, left) >= _point(domain, right):  # λ is below the whole potential

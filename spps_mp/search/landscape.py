@@ -15,13 +15,13 @@ from spps_mp.proof.equation.domain import Domain
 from spps_mp.proof.equation.ends import End, FrobeniusEnd, RegularEnd, Tail
 from spps_mp.proof.plan import LEFT, RIGHT
 from spps_mp.search.gauges import cut_chart_name, linear_chart_name
+from spps_mp.search.wkb import HUGE, Oscillations
 
 Point = tuple[int, fmpq]
 """The number of a piece, and σ."""
 
 _EVEN_CELLS = 48
 _ZOOMS = 60
-HUGE = 1e150
 
 
 class Cell(NamedTuple):
@@ -92,7 +92,7 @@ def _grid(domain: Domain, number: int, cells: int) -> list[fmpq]:
     return sorted(distance * -piece.origin_side for distance in distances)
 
 
-class Landscape:
+class Landscape(Oscillations):
     def __init__(self, domain: Domain) -> None:
         count = max(4 if len(domain.pieces) < 100 else 1, _EVEN_CELLS // len(domain.pieces))
         with precision(BOUND_BITS):
@@ -105,8 +105,7 @@ class Landscape:
         self._degree = sum(each.degree for each in conditions) + len(masses)  # of a polynomial factor of Φ
         self._ends, self._tails = (domain.left, domain.right), [end.side for end in domain.tails]
         self._real = [(cell.potential.real, cell.weight.real) for cell in self.cells]
-        self._weighted = [cell for cell in self._real if cell[1] > 0]  # the others turn alike at every λ
-        self._weighted += [(0.0, abs(complex(constant_ball(each.r0)))) for each in masses]
+        super().__init__(self._real + [(0.0, abs(complex(constant_ball(each.r0)))) for each in masses])
         self.well = min(range(len(self.cells)), key=lambda k: self.cells[k].level)
         if not domain.is_sturmian:
             self.well = self._core(domain)
@@ -149,27 +148,6 @@ class Landscape:
                 for cell in self.cells[around]
                 for half in _cells(domain, cell.piece, [cell.low, cell.middle[1], cell.high])
             ]
-
-    def phase(self, lam: float) -> float:
-        """About π times the number of eigenvalues below `lam`."""
-        heights = [height for potential, weight in self._weighted if (height := lam * weight - potential) > 0]
-        return sum(map(math.sqrt, heights))
-
-    def level_of(self, phase: float) -> float:
-        """The λ at which that phase is reached."""
-        low, high = -math.asinh(HUGE * 1e100), math.asinh(HUGE * 1e100)  # on a scale that spans all magnitudes
-        below, above, side = -phase, math.inf, 0
-        for _ in range(60):  # halving, and then the Illinois rule
-            is_near = high - low < 8 and above < math.inf and below > -phase
-            middle = (low * above - high * below) / (above - below) if is_near else (low + high) / 2
-            excess = self.phase(math.sinh(middle) * 1e-100) - phase
-            if abs(excess) < 1e-9 * min(phase, 1000):
-                return math.sinh(middle) * 1e-100
-            if excess < 0:
-                low, below, above, side = middle, excess, above / 2 if side < 0 and is_near else above, -1
-            else:
-                high, above, below, side = middle, excess, below / 2 if side > 0 and is_near else below, 1
-        return math.sinh(high) * 1e-100
 
     def decay(self, lam: float, side: int) -> float:
         """The number of e-foldings between the well and that end, but for those that a Frobenius series would cross."""

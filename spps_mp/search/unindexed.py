@@ -12,11 +12,12 @@ from spps_mp.proof.counting.characteristic import Characteristic, DiskCount
 from spps_mp.proof.equation.domain import Domain
 from spps_mp.proof.transfer.models import Disk
 from spps_mp.search.complex_search import TooCoarse, complete
-from spps_mp.search.landscape import HUGE, landscape_of
+from spps_mp.search.landscape import landscape_of
 from spps_mp.search.mesh import Mesher
 from spps_mp.search.plans import make_plan
 from spps_mp.search.tolerance import Tolerance
 from spps_mp.search.weyl_cuts import weyl_cuts
+from spps_mp.search.wkb import HUGE
 
 _MARGIN = 1.0234375
 # Fractions of the widened radius, all still outside the disk that was asked for. A zero on one moves on to the next.

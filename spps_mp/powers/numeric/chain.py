@@ -10,7 +10,7 @@ from spps_mp.errors import ProblemError, ProofError
 from spps_mp.powers.numeric.link import Link, Root, pair_up, shift_beside
 from spps_mp.powers.numeric.panels import VanishingError, resolved_panels
 from spps_mp.powers.numeric.rules import Number
-from spps_mp.powers.numeric.scales import reach
+from spps_mp.powers.numeric.scales import reach, size_of_eigenvalue
 from spps_mp.powers.numeric.scout import Scout
 from spps_mp.powers.numeric.table import SPARE_DIGITS, CoefficientTable
 
@@ -97,7 +97,7 @@ class Chain:
             group = {key: guess for key, guess in waiting.items() if abs(guess - first) <= stretch}
             link = self._add_link(list(group.values()), height, effort)
             if self.settings.method == "double":  # the rule's error falls as the sixth power of the effort
-                worst = max(link.quadrature_error(guess) / self._size(guess) for guess in group.values())
+                worst = max(link.quadrature_error(z) / size_of_eigenvalue(self.table, z) for z in group.values())
                 effort = min(max(effort * (worst / _DOUBLE_AIM) ** (1 / 6), 0.9), 1.6)
             for key, guess in group.items():
                 if not self._is_good(key, guess):
@@ -127,11 +127,7 @@ class Chain:
         if self.settings.degree or self.settings.points:
             return True
         goal = _DOUBLE_GOAL if self.settings.method == "double" else 10.0 ** (SPARE_DIGITS - self.table.digits)
-        return self.best[key].error <= goal * self._size(guess)
-
-    def _size(self, guess: complex) -> float:
-        """What errors are relative to; an eigenvalue may be 0."""
-        return max(abs(guess), reach(self.table, guess, 0.1))
+        return self.best[key].error <= goal * size_of_eigenvalue(self.table, guess)
 
     def _add_link(self, guesses: list[complex], height: float, effort: float = 1, turn: int = 0) -> Link:
         points = np.array(guesses, dtype=complex)

@@ -7,6 +7,7 @@ import numpy as np
 from spps_mp.errors import ProofError
 from spps_mp.powers.numeric.rules import Array
 from spps_mp.powers.numeric.table import CoefficientTable, CoefficientValues
+from spps_mp.search.wkb import Oscillations
 
 MAX_STEPS = 200_000
 
@@ -35,9 +36,15 @@ def reach(table: CoefficientTable, lam: complex, phase: float) -> float:
     return step
 
 
-def rough_count(table: CoefficientTable, lam: float) -> float:
-    """About how many eigenvalues of a real problem lie below λ."""
-    return float(np.sum(table.weights * np.sqrt(np.maximum(-discriminant(table, table.values, lam), 0)))) / math.pi
+def size_of_eigenvalue(table: CoefficientTable, lam: complex) -> float:
+    """What its errors are relative to, since it may be 0."""
+    return max(abs(lam), reach(table, lam, 0.1))
+
+
+def oscillations(table: CoefficientTable) -> Oscillations:
+    """For a problem with indices, with a cell for each node."""
+    potential, weight = discriminant(table, table.values, 0), table.values.g
+    return Oscillations(zip(*((part * table.weights**2).ravel().tolist() for part in (potential, weight)), strict=True))
 
 
 def rate(table: CoefficientTable, values: CoefficientValues, lam: complex, radius: float) -> Array:

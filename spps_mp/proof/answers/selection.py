@@ -2,6 +2,7 @@
 
 from bisect import bisect_left
 from collections.abc import Callable, Iterable
+from typing import Protocol, TypeVar
 
 from flint import acb, arb
 
@@ -9,6 +10,17 @@ from spps_mp.results import Eigenvalue
 
 Excess = Callable[[acb], arb]
 """How far a ball lies outside the region that was asked for; negative inside."""
+
+
+class _Placed(Protocol):
+    @property
+    def ball(self) -> arb | acb: ...
+    @property
+    def multiplicity(self) -> int: ...
+
+
+Placed = TypeVar("Placed", bound=_Placed)
+"""An `Eigenvalue`, or a root that the unproved methods select in the same way."""
 
 
 def outside_disk(center: acb, radius: arb) -> Excess:
@@ -36,9 +48,9 @@ def within(found: Iterable[Eigenvalue], excess: Excess) -> list[Eigenvalue]:
     ]
 
 
-def by_distance(found: Iterable[Eigenvalue], center: acb) -> list[list[Eigenvalue]]:
+def by_distance(found: Iterable[Placed], center: acb) -> list[list[Placed]]:
     """Groups whose distances from `center` overlap, nearest first, each ordered by imaginary and then real part."""
-    groups: list[list[Eigenvalue]] = []
+    groups: list[list[Placed]] = []
     reach = arb(-1)
     for eigenvalue in sorted(found, key=lambda e: abs(e.ball - center).lower()):
         distance = abs(eigenvalue.ball - center)
@@ -53,9 +65,9 @@ def by_distance(found: Iterable[Eigenvalue], center: acb) -> list[list[Eigenvalu
     return groups
 
 
-def nearest(found: Iterable[Eigenvalue], center: acb, count: int) -> list[Eigenvalue]:
+def nearest(found: Iterable[Placed], center: acb, count: int) -> list[Placed]:
     """The `count` nearest, with multiplicity; a tie is taken whole."""
-    chosen: list[Eigenvalue] = []
+    chosen: list[Placed] = []
     for group in by_distance(found, center):
         if sum(eigenvalue.multiplicity for eigenvalue in chosen) >= count:
             break

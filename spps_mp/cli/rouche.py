@@ -3,8 +3,8 @@
 import argparse
 
 import spps_mp
+from spps_mp.cli.output import print_result
 from spps_mp.cli.problem_flags import add_problem_arguments, problem_from
-from spps_mp.cli.request_flags import print_result
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -4,8 +4,9 @@ import argparse
 from typing import Any
 
 import spps_mp
+from spps_mp.cli.output import add_format_arguments, print_computed
 from spps_mp.cli.problem_flags import add_problem_arguments, problem_from
-from spps_mp.cli.request_flags import add_format_arguments, add_request_arguments, print_computed, request_from
+from spps_mp.cli.request_flags import add_request_arguments, request_from
 from spps_mp.cli.terminal import shows_progress
 from spps_mp.errors import ProblemError, ProofError
 

@@ -30,7 +30,14 @@ DELTA_ADVICE = (
 
 
 class Band(NamedTuple):
-    """Both edges have the number of the band as their index. One is a periodic eigenvalue, and one antiperiodic."""
+    """Both edges have the number of the band as their index. One is a periodic eigenvalue, and one antiperiodic.
+
+    Examples:
+        >>> from spps_mp import Problem, bands
+        >>> _, (lower, upper) = bands(Problem(q=2, interval=(0, "pi")), 2, digits=5)
+        >>> print(lower.index, lower, upper)
+        1 3.0000 6.0000
+    """
 
     lower: Eigenvalue
     upper: Eigenvalue
@@ -38,7 +45,14 @@ class Band(NamedTuple):
 
 @dataclass(frozen=True, repr=False)
 class Bands(Listing[Band]):
-    """The result of `bands`, an immutable sequence of pairs. `problem` is one period, with periodic conditions."""
+    """The result of `bands`, an immutable sequence of pairs. `problem` is one period, with periodic conditions.
+
+    Examples:
+        >>> from spps_mp import Problem, bands
+        >>> free = bands(Problem(interval=(0, "pi")), 2, digits=5)
+        >>> print(*free.at_phase("pi/2"))
+        0.25000 2.2500
+    """
 
     _ROWS = "bands"
 
@@ -94,8 +108,10 @@ def bands(problem: Problem, n: int, *, digits: int = 30, progress: bool = False,
     k, and starts at the periodic one if k is even. Raises ProblemError unless the period is finite, has regular ends
     and gives indices; a ProofError carries the bands that were proved.
 
-    >>> bands(Problem(q="2 cos(2x)", interval=(0, "pi")), 2, digits=10).to_numpy().round(4).tolist()
-    [[-0.4551, -0.1102], [1.8591, 3.917]]
+    Examples:
+        >>> from spps_mp import Problem, bands
+        >>> bands(Problem(q="2 cos(2x)", interval=(0, "pi")), 2, digits=8).to_numpy().round(4).tolist()
+        [[-0.4551, -0.1102], [1.8591, 3.917]]
     """
     check_problem(problem)
     n, digits = whole_number(n, "the number of bands", 1, MAX_COUNT), whole_number(digits, "digits", 1, MAX_DIGITS)

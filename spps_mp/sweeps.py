@@ -30,7 +30,15 @@ MAX_POINTS = 100_000
 
 
 class SweepPoint(NamedTuple):
-    """One exact `value` of the parameter. If it failed, `error` says why and `spectrum` is what was proved, or None."""
+    """One exact `value` of the parameter. If it failed, `error` says why and `spectrum` is what was proved, or None.
+
+    Examples:
+        >>> from spps_mp import Problem, sweep
+        >>> shifted = Problem(q="c", interval=(0, "pi"), parameters={"c": 0})
+        >>> (point,) = sweep(shifted, "c", ["1/2"], 1, digits=5)
+        >>> print(point.value, *point.spectrum, point.error)
+        1/2 1.5000 None
+    """
 
     value: sp.Expr
     spectrum: Spectrum | None
@@ -39,7 +47,14 @@ class SweepPoint(NamedTuple):
 
 @dataclass(frozen=True, repr=False)
 class Sweep(Listing[SweepPoint]):
-    """The points of a sweep, in the order of the values given."""
+    """The result of `sweep`: an immutable sequence of points, in the order of the values given.
+
+    Examples:
+        >>> from spps_mp import Problem, sweep
+        >>> result = sweep(Problem(q="1/c", interval=(0, "pi"), parameters={"c": 1}), "c", [0, 1], 1, digits=5)
+        >>> [point.value for point in result.failures], result.to_numpy().round(3).tolist()
+        ([0], [[nan], [2.0]])
+    """
 
     _ROWS = "points"
 
@@ -153,8 +168,11 @@ def sweep(
     Raises ProblemError only if the call itself is bad, or is bad input at every point. After `timeout` seconds in
     all, or Ctrl-C, the ProofError or KeyboardInterrupt has the Sweep so far as its `partial`.
 
-    >>> sweep(Problem.named("mathieu"), "h", [0, 1], 2, digits=10).to_numpy().round(3).tolist()
-    [[1.0, 4.0], [-0.11, 3.917]]
+    Examples:
+        >>> from spps_mp import Problem, sweep
+        >>> shifted = Problem(q="c", interval=(0, "pi"), parameters={"c": 0})
+        >>> sweep(shifted, "c", [0, 10], 2, digits=5).to_numpy().round(2).tolist()
+        [[1.0, 4.0], [11.0, 14.0]]
     """
     check_problem(problem)
     name = plain_name(parameter)

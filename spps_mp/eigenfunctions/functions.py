@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, Literal, cast, get_args
 
 import sympy as sp
 from flint import acb, arb
@@ -34,7 +34,8 @@ from spps_mp.results.enclosure import Enclosure
 from spps_mp.spectrum.phi import as_ball
 
 MAX_DIGITS = 3000
-NORMALIZATIONS = ("l2", "left")
+
+Normalization = Literal["l2", "left"]
 
 
 class _Function:
@@ -47,7 +48,8 @@ class _Function:
     def __call__(self, x: Any) -> Ball:
         """A ball that holds u(x), for an exact number x or for all of a real ball: an arb if u is proved real.
 
-        For an exact x it has `digits` correct digits, unless u(x) cannot be told from 0.
+        For an exact x it has `digits` correct digits, unless u(x) cannot be told from 0. Raises ProblemError if x lies
+        outside the interval, or at an end where u is unbounded.
         """
         return self._at(x, derivative=False)
 
@@ -102,7 +104,14 @@ class _Function:
 
 
 class Solution(_Function):
-    """u(·, λ), from `solution`. u(x) and u.derivative(x) are proved balls; u.to_numpy(points) gives floats."""
+    """u(·, λ), from `solution`. `u(x)` and `u.derivative(x)` are proved balls; `u.to_numpy(points)` gives floats.
+
+    Examples:
+        >>> from spps_mp import Problem, solution
+        >>> u = solution(Problem(interval=(0, "pi")), 4, digits=10)  # sin(2x)/2
+        >>> u.derivative("pi/2").contains(-1), u.to_numpy([0.25, 0.5]).round(4).tolist()
+        (True, [0.2397, 0.4207])
+    """
 
     lam: sp.Expr | arb | acb
 
@@ -123,13 +132,22 @@ def _unpickled_solution(problem: Problem, lam: Any, digits: int) -> Solution:
 
 
 class Eigenfunction(_Function):
-    """From `eigenfunction`. u(x) and u.derivative(x) are proved balls; u.to_numpy(points) gives floats."""
+    """From `eigenfunction`. `u(x)` and `u.derivative(x)` are proved balls; `u.to_numpy(points)` gives floats.
+
+    Examples:
+        >>> from spps_mp import Problem, eigenfunction
+        >>> u = eigenfunction(Problem(interval=(0, "pi")), 0, "left", digits=10)  # sin x
+        >>> u("pi/2").contains(1), u.to_numpy([0.5, 1]).round(4).tolist()
+        (True, [0.4794, 0.8415])
+        >>> u.eigenvalue.overlaps(1)
+        True
+    """
 
     eigenvalue: Eigenvalue
-    normalization: str
+    normalization: Normalization
     _shooter: EigenShooter
 
-    def __init__(self, problem: Problem, choice: Eigenvalue | int, normalization: str, digits: int) -> None:
+    def __init__(self, problem: Problem, choice: Eigenvalue | int, normalization: Normalization, digits: int) -> None:
         wanted = wanted_bits(digits)
         shooter = EigenShooter(problem, choice, normalization, first_bits(wanted))
         eigenvalue = Eigenvalue(shooter.eigenvalue.ball, shooter.eigenvalue.index, digits=digits)
@@ -146,7 +164,13 @@ class Eigenfunction(_Function):
         return weight if self._change is None else weight * self._change.weight
 
     def expectation(self, f: Any) -> Enclosure:
-        """∫ f·|u|²·weight for the multiple of u that has unit norm. `f` is as for `matrix_element`."""
+        """∫ f·|u|²·weight for the multiple of u that has unit norm. `f` is as for `matrix_element`.
+
+        Examples:
+            >>> from spps_mp import Problem, eigenfunction
+            >>> print(eigenfunction(Problem(interval=(0, 1)), 0, digits=5).expectation("x"))
+            0.50000
+        """
         unit = self if self.normalization == "l2" else Eigenfunction(self.problem, self.eigenvalue, "l2", self.digits)
         return matrix_element(unit, f, unit)
 
@@ -179,24 +203,32 @@ class Eigenfunction(_Function):
 
 
 def eigenfunction(
-    problem: Problem, eigenvalue: Eigenvalue | int, normalization: str = "l2", *, digits: int = 30
+    problem: Problem, eigenvalue: Eigenvalue | int, normalization: Normalization = "l2", *, digits: int = 30
 ) -> Eigenfunction:
     """The eigenfunction of a simple `eigenvalue`, which is an index or an Eigenvalue of this problem.
 
     With `normalization` "left" it starts as `solution` does: u ~ x^(l+1) at a singular 0. With "l2" it is the
     positive multiple of that with ∫ weight·|u|² = 1 (see `Eigenfunction.weight`), or is positive toward -∞.
     The eigenvalue is refined as far as the `digits` of the values need.
+
+    Raises ProblemError if the eigenvalue is multiple, or not one of this problem, and ProofError if it is not proved.
+
+    Examples:
+        >>> from spps_mp import Problem, eigenfunction
+        >>> u = eigenfunction(Problem(interval=(0, 2)), 0, digits=10)  # sin(πx/2)
+        >>> u(1).contains(1)
+        True
     """
     check_problem(problem)
     digits = whole_number(digits, "digits", 1, MAX_DIGITS)
     scaling = normalization.lower() if isinstance(normalization, str) else None
-    if scaling not in NORMALIZATIONS:
+    if scaling not in get_args(Normalization):
         raise ProblemError(
             f"normalization must be 'l2' (unit norm) or 'left' (as x^(l+1) at 0), not {quoted(normalization)}"
         )
     if scaling == "left" and isinstance(domain_of(problem).left, Tail):
         raise ProblemError("the interval has no left end at which u has a fixed size. Use normalization='l2'.")
-    return Eigenfunction(problem, checked_choice(problem, eigenvalue), str(scaling), digits)
+    return Eigenfunction(problem, checked_choice(problem, eigenvalue), cast(Normalization, scaling), digits)
 
 
 def matrix_element(u: Eigenfunction, f: Any, v: Eigenfunction) -> Enclosure:
@@ -205,10 +237,11 @@ def matrix_element(u: Eigenfunction, f: Any, v: Eigenfunction) -> Enclosure:
     They may belong to different problems with the same interval and weight. `f` is a number, a sympy expression or text
     in the variable and the parameters of u's problem. Raises ProofError if the integral diverges.
 
-    >>> oscillator = Problem(q="x^2", interval=("-oo", "oo"))
-    >>> u, v = (eigenfunction(oscillator, index, digits=10) for index in (0, 2))
-    >>> print(matrix_element(u, "x^2", v))  # 1/√2
-    0.7071067812
+    Examples:
+        >>> from spps_mp import Problem, eigenfunction, matrix_element
+        >>> u, v = (eigenfunction(Problem(interval=(0, 1)), index, digits=5) for index in (0, 1))
+        >>> print(matrix_element(u, "x", v))  # -16/(9π²)
+        -0.18013
     """
     for each in (u, v):
         if not isinstance(each, Eigenfunction):
@@ -246,7 +279,14 @@ def solution(problem: Problem, lam: Any, *, digits: int = 30) -> Solution:
     """The solution u(·, λ) that meets the left condition, for a real or complex number λ, or for all of a ball.
 
     u ~ x^(l+1) at a singular 0; at a regular end it starts from u = 0, u' = 1 under a Dirichlet condition, and from
-    u = 1 otherwise. It is the u of `characteristic`.
+    u = 1 otherwise. It is the u of `characteristic`. Raises ProblemError if the left end is a tail, or is joined to
+    the right one.
+
+    Examples:
+        >>> from spps_mp import Problem, solution
+        >>> u = solution(Problem(l=1, interval=(0, 3)), 0, digits=10)  # x²
+        >>> u(2).contains(4)
+        True
     """
     check_problem(problem)
     digits = whole_number(digits, "digits", 1, MAX_DIGITS)

@@ -28,7 +28,7 @@ def checked_point(domain: Domain, x: Any) -> sp.Expr | arb:
         point = finite_number(x, "x")
         if not has_only_real_constants(point):
             raise ProblemError(f"x must be real, not {point}")
-    for side, end in ((-1, domain.pieces[0].start), (1, domain.pieces[-1].end)):
+    for side, end in zip((-1, 1), ends(domain), strict=True):
         if not end.is_infinite and (isinstance(point, arb) or not is_zero(point - end)):
             with precision(_SIGN_BITS):
                 if side * (point - real_ball(end) if isinstance(point, arb) else real_ball(point - end)) > 0:

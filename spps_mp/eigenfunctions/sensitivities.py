@@ -24,8 +24,10 @@ def sensitivity(problem: Problem, eigenvalue: Eigenvalue | int, name: Any, *, di
 
     `name` is a parameter, wherever it stands, or l. Raises ProofError unless the derivative is proved to exist.
 
-    >>> print(sensitivity(Problem(interval=(0, "L"), parameters={"L": "pi"}), 0, "L", digits=10))  # -2/π
-    -0.6366197724
+    Examples:
+        >>> from spps_mp import Problem, sensitivity
+        >>> print(sensitivity(Problem(interval=(0, "L"), parameters={"L": "pi"}), 0, "L", digits=8))  # -2/π
+        -0.63661977
     """
     check_problem(problem)
     digits = whole_number(digits, "digits", 1, MAX_DIGITS)

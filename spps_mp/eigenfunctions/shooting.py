@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Protocol
+from typing import Any, Literal, Protocol
 
 from flint import acb, arb, fmpq
 
@@ -110,7 +110,9 @@ class EigenShooter:
 
     is_exact = True
 
-    def __init__(self, problem: Problem, choice: Eigenvalue | int, normalization: str, bits: int) -> None:
+    def __init__(
+        self, problem: Problem, choice: Eigenvalue | int, normalization: Literal["l2", "left", "any"], bits: int
+    ) -> None:
         self.problem, self.normalization = problem, normalization
         self.domain = domain_of(problem).with_principal_end(LEFT).with_principal_end(RIGHT)
         self._answer, self._row = refined(problem, choice, _digits_for(bits, choice))

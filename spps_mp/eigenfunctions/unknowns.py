@@ -24,10 +24,8 @@ class ChangeOfUnknown:
         self.term: sp.Expr = problem.first_order_term
         start, end = problem.interval
         with precision(BOUND_BITS):
-            self.parts, self.is_real = (
-                parts_of(of_expression(self.term, (start, end))),
-                has_only_real_constants(self.term),
-            )
+            self.parts = parts_of(of_expression(self.term, (start, end)))
+            self.is_real = has_only_real_constants(self.term)
             self.origin = (end - 1 if end.is_finite else sp.S.Zero) if start.is_infinite else start
             if start.is_finite and not self._envelopes(BOUND_BITS, 1)[0].exponent(acb(real_ball(start))).is_finite():
                 self.origin = start + 1 if end.is_infinite else (start + end) / 2

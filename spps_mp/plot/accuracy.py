@@ -19,6 +19,13 @@ def errors(reports: CheckReport | Mapping[str, CheckReport], ax: Axes | None = N
 
     A ring marks a claim that is not `correct`, and a dotted line a missing index. Without indices, claims go by their
     position. An error is absolute if `relative` is False, or if the eigenvalue cannot be told from 0.
+
+    Examples:
+        >>> from matplotlib.figure import Figure
+        >>> from spps_mp import Problem, check, plot
+        >>> report = check(Problem(interval=(0, "pi")), [1.0001, 4.002, 9.01], rtol=0.01)
+        >>> plot.errors({"my solver": report}, Figure().subplots()).get_ylabel()
+        'relative error, proved upper bound'
     """
     named = dict(reports) if isinstance(reports, Mapping) else {"claims": reports}
     if not named:

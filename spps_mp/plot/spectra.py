@@ -1,5 +1,7 @@
 """Eigenvalues: one spectrum, or many against a parameter or the Bloch phase."""
 
+from typing import Literal
+
 import numpy as np
 import sympy as sp
 from matplotlib.axes import Axes
@@ -20,7 +22,14 @@ _MOST_DIGITS = 12
 
 
 def spectrum(spectrum: Spectrum, ax: Axes | None = None) -> Axes:
-    """The eigenvalues against their index, or in the complex plane if they have none."""
+    """The eigenvalues against their index, or in the complex plane if they have none.
+
+    Examples:
+        >>> from matplotlib.figure import Figure
+        >>> from spps_mp import Problem, eigenvalues, plot
+        >>> plot.spectrum(eigenvalues(Problem(interval=(0, "pi")), 3, digits=5), Figure().subplots()).get_xlabel()
+        'index'
+    """
     expect(spectrum, Spectrum, "eigenvalues")
     ax, title = axes(ax), title_of(spectrum.problem)
     ax.grid(alpha=0.25)
@@ -36,10 +45,17 @@ def spectrum(spectrum: Spectrum, ax: Axes | None = None) -> Axes:
     return finish(ax, title, f"Re {_symbol(spectrum.problem)}", f"Im {_symbol(spectrum.problem)}")
 
 
-def sweep(sweep: Sweep, ax: Axes | None = None, *, part: str = "real") -> Axes:
+def sweep(sweep: Sweep, ax: Axes | None = None, *, part: Literal["real", "imag"] = "real") -> Axes:
     """The "real" or "imag" `part` of the eigenvalues against the parameter.
 
     Those of one index are joined by lines. Without indices they stay points: nothing proves which continues which.
+
+    Examples:
+        >>> from matplotlib.figure import Figure
+        >>> from spps_mp import Problem, plot, sweep
+        >>> shifted = Problem(q="c", interval=(0, "pi"), parameters={"c": 0})
+        >>> len(plot.sweep(sweep(shifted, "c", [0, 1], 2, digits=5), Figure().subplots()).lines)
+        2
     """
     expect(sweep, Sweep, "sweep")
     if part not in ("real", "imag"):
@@ -67,7 +83,14 @@ def sweep(sweep: Sweep, ax: Axes | None = None, *, part: str = "real") -> Axes:
 
 
 def bands(bands: Bands, ax: Axes | None = None) -> Axes:
-    """Each band against the Bloch phase, over a stripe from its lower to its upper edge."""
+    """Each band against the Bloch phase, over a stripe from its lower to its upper edge.
+
+    Examples:
+        >>> from matplotlib.figure import Figure
+        >>> from spps_mp import Problem, bands, plot
+        >>> plot.bands(bands(Problem(interval=(0, "pi")), 1, digits=3), Figure().subplots()).get_xlabel()
+        'Bloch phase over one period'
+    """
     expect(bands, Bands, "bands")
     if not bands:
         raise ProblemError("there is no band to draw")

@@ -44,6 +44,12 @@ def rouche(disk: RoucheDisk, ax: Axes | None = None) -> Axes:
     """min |Φ_N| on circles about the centre, against |Φ - Φ_N| there: sampled, bounded, and estimated a priori.
 
     Where the first lies above a bound, Φ and Φ_N have equally many zeros inside the circle.
+
+    Examples:
+        >>> from matplotlib.figure import Figure
+        >>> from spps_mp import Problem, plot, rouche_radius
+        >>> plot.rouche(rouche_radius(Problem(interval=(0, "pi")), 4), Figure().subplots()).get_ylabel()
+        'modulus on the circle'
     """
     series, radius = _series(disk), float(disk.radius)
     ax, name, center = axes(ax), rf"\Phi_{{{disk.degree}}}", complex(disk.center)
@@ -79,6 +85,12 @@ def landscape(disk: RoucheDisk, ax: Axes | None = None) -> Axes:
     """-log10 |Φ_N| over the complex plane, with the proved circle, the roots of Φ_N and the true eigenvalues.
 
     On axes with projection="3d" it is a surface, whose peaks are the roots.
+
+    Examples:
+        >>> from matplotlib.figure import Figure
+        >>> from spps_mp import Problem, plot, rouche_radius
+        >>> len(plot.landscape(rouche_radius(Problem(interval=(0, "pi")), 4), Figure().subplots()).images)
+        1
     """
     height, radius, center = _height(disk), float(disk.radius), complex(disk.center)
     ax, meaning = axes(ax, PLANE_SIZE), rf"$-\log_{{10}}|\Phi_{{{disk.degree}}}(\lambda)|$"

@@ -12,6 +12,7 @@ from spps_mp.balls.build import build
 from spps_mp.balls.constants import constant_ball, real_ball
 from spps_mp.balls.precision import BOUND_BITS, precision
 from spps_mp.eigenfunctions import Eigenfunction, eigenfunction
+from spps_mp.eigenfunctions.functions import Normalization
 from spps_mp.eigenfunctions.points import checked_point, float_ends
 from spps_mp.errors import ProblemError, ProofError
 from spps_mp.plot.style import GREY, axes, expect, finish, series_styles, title_of
@@ -20,6 +21,7 @@ from spps_mp.problem.display import typeset_names
 from spps_mp.problem.messages import quoted
 from spps_mp.proof.equation.domain import domain_of
 from spps_mp.results import Eigenvalue, Spectrum
+from spps_mp.results.decimals import complex_text
 from spps_mp.spectrum import has_indices
 
 MAX_CURVES = 200
@@ -31,12 +33,19 @@ def eigenfunctions(
     spectrum: Spectrum | Eigenfunction,
     ax: Axes | None = None,
     *,
-    normalization: str | None = None,
+    normalization: Normalization | None = None,
     interval: Iterable[Any] | None = None,
 ) -> Axes:
     """The eigenfunction of each eigenvalue of `spectrum`, or a single one; imaginary parts are dashed.
 
     `interval` is the range of x to show. By default, tails too small to see are left out.
+
+    Examples:
+        >>> from matplotlib.figure import Figure
+        >>> from spps_mp import Problem, eigenvalues, plot
+        >>> spectrum = eigenvalues(Problem(interval=(0, "pi")), 2, digits=5)
+        >>> plot.eigenfunctions(spectrum, Figure().subplots(), normalization="left").get_ylabel()
+        '$u(x)$, normalised at the left end'
     """
     if isinstance(spectrum, Eigenfunction):
         normalization = normalization or spectrum.normalization
@@ -58,6 +67,13 @@ def levels(spectrum: Spectrum, ax: Axes | None = None, *, interval: Iterable[Any
     """The potential l(l+1)/x² + q, over r0, and each eigenfunction drawn about its level at a convenient size.
 
     A delta in q is an arrow. Where r0 varies in a tail, u itself may grow, so √r0·u is drawn.
+
+    Examples:
+        >>> from matplotlib.figure import Figure
+        >>> from spps_mp import Problem, eigenvalues, plot
+        >>> spectrum = eigenvalues(Problem(q="20x", interval=(0, 1)), 2, digits=5)
+        >>> plot.levels(spectrum, Figure().subplots()).lines[0].get_label()
+        'potential'
     """
     expect(spectrum, Spectrum, "eigenvalues")
     problem = spectrum.problem
@@ -128,13 +144,13 @@ def _deltas(problem: Problem, key: str, x: Any) -> list[tuple[float, complex]]:
 
 
 def _sampled(
-    spectrum: Spectrum, normalization: str, interval: Iterable[Any] | None, allows_double: bool = False
+    spectrum: Spectrum, normalization: Normalization, interval: Iterable[Any] | None, allows_double: bool = False
 ) -> tuple[Any, list[Any]]:
     """With `allows_double`, the values are 0 where a double eigenvalue leaves the eigenfunction undetermined."""
     expect(spectrum, Spectrum, "eigenvalues")
     if not spectrum:
         raise ProblemError("the spectrum is empty, so there is no eigenfunction to draw. Plot the spectrum instead.")
-    if not 1 <= len(spectrum) <= MAX_CURVES:
+    if len(spectrum) > MAX_CURVES:
         raise ProblemError(f"a picture takes from 1 to {MAX_CURVES} eigenfunctions, not {len(spectrum)}")
     shown = None if interval is None else _checked_range(spectrum.problem, interval)
     functions = [_function(spectrum.problem, eigenvalue, normalization, allows_double) for eigenvalue in spectrum]
@@ -145,7 +161,7 @@ def _sampled(
 
 
 def _function(
-    problem: Problem, eigenvalue: Eigenvalue, normalization: str, allows_double: bool
+    problem: Problem, eigenvalue: Eigenvalue, normalization: Normalization, allows_double: bool
 ) -> Eigenfunction | None:
     try:
         u = eigenfunction(problem, eigenvalue, normalization, digits=_DIGITS)
@@ -227,7 +243,7 @@ def _styles(ax: Axes, spectrum: Spectrum) -> list[dict[str, Any]]:
 
 def _label(eigenvalue: Eigenvalue, digits: int, symbol: str) -> str:
     re, im, _ = eigenvalue.decimals(min(digits, eigenvalue.digits))
-    value = re if eigenvalue.is_real else f"{re} {'-' if im.startswith('-') else '+'} {im.lstrip('-')}i"
+    value = re if eigenvalue.is_real else complex_text(re, im)
     base = f"{{{symbol}}}" if "_" in symbol else symbol
     name = f"${symbol}$" if eigenvalue.index is None else f"${base}_{{{eigenvalue.index}}}$"
     return f"{name} = {value.replace('-', '−')}"

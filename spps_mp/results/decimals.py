@@ -46,7 +46,14 @@ class Interval(NamedTuple):
 
 
 class Decimals(NamedTuple):
-    """Decimal strings such that the true value lies within `radius` of re + i·im."""
+    """Decimal strings such that the true value lies within `radius` of re + i·im.
+
+    Examples:
+        >>> from flint import arb
+        >>> from spps_mp import Enclosure
+        >>> Enclosure(arb("0.125")).decimals(2)
+        Decimals(re='0.12', im='0', radius='5e-3')
+    """
 
     re: str
     im: str

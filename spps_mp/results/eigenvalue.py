@@ -16,6 +16,12 @@ class Eigenvalue(Enclosure):
     that the ball meets the edge of the interval or disk that was asked for. `digits` is how many are printed.
 
     float(), complex(), `to_mpmath` and `to_sympy` give a point of the ball; arithmetic keeps the proof.
+
+    Examples:
+        >>> from spps_mp import Problem, eigenvalues
+        >>> first, second = eigenvalues(Problem(interval=(0, 1)), 2, digits=20)
+        >>> first.index, f"{first:.15f}", (second - first).overlaps("3*pi^2")
+        (0, '9.869604401089359', True)
     """
 
     index: int | None

@@ -84,13 +84,17 @@ def _entrywise(relation: Callable[[Any, Any], bool], enclosure: "Enclosure", arr
 class Enclosure:
     """A ball that is proved to hold a number. `ball` is an arb if that is proved real; at most `digits` are printed.
 
-    + - * /, ** and abs give an Enclosure, with any kind of number and whatever flint's precision is. A float is read
-    as its shortest decimal. < and > raise ProofError if the balls do not decide; == compares the balls, not the
-    numbers. float(), complex(), `to_mpmath` and `to_sympy` give a point of the ball, and so drop the proof.
+    `+ - * / **` and `abs` give an Enclosure, with any kind of number and whatever flint's precision is. A float is read
+    as its shortest decimal. `<` and `>` raise ProofError if the balls do not decide; `==` compares the balls, not the
+    numbers. With a NumPy array, each works entry by entry. `float`, `complex`, `to_mpmath` and `to_sympy` give a point
+    of the ball, and so drop the proof.
 
-    >>> third = Enclosure(arb(1), digits=10) / 3
-    >>> print(third, third < "1/2")
-    0.3333333333 True
+    Examples:
+        >>> from flint import arb
+        >>> from spps_mp import Enclosure
+        >>> third = Enclosure(arb(1), digits=10) / 3
+        >>> print(third, third < "1/2")
+        0.3333333333 True
     """
 
     ball: Ball
@@ -135,17 +139,28 @@ class Enclosure:
 
     @property
     def real(self) -> "Enclosure":
+        """The real part."""
         return Enclosure(self.ball.real, self.digits)
 
     @property
     def imag(self) -> "Enclosure":
+        """The imaginary part."""
         return Enclosure(self.ball.imag, self.digits)
 
     def conjugate(self) -> "Enclosure":
+        """The complex conjugate."""
         return self._mapped(lambda ball: ball if isinstance(ball, arb) else ball.conjugate())
 
     def overlaps(self, other: Any) -> bool:
-        """False only if this number is proved to differ from the other."""
+        """False only if this number is proved to differ from the other.
+
+        Examples:
+            >>> from flint import arb
+            >>> from spps_mp import Enclosure
+            >>> root = Enclosure(arb(2)) ** "1/2"
+            >>> root.overlaps("sqrt(2)"), root.overlaps(1.4142)
+            (True, False)
+        """
         return bool((self - other).ball.contains(0))
 
     @property

@@ -22,6 +22,14 @@ class Spectrum(EigenvalueListing[Eigenvalue]):
     """The proved eigenvalues of a problem that were asked for, as an immutable sequence.
 
     `spectrum[k]` goes by position, as in any sequence; `by_index` goes by the eigenvalue's own index.
+
+    Examples:
+        >>> from spps_mp import Problem, eigenvalues
+        >>> spectrum = eigenvalues(Problem(interval=(0, "pi")), indices=[1, 4], digits=5)
+        >>> print(spectrum[0], spectrum.by_index(4))
+        4.0000 25.000
+        >>> spectrum.to_numpy().round(3).tolist()
+        [4.0, 25.0]
     """
 
     _CSV_COLUMNS = CSV_COLUMNS
@@ -35,12 +43,21 @@ class Spectrum(EigenvalueListing[Eigenvalue]):
 
     @classmethod
     def from_json(cls, text: str | bytes) -> "Spectrum":
-        """The spectrum that `to_json` wrote. The text is trusted; `check` proves it again."""
+        """The spectrum that `to_json` wrote; a ProblemError for any other text.
+
+        The text is trusted. `verify` and `check` prove it again.
+
+        Examples:
+            >>> from spps_mp import Problem, Spectrum, eigenvalues
+            >>> text = eigenvalues(Problem(interval=(0, "pi")), 2, digits=5).to_json()
+            >>> Spectrum.from_json(text)[1].overlaps(4)
+            True
+        """
         return cls(*saved.read_json(decode(text)[0] if isinstance(text, bytes) else text))
 
     @classmethod
     def from_file(cls, path: str | os.PathLike[str]) -> "Spectrum":
-        """The spectrum in a file that `spps solve --json` wrote. The file is trusted; `check` proves it again."""
+        """As `from_json`, for a file such as `spps solve --json` writes."""
         return cls.from_json(read_bytes(path, saved.MAX_FILE_BYTES))
 
     def to_dict(self) -> dict[str, Any]:

@@ -23,9 +23,15 @@ _FIGURE_SPACE = "\u2007"
 
 @dataclass(frozen=True)
 class Table:
-    """Rows of strings under headers. Columns of numbers are aligned at the decimal point.
+    """What `table()` of a result gives: rows of strings under headers, with numbers aligned at the decimal point.
 
     `title` and `footer` are plain text. `formula` is trusted LaTeX that takes the place of the title in HTML.
+
+    Examples:
+        >>> from spps_mp import Problem, eigenvalues
+        >>> table = eigenvalues(Problem(interval=(0, "pi")), 2, digits=5).table()
+        >>> table.headers, table.rows[1][:2]
+        (['index', 'eigenvalue', 'error bound'], ['1', '4.0000'])
     """
 
     headers: Sequence[str]
@@ -35,6 +41,7 @@ class Table:
     formula: str = ""
 
     def to_text(self) -> str:
+        """For a terminal."""
         columns = []
         for header, cells in zip(self.headers, self._columns(" "), strict=True):
             width = max(map(len, [header, *cells]))
@@ -46,6 +53,8 @@ class Table:
         return "\n\n".join("\n".join(block) for block in (above, lines, below) if block)
 
     def to_html(self) -> str:
+        """For a notebook or a web page."""
+
         def row(tag: str, cells: Iterable[str]) -> str:
             style = "text-align:left;white-space:nowrap" + ";font-family:monospace" * (tag == "td")
             return "<tr>" + "".join(f'<{tag} style="{style}">{html.escape(cell)}</{tag}>' for cell in cells) + "</tr>"

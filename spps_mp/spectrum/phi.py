@@ -56,7 +56,12 @@ def characteristic(problem: Problem, lam: Any, digits: int = 30) -> acb:
 
     u is the solution with u ~ x^(l+1) at a singular 0; at a regular end it starts from u = 0, u' = 1 under a Dirichlet
     condition, and from u = 1 otherwise. The ball has `digits` correct digits, unless Φ cannot be told from 0 or λ is
-    itself too wide.
+    itself too wide. Raises ProblemError if an end is a tail, such as an infinite one.
+
+    Examples:
+        >>> from spps_mp import Problem, characteristic
+        >>> characteristic(Problem(interval=(0, "pi")), "1/4", digits=10).contains(2)  # Φ = sin(π√λ)/√λ
+        True
     """
     domain = domain_with_phi(problem)
     wanted = bits_for(whole_number(digits, "digits", 1, MAX_DIGITS)) + 4
@@ -80,7 +85,14 @@ def _has_real_ends(domain: Domain) -> bool:
 
 @dataclass(frozen=True, eq=False)
 class CharacteristicPolynomial(HoldsBalls):
-    """Φ_N: the terms of Φ up to (λ - center)^N. `error` bounds |Φ - Φ_N| on |λ - center| ≤ radius."""
+    """Φ_N: the terms of Φ up to (λ - center)^N. `error` bounds |Φ - Φ_N| on |λ - center| ≤ radius.
+
+    Examples:
+        >>> from spps_mp import Problem, characteristic_polynomial
+        >>> phi = characteristic_polynomial(Problem(interval=(0, "pi")), 8, radius=2, digits=10)
+        >>> phi(1).contains(0), phi.enclose(1).contains(0)  # the eigenvalue 1 is a zero of Φ, but not of Φ_8
+        (False, True)
+    """
 
     center: sp.Expr
     radius: sp.Expr
@@ -91,6 +103,7 @@ class CharacteristicPolynomial(HoldsBalls):
 
     @property
     def degree(self) -> int:
+        """N."""
         return len(self.coefficients) - 1
 
     def __call__(self, lam: Any) -> acb:
@@ -99,7 +112,7 @@ class CharacteristicPolynomial(HoldsBalls):
             return acb_poly(list(self.coefficients))(as_ball(lam, "λ") - constant_ball(self.center))
 
     def enclose(self, lam: Any) -> acb:
-        """A ball that holds Φ(λ), for λ in the disk."""
+        """A ball that holds Φ(λ). Raises ProblemError unless λ is proved to lie in the disk."""
         with precision(self._bits):
             if not abs(as_ball(lam, "λ") - constant_ball(self.center)) <= real_ball(self.radius):
                 raise ProblemError(
@@ -138,7 +151,17 @@ def truncation(domain: Domain, center: sp.Expr, degree: int, least_radius: arb, 
 def characteristic_polynomial(
     problem: Problem, degree: int, *, center: Any = 0, radius: Any = 1, digits: int = 30
 ) -> CharacteristicPolynomial:
-    """Φ_N about the spectral shift `center`, with ball coefficients and a proved bound on |Φ - Φ_N| over a disk."""
+    """Φ_N about the spectral shift `center`, with ball coefficients and a proved bound on |Φ - Φ_N| over a disk.
+
+    N is `degree`, and the disk has that `center` and `radius`. The coefficients have `digits` digits, unless they
+    cannot be told from 0. Raises ProblemError where `characteristic` does.
+
+    Examples:
+        >>> from spps_mp import Problem, characteristic_polynomial
+        >>> phi = characteristic_polynomial(Problem(interval=(0, 1)), 2, digits=10)  # Φ = sin(√λ)/√λ
+        >>> [round(1 / float(term.real)) for term in phi.coefficients]
+        [1, -6, 120]
+    """
     domain = domain_with_phi(problem)
     degree, digits = whole_number(degree, "degree", 0, MAX_DEGREE), whole_number(digits, "digits", 1, MAX_DIGITS)
     center, radius = finite_number(center, "center"), positive_number(radius, "radius")

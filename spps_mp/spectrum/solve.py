@@ -44,13 +44,32 @@ def eigenvalues(
 ) -> Spectrum:
     """Eigenvalues of `problem`, each in a ball that is proved to hold it, with none skipped.
 
-    Choose them in one way: the first `count` (10 if nothing is given; the nearest to `center` if that is given or the
-    problem has no indices), by `indices`, all in the real interval `between`, or all within `radius` of `center`.
-    Each radius is at most 10^-digits·|λ|, or 10^(-2·digits) for an eigenvalue that cannot be told from 0.
+    Choose them by one of `count`, `indices`, `between` and `radius`; with none, `count` is 10.
 
-    `workers` processes, or an `executor`, share a range of indices; other requests run here. Raises ProblemError for
-    bad input, and ProofError, which carries what was proved so far, if no proof is reached or `timeout` seconds have
-    passed. After Ctrl-C the KeyboardInterrupt carries the same, also as `partial`.
+    Args:
+        problem: The equation with its interval and conditions.
+        count: The first so many. With a `center`, or for a problem without indices, the nearest so many.
+        indices: Positions in the spectrum, from 0.
+        between: All in this closed real interval.
+        radius: All within this distance of `center`.
+        center: A real or complex number; 0 if it is needed and not given.
+        digits: Each radius is at most 10^-digits·|λ|, or 10^(-2·digits) if λ cannot be told from 0.
+        progress: Show a bar on standard error.
+        workers: So many processes share the first `count`, or the `indices`. Other requests run here.
+        executor: Shares them in place of new processes.
+        timeout: Seconds for the whole call.
+
+    Raises:
+        ProblemError: For bad input.
+        ProofError: If no proof is reached, or the time has passed. Its `partial` is the `Spectrum` of what was proved.
+            After Ctrl-C, the KeyboardInterrupt has the same.
+
+    Examples:
+        >>> from spps_mp import Problem, eigenvalues
+        >>> print(*eigenvalues(Problem(q="-1/x", interval=(0, 1)), 2, digits=8))
+        7.3739850 36.336020
+        >>> [each.index for each in eigenvalues(Problem(interval=(0, "pi")), between=(3, 20), digits=8)]
+        [1, 2, 3]
     """
     check_problem(problem)
     request = request_for(count, indices, between, radius, center, digits)
@@ -79,8 +98,10 @@ def bound_states(
     Raises ProblemError if the problem has no indices, no continuous spectrum or infinitely many bound states, and
     ProofError if the edge is not known exactly or a resonance lies at it.
 
-    >>> bound_states(Problem(q="-8.75 sech(x)^2", interval=("-oo", "oo"))).to_numpy().tolist()
-    [-6.25, -2.25, -0.25]
+    Examples:
+        >>> from spps_mp import Problem, bound_states
+        >>> print(*bound_states(Problem(q="-3.75 sech(x)^2", interval=("-oo", "oo")), digits=5))
+        -2.2500 -0.25000
     """
     check_problem(problem)
     digits = whole_number(digits, "digits", 1, MAX_DIGITS)
@@ -137,6 +158,11 @@ def count_below(problem: Problem, value: Any, *, timeout: float | None = None) -
     """The proved number of eigenvalues below a real `value`, for a problem with indices.
 
     Raises ProofError if the value is an eigenvalue to 30 digits, or is not below the continuous spectrum.
+
+    Examples:
+        >>> from spps_mp import Problem, count_below
+        >>> count_below(Problem(interval=(0, "pi")), 50)  # 1, 4, ..., 49
+        7
     """
     check_problem(problem)
     point = finite_number(value, "the value")

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from itertools import count as naturals
 from random import Random
-from typing import Any
+from typing import Any, Literal
 
 import sympy as sp
 from mpmath import mp
@@ -28,7 +28,7 @@ class Case:
     """Whether the request is for more bound states than there are."""
     counts: dict[str, int] = field(default_factory=dict)
     """Values for `count_below`, with the answers."""
-    wave: tuple[int, str, str] | None = None
+    wave: tuple[int, Literal["l2", "left"], str] | None = None
     """An index, a normalization and a point, for `eigenfunction`."""
 
     @property
@@ -130,7 +130,7 @@ def _indexed(rng: Random, model: Model, digits: int) -> Case:
     if margins:
         digits = _resolving(digits, abs(model.level(0)) + abs(above(first + count - 1)), min(margins))
     counts = {after(n - 1): n for n in [rng.randint(0, min(size, 5))] if rng.random() < 0.3}
-    wave = None
+    wave: tuple[int, Literal["l2", "left"], str] | None = None
     if rng.random() < 0.15 and model.has_waves:
         is_left = rng.random() < 0.5 and model.interval[0].is_finite and not (model.is_cut or model.has_walls)
         point = model.point(sp.Rational(rng.randint(25, 72), 97))

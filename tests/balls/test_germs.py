@@ -1,6 +1,7 @@
 """Expansions and germs at an end, against closed forms and mpmath."""
 
 import random
+from functools import cache
 
 import mpmath
 import pytest
@@ -28,12 +29,17 @@ EXTRA["ReducedBessel"] = lambda sign, v, z: (mpmath.besseli if sign > 0 else mpm
 
 @pytest.fixture(autouse=True)
 def working_precision():
-    with precision(128), mpmath.workdps(150):
+    with precision(128), mpmath.workdps(80):
         yield
 
 
+@cache
+def in_mpmath(expr, *symbols):
+    return sp.lambdify([S, *symbols], expr, [EXTRA, "mpmath"], docstring_limit=0)
+
+
 def true_value(expr, y=1):
-    return sp.lambdify(S, expr, [EXTRA, "mpmath"])(1 / mpmath.mpf(y))
+    return in_mpmath(expr)(1 / mpmath.mpf(y))
 
 
 def size(monomial, y):
@@ -240,7 +246,7 @@ AT_ZERO += [f(-3, S, evaluate=False) for f in (sp.bessely, sp.besselk)]
 def assert_between_extremes(call, form, y, width):
     """The form is monotone in each share, so it takes its extremes at the corners."""
     shares = sorted(form.atoms(asymptotics.Share), key=lambda share: share.dummy_index)
-    function = sp.lambdify([S, *shares], form, [EXTRA, "mpmath"], dummify=True)
+    function = in_mpmath(form, *shares)
     corners = [[(k >> j) & 1 for j in range(len(shares))] for k in range(2 ** len(shares))]
     values = [mpmath.re(function(1 / mpmath.mpf(y), *corner)) for corner in corners]
     truth = mpmath.re(true_value(call, y))

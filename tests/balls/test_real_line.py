@@ -210,7 +210,7 @@ def test_switches_that_cannot_be_resolved():
 
 def test_the_largest_number_of_steps():
     count = MAX_SPECIAL_POINTS
-    found = parts(sp.Add(*(sp.Heaviside(x - k) for k in range(1, count + 1))), 0, count + 1)
+    found = parts(sp.Add(*(sp.Heaviside(x - k, evaluate=False) for k in range(1, count + 1))), 0, count + 1)
     assert count == 2000 and found == [(k, k + 1, k) for k in range(count + 1)]
 
 
@@ -221,10 +221,10 @@ def test_a_long_piecewise():
 
 def test_a_deep_continued_fraction():
     """Lambert's fraction for tanh."""
-    tail = sp.S.Zero
-    for k in range(41, 1, -2):
-        tail = x**2 / (k + tail)
-    fraction = x / (1 + tail)
+    tail = x**2 / 41
+    for k in range(39, 1, -2):
+        tail = sp.Mul(x**2, sp.Pow(k + tail, -1, evaluate=False), evaluate=False)
+    fraction = sp.Mul(x, sp.Pow(1 + tail, -1, evaluate=False), evaluate=False)
     in_s = near(fraction, sp.S.Zero, sp.S.One)
     assert [stretch.sign for stretch in signs(fraction, sp.S.Zero, oo)] == [1]
     assert exact_limit((in_s - S) / S**3) == -THIRD and exact_limit(in_s.diff(S)) == 1

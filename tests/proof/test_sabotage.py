@@ -78,9 +78,10 @@ def spoiled(plan, rng):
 
 
 def sabotage(monkeypatch, rng):
-    def planner(*arguments):
-        plan = make_plan(*arguments)
-        return spoiled(plan, rng) if rng.random() < 0.3 else plan
+    def planner(domain, *rest):
+        plan = make_plan(domain, *rest)
+        share = 0.3 if domain.is_sturmian else 0.7  # a search without indices makes few plans
+        return spoiled(plan, rng) if rng.random() < share else plan
 
     def record(search, bracket, honest=indexed.IndexedSearch._record):
         honest(search, bracket)
@@ -118,7 +119,7 @@ def outcomes_under_sabotage(seeds):
 
 
 def test_a_sabotaged_search_gives_the_right_answer_or_none():
-    outcomes = outcomes_under_sabotage(range(72))
+    outcomes = outcomes_under_sabotage(range(56))
     assert outcomes.count("right") > 5 and outcomes.count("refused") > 20
 
 

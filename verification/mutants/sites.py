@@ -22,6 +22,7 @@ _NO_NUMBER = re.compile(r"\w+\(0?\)|field\(.*|sp\..*|arb\('inf'\)")
 _NOT_FINITE = re.compile(r"\b(NOT_ANALYTIC|NOT_FINITE|UNBOUNDED|NAN)\b|^(arb|acb)\b.*\b(nan|inf|pos_inf)\b")
 _RADIUS_ARGUMENTS = {"arb": (1, "rad"), "square": (0, "radius"), "widened": (1, "error"), "trimmed": (2, "error")}
 _OPPOSITES = {"upper": "lower", "lower": "upper", "abs_upper": "abs_lower", "abs_lower": "abs_upper", "ceil": "floor"}
+_LEAVES = (ast.Name, ast.Constant, ast.expr_context, ast.operator, ast.cmpop, ast.alias)  # no rule starts at these
 
 Rule = tuple[ast.expr, str]
 """A node, and what to make of it: "True", "False", "0", "self", "skipped" or the name of another method."""
@@ -58,7 +59,8 @@ def instrument(source: str, file: str) -> tuple[ast.Module, list[Site]]:
 
     class Switches(ast.NodeTransformer):
         def visit(self, node: Any) -> Any:
-            self.generic_visit(node)
+            if not isinstance(node, _LEAVES):
+                self.generic_visit(node)
             if node not in found:
                 return node
             site, change = found[node]
@@ -83,7 +85,8 @@ def _rules(node: ast.AST, scope: tuple[str, ...], returns_radius: bool, result: 
     for rule in (*_guards(node), *_claims(node, result), *radii, *_shares(node, result)):
         yield ".".join(scope) or "<module>", rule
     for child in ast.iter_child_nodes(node):
-        yield from _rules(child, scope, returns_radius, result)
+        if not isinstance(child, _LEAVES):
+            yield from _rules(child, scope, returns_radius, result)
 
 
 def _guards(node: ast.AST) -> Iterator[Rule]:

@@ -24,16 +24,12 @@ nav:
       - docs/checking.md
       - docs/formal-powers.md
       - docs/characteristic.md
-  - Reference:
+  - Reference: # the hooks add a page for each public name
       - docs/problems.md
       - docs/formulas.md
       - docs/catalog.md
       - docs/command-line.md
       - docs/api.md
-      - From the docstrings:
-          - api/functions.md
-          - api/classes.md
-          - api/plot.md
       - docs/reference-values.md
       - docs/paper.md
       - docs/performance.md
@@ -61,7 +57,7 @@ theme:
   name: material
   font: false # nothing is fetched from elsewhere
   icon: { logo: material/lambda }
-  features: [content.code.copy, navigation.footer, navigation.tabs, search.highlight, toc.follow]
+  features: [content.code.copy, navigation.footer, navigation.tabs, search.highlight, toc.integrate]
 extra_css: [docs/site/style.css]
 
 markdown_extensions:
@@ -73,7 +69,8 @@ markdown_extensions:
       slugify: !!python/object/apply:pymdownx.slugs.slugify { kwds: { case: lower } } # anchors as on GitHub
 
 plugins:
-  - search
+  - search:
+      separator: '[\s\-,:=()\[\]"/]+|\.(?!\d)'
   - mkdocstrings:
       handlers:
         python:
@@ -81,14 +78,15 @@ plugins:
             docstring_style: google
             docstring_section_style: list
             filters: ["!^_", "^__call__$"]
+            heading_level: 1
             inherited_members: true
+            line_length: 100
             members_order: source
             merge_init_into_class: true
             separate_signature: true
             show_bases: false
-            show_root_full_path: false
+            show_labels: false
             show_root_heading: true
             show_signature_annotations: true
             show_source: false
             signature_crossrefs: true
-            line_length: 88

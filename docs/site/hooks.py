@@ -1,7 +1,6 @@
 """What MkDocs needs to show pages that are written to be read in the repository, and the pages of docstrings."""
 
 import re
-from collections.abc import Iterable
 from pathlib import Path
 
 from mkdocs.config.defaults import MkDocsConfig
@@ -13,13 +12,23 @@ import spps_mp
 ROOT = Path(__file__).resolve().parents[2]
 PUBLISHED = ["README.md", "LICENSE", "CITATION.cff", "docs/**/*.md", "docs/images/*", "docs/site/*.css"]
 PUBLISHED += ["notebooks/*.md", "notebooks/*.ipynb", "verification/tables/*.csv"]
+DOCSTRINGS = {
+    "Functions": [f"spps_mp.{name}" for name in spps_mp.__all__ if name[0].islower()],
+    "Classes": [f"spps_mp.{name}" for name in spps_mp.__all__ if name[0].isupper()],
+    "Plot functions": [f"spps_mp.plot.{name}" for name in spps_mp.plot.__all__],
+}
 
 
-def _docstring_page(title: str, module: str, names: Iterable[str]) -> str:
-    entries = "".join(f"::: {module}.{name}\n\n" for name in sorted(names))
-    return (
-        f"# {title}\n\nAll are imported from `{module}`. [Python API](../docs/api.md) sorts them by topic.\n\n{entries}"
-    )
+def _page_of(name: str) -> str:
+    """A folder tells `Bands` from `bands` where file names have no case."""
+    return f"api/{'classes' if name in DOCSTRINGS['Classes'] else 'functions'}/{name}.md"
+
+
+def on_config(config: MkDocsConfig) -> None:
+    """Each public name gets an entry under Reference."""
+    (reference,) = (part["Reference"] for part in config.nav if "Reference" in part)
+    for title, names in DOCSTRINGS.items():
+        reference.append({title: [{name.removeprefix("spps_mp."): _page_of(name)} for name in sorted(names)]})
 
 
 def on_files(files: Files, config: MkDocsConfig) -> Files:
@@ -27,29 +36,17 @@ def on_files(files: Files, config: MkDocsConfig) -> Files:
     site = Files([file for file in files if file.src_dir != config.docs_dir])
     for path in sorted(path for pattern in PUBLISHED for path in ROOT.glob(pattern)):
         site.append(File(path.relative_to(ROOT).as_posix(), str(ROOT), config.site_dir, config.use_directory_urls))
-    classes = {name for name in spps_mp.__all__ if name[0].isupper()}
-    pages = {
-        "api/functions.md": _docstring_page("Functions", "spps_mp", set(spps_mp.__all__) - classes),
-        "api/classes.md": _docstring_page("Classes", "spps_mp", classes),
-        "api/plot.md": _docstring_page("Plot functions", "spps_mp.plot", spps_mp.plot.__all__),
-    }
-    for path, content in pages.items():
-        site.append(File.generated(config, path, content=content))
+    for name in (name for names in DOCSTRINGS.values() for name in names):
+        site.append(File.generated(config, _page_of(name), content=f"::: {name}"))
     return site
 
 
-def _code_in_a_table(code: re.Match[str]) -> str:
-    """GitHub wants a bar in a cell escaped even in code, where Python-Markdown would show the backslash."""
-    return code[0].replace("\\|", "|")
-
-
-def _linked_if_public(code: re.Match[str]) -> str:
-    return f"[{code[0]}][spps_mp.{code[1]}]" if code[1] in spps_mp.__all__ else code[0]
-
-
 def on_page_markdown(markdown: str, page: Page, config: MkDocsConfig, files: Files) -> str:
-    def row(line: re.Match[str]) -> str:
-        text = re.sub(r"`[^`]*`", _code_in_a_table, line[0])
-        return re.sub(r"(?<!\[)`(\w+)`", _linked_if_public, text) if page.file.src_uri == "docs/api.md" else text
+    """Mends code in tables, and links the names in those of api.md to their docstrings."""
 
-    return re.sub(r"^\|.*", row, markdown, flags=re.MULTILINE)
+    def code(match: re.Match[str]) -> str:
+        if page.file.src_uri == "docs/api.md" and match[1] in spps_mp.__all__:
+            return f"[{match[0]}][spps_mp.{match[1]}]"
+        return match[0].replace("\\|", "|")  # GitHub needs the backslash, and Python-Markdown would show it
+
+    return re.sub(r"^\|.*", lambda row: re.sub(r"`([^`]*)`", code, row[0]), markdown, flags=re.MULTILINE)

@@ -14,13 +14,23 @@ from spps_mp.textfile import decode, read_bytes
 
 @time_limited
 def verify(spectrum: Spectrum | str | os.PathLike[str], *, timeout: float | None = None) -> Verification:
-    """Confirm or refute the ball and the index of each row of a `Spectrum`, or of the JSON file that holds one.
+    """Confirm or refute the ball and the index of each row, with a second checker that shares no code with the solver.
 
-    A row outside what the second checker covers is reported as such. Past `timeout` seconds it raises ProofError.
+    Args:
+        spectrum: A `Spectrum`, or the path of the JSON file that holds one.
+        timeout: The most seconds to spend.
 
-    >>> from spps_mp import Problem, eigenvalues
-    >>> verify(eigenvalues(Problem(q="x", interval=(0, 1)), 2, digits=10)).ok
-    True
+    Returns:
+        A verdict for each row. A row outside what the second checker covers is reported as such.
+
+    Raises:
+        ProblemError: The file cannot be read, or is no saved result.
+        ProofError: The time is up.
+
+    Examples:
+        >>> from spps_mp import Problem, eigenvalues, verify
+        >>> verify(eigenvalues(Problem(q="x", interval=(0, 1)), 1, digits=5)).ok
+        True
     """
     if isinstance(spectrum, Spectrum):
         text = spectrum.to_json()

@@ -3,6 +3,6 @@
 The manual's page "The second checker" derives its bounds.
 """
 
-from .verdicts import BadFile, Row, Verification, verify_json
+from .verdicts import BadFile, RowVerdict, Verification, verify_json
 
-__all__ = ["BadFile", "Row", "Verification", "verify_json"]
+__all__ = ["BadFile", "RowVerdict", "Verification", "verify_json"]

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 from flint import arb, ctx, fmpq
 
-from .equation import End, Equation, value
+from .equation import SavedEnd, SavedEquation, value
 from .formulas import NotCovered
-from .germs import CONSTANT, Germ, ball, constant, germ, order
+from .germs import CONSTANT, ShortGerm, ball, constant, germ, order
 from .series import enclose
 
 MAX_STEPS = 20_000
@@ -20,9 +20,9 @@ class Start(NamedTuple):
     """None stands for infinity, where u = 0."""
 
 
-def germs(equation: Equation, end: End, reach: arb) -> tuple[Germ, Germ]:
+def germs(equation: SavedEquation, end: SavedEnd, reach: arb) -> tuple[ShortGerm, ShortGerm]:
     """p and b of the equation in s, the distance from the end, or 1/|x| at infinity. Both changes keep m."""
-    s = Germ([(order(1), 1)], reach)
+    s = ShortGerm([(order(1), 1)], reach)
     x = s.term(-end.inward, order(-1)) if end.place is None else s * s.term(end.inward) + constant(end.place)
     p, v, r = (germ(tree, x) for tree in (equation.p, equation.v, equation.r))
     if not p.is_positive():
@@ -33,7 +33,7 @@ def germs(equation: Equation, end: End, reach: arb) -> tuple[Germ, Germ]:
     return (p * s * s, b * s.term(1, order(-2))) if end.place is None else (p, b)
 
 
-def robin_bounds(p: Germ, b: Germ, slope: arb, slack: arb) -> arb:
+def robin_bounds(p: ShortGerm, b: ShortGerm, slope: arb, slack: arb) -> arb:
     """m at the reach, where 1/p and b are integrable: m' = b - m²/p cannot carry it out of the ball."""
     m = slope * (ball(p.at(CONSTANT)) if p.lead == CONSTANT else 1)
     push, softness = b.integral_bound(), p.power(fmpq(-1)).integral_bound()
@@ -44,25 +44,25 @@ def robin_bounds(p: Germ, b: Germ, slope: arb, slack: arb) -> arb:
     return m + arb(0, drift)
 
 
-def _defect(p: Germ, b: Germ, m: Germ) -> Germ:
+def _defect(p: ShortGerm, b: ShortGerm, m: ShortGerm) -> ShortGerm:
     """b - m²/p - m', for a sum m of powers with constant coefficients."""
-    derivative = Germ([term for (_, k), c in m.terms for term in m.term(c * k, order(k - 1)).terms], m.reach)
+    derivative = ShortGerm([term for (_, k), c in m.terms for term in m.term(c * k, order(k - 1)).terms], m.reach)
     return b - m * m * p.power(fmpq(-1)) - derivative
 
 
-def is_below_principal(p: Germ, b: Germ, m: Germ) -> bool:
+def is_below_principal(p: ShortGerm, b: ShortGerm, m: ShortGerm) -> bool:
     """If so, the principal solution also exists, and has no zero within the reach."""
     return _defect(p, b, m).is_nonnegative()
 
 
-def is_above_principal(p: Germ, b: Germ, m: Germ) -> bool:
+def is_above_principal(p: ShortGerm, b: ShortGerm, m: ShortGerm) -> bool:
     """For p of the order s^α, and a principal solution without zeros."""
     excess = m * p.power(fmpq(-1)) * m.term(2, order(1)) + m.term(p.lead[1] - 1)
     is_divergent = excess.lead > CONSTANT or excess.is_nonnegative()
     return is_divergent and (m.term(0) - _defect(p, b, m)).is_nonnegative()
 
 
-def principal_bounds(p: Germ, b: Germ) -> tuple[arb, arb, arb]:
+def principal_bounds(p: ShortGerm, b: ShortGerm) -> tuple[arb, arb, arb]:
     """Two bounds on m at the reach, for p of the order s^α, and a guess at the difference of the two exponents."""
     alpha = p.lead[1]
     size = ball(p.at(p.lead)).mid()
@@ -84,11 +84,11 @@ def principal_bounds(p: Germ, b: Germ) -> tuple[arb, arb, arb]:
     raise NotCovered("the principal solution at an end could not be bounded")
 
 
-def _at_reach(m: Germ) -> arb:
+def _at_reach(m: ShortGerm) -> arb:
     return sum((ball(c) * m.reach ** arb(k) for (_, k), c in m.terms), arb(0))
 
 
-def _near_start(equation: Equation, end: End, middle: arb, tolerance: arb) -> Start:
+def _near_start(equation: SavedEquation, end: SavedEnd, middle: arb, tolerance: arb) -> Start:
     """A start at a regular or regular singular end, if possible so near that its width does no harm."""
     place = None if end.place is None else value(end.place)
     length = (1 / (2 * abs(middle) + 1) if place is None else abs(middle - place)).mid()
@@ -118,12 +118,12 @@ def _near_start(equation: Equation, end: End, middle: arb, tolerance: arb) -> St
     return found
 
 
-def _room(end: End, x: arb, middle: arb) -> arb:
+def _room(end: SavedEnd, x: arb, middle: arb) -> arb:
     """A length by which x may move outward."""
     return ((abs(x - middle) + 1 if end.place is None else abs(x - value(end.place))) / 2).mid()
 
 
-def is_barrier(equation: Equation, end: End, x: arb, near: Start | None) -> bool:
+def is_barrier(equation: SavedEquation, end: SavedEnd, x: arb, near: Start | None) -> bool:
     """Whether b ≥ 0 from x to the principal end, or to a start with m ≥ 0. Then m ≥ 0 at x, with no zero behind."""
     origin, h = x, _room(end, x, x)
     for count in range(1000):
@@ -148,13 +148,13 @@ def is_barrier(equation: Equation, end: End, x: arb, near: Start | None) -> bool
     return False
 
 
-def _rate(equation: Equation, x: arb) -> arb:
+def _rate(equation: SavedEquation, x: arb) -> arb:
     """A guess at the rate of growth of solutions, or minus their frequency."""
     square = (enclose(equation.b, x) / enclose(equation.p, x)).mid()
     return (abs(square).sqrt() * square.sgn()).mid()
 
 
-def start(equation: Equation, end: End, middle: arb, tolerance: arb) -> Start:
+def start(equation: SavedEquation, end: SavedEnd, middle: arb, tolerance: arb) -> Start:
     """Walks outward until a barrier is thick enough, or the start near the end is reached."""
     near, failure = None, "too many steps"
     try:

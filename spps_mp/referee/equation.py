@@ -4,31 +4,31 @@ from typing import Any, NamedTuple
 
 from flint import arb
 
-from .formulas import ONE, ZERO, Names, Node, NotCovered, X, add, div, mul, number, sub
+from .formulas import ONE, ZERO, Formula, Names, NotCovered, X, add, div, mul, number, sub
 from .germs import CONSTANT, ball, constant
 from .series import enclose, is_nonnegative
 
 _FIELDS = {"name", "p", "q", "r0", "r1", "l", "interval", "left", "right", "parameters", "variable"}
 
 
-class End(NamedTuple):
+class SavedEnd(NamedTuple):
     inward: int
-    place: Node | None
+    place: Formula | None
     """None at infinity."""
-    slope: Node | None
+    slope: Formula | None
     """The inward derivative over u, or None for the principal solution, which at a regular end has u = 0."""
 
 
-class Equation(NamedTuple):
-    p: Node
-    v: Node
-    r: Node
-    ends: tuple[End, End]
-    level: Node = ZERO
+class SavedEquation(NamedTuple):
+    p: Formula
+    v: Formula
+    r: Formula
+    ends: tuple[SavedEnd, SavedEnd]
+    level: Formula = ZERO
     """λ"""
 
     @property
-    def b(self) -> Node:
+    def b(self) -> Formula:
         return sub(self.v, mul(self.level, self.r))
 
     def ranges(self, x: arb) -> tuple[arb, arb]:
@@ -41,11 +41,11 @@ class Equation(NamedTuple):
         return p, b
 
 
-def value(tree: Node) -> arb:
+def value(tree: Formula) -> arb:
     return ball(constant(tree).at(CONSTANT))
 
 
-def read_equation(fields: dict[str, Any]) -> Equation:
+def read_equation(fields: dict[str, Any]) -> SavedEquation:
     if unknown := sorted(fields.keys() - _FIELDS):
         raise NotCovered(f"the field {unknown[0]!r}")
     parameters, variable, interval = fields.get("parameters", {}), fields.get("variable"), fields.get("interval")
@@ -62,21 +62,21 @@ def read_equation(fields: dict[str, Any]) -> Equation:
             raise NotCovered("l below -1/2")
         v = add(v, div(mul(l, add(l, ONE)), mul(X, X)))
     left = _end(names, 1, fields["interval"][0], fields.get("left", "dirichlet"))
-    return Equation(p, v, r, (left, _end(names, -1, fields["interval"][1], fields.get("right", "dirichlet"))))
+    return SavedEquation(p, v, r, (left, _end(names, -1, fields["interval"][1], fields.get("right", "dirichlet"))))
 
 
 def _is_pair(field: Any) -> bool:
     return isinstance(field, list) and len(field) == 2
 
 
-def _end(names: Names, inward: int, text: Any, condition: Any) -> End:
+def _end(names: Names, inward: int, text: Any, condition: Any) -> SavedEnd:
     infinite = ("-oo", "-inf", "-∞") if inward > 0 else ("oo", "inf", "∞", "+oo")
     place = None if text in infinite else names.read(text)
     if condition == "dirichlet":
-        return End(inward, place, None)
+        return SavedEnd(inward, place, None)
     if place is None or not (condition == "neumann" or _is_pair(condition)):
         raise NotCovered("this condition at an end")
     beta, gamma = (ZERO, ONE) if condition == "neumann" else map(names.read, condition)
     if gamma == ZERO and not value(beta).contains(0):
-        return End(inward, place, None)
-    return End(inward, place, div(mul(number(-inward), beta), gamma))
+        return SavedEnd(inward, place, None)
+    return SavedEnd(inward, place, div(mul(number(-inward), beta), gamma))

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable
 from fractions import Fraction
 from functools import reduce
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 from flint import fmpq
@@ -13,61 +14,61 @@ class NotCovered(Exception):
     """No statement is made."""
 
 
-class Node(NamedTuple):
+class Formula(NamedTuple):
     """number, pi, x, add, mul, power (to the rational `value`), exp, log, sin, cos, atan, floor, or if.
 
     if(g, a, b) is a where g > 0, b where g < 0, and between the two where g = 0.
     """
 
     op: str
-    args: tuple["Node", ...] = ()
+    args: tuple["Formula", ...] = ()
     value: Any = None
     size: int = 1
     is_condition: bool = False
 
 
-def node(op: str, *args: Node, value: Any = None) -> Node:
+def node(op: str, *args: Formula, value: Any = None) -> Formula:
     size = 1 + sum(arg.size for arg in args)
     if size > 5000:
         raise NotCovered("a formula is too long")
-    return Node(op, args, value, size)
+    return Formula(op, args, value, size)
 
 
-def number(top: Any, bottom: int = 1) -> Node:
+def number(top: Any, bottom: int = 1) -> Formula:
     value = fmpq(top) / bottom
     if value.height_bits() > 20_000:
         raise NotCovered("a number is too long")
-    return Node("number", value=value)
+    return Formula("number", value=value)
 
 
-ZERO, HALF, ONE, X, PI = number(0), number(1, 2), number(1), Node("x"), Node("pi")
+ZERO, HALF, ONE, X, PI = number(0), number(1, 2), number(1), Formula("x"), Formula("pi")
 
 
-def add(a: Node, b: Node) -> Node:
+def add(a: Formula, b: Formula) -> Formula:
     return number(a.value + b.value) if a.op == b.op == "number" else node("add", a, b)
 
 
-def mul(a: Node, b: Node) -> Node:
+def mul(a: Formula, b: Formula) -> Formula:
     return number(a.value * b.value) if a.op == b.op == "number" else node("mul", a, b)
 
 
-def neg(a: Node) -> Node:
+def neg(a: Formula) -> Formula:
     return mul(number(-1), a)
 
 
-def sub(a: Node, b: Node) -> Node:
+def sub(a: Formula, b: Formula) -> Formula:
     return add(a, neg(b))
 
 
-def div(a: Node, b: Node) -> Node:
+def div(a: Formula, b: Formula) -> Formula:
     return mul(a, power(b, number(-1)))
 
 
-def exp(a: Node) -> Node:
+def exp(a: Formula) -> Formula:
     return node("exp", a)
 
 
-def power(a: Node, b: Node) -> Node:
+def power(a: Formula, b: Formula) -> Formula:
     if b.op != "number" or abs(b.value) > 1000:
         return exp(b if a == exp(ONE) else mul(b, node("log", a)))
     if a.op == "number" and b.value.q == 1 and a.value != 0:
@@ -77,36 +78,36 @@ def power(a: Node, b: Node) -> Node:
     return node("power", a, value=b.value)
 
 
-def condition(a: Node) -> Node:
+def condition(a: Formula) -> Formula:
     return a._replace(is_condition=True)
 
 
-def truth(a: Node) -> Node:
+def truth(a: Formula) -> Formula:
     if not a.is_condition:
         raise NotCovered("a number stands for a condition")
     return a
 
 
-def compare(a: Node, relation: str, b: Node) -> Node:
+def compare(a: Formula, relation: str, b: Formula) -> Formula:
     gap = sub(a, b) if ">" in relation else sub(b, a)
     if gap.op == "number":
         return condition(ONE if gap.value > 0 or (gap.value == 0 and "=" in relation) else ZERO)
     return condition(node("if", gap, ONE, ZERO))
 
 
-def both(a: Node, b: Node) -> Node:
+def both(a: Formula, b: Formula) -> Formula:
     return condition(mul(truth(a), truth(b)))
 
 
-def opposite(a: Node) -> Node:
+def opposite(a: Formula) -> Formula:
     return condition(sub(ONE, truth(a)))
 
 
-def either(a: Node, b: Node) -> Node:
+def either(a: Formula, b: Formula) -> Formula:
     return opposite(both(opposite(a), opposite(b)))
 
 
-_UNARY: dict[str, Callable[[Node], Node]] = {
+_UNARY: dict[str, Callable[[Formula], Formula]] = {
     "exp": exp,
     "log": lambda a: node("log", a),
     "sin": lambda a: node("sin", a),
@@ -139,7 +140,7 @@ _UNARY: dict[str, Callable[[Node], Node]] = {
     "not": opposite,
 }
 _UNARY |= {"ln": _UNARY["log"], "ceil": _UNARY["ceiling"], "arctan": _UNARY["atan"]}
-_FOLDED: dict[str, Callable[[Node, Node], Node]] = {
+_FOLDED: dict[str, Callable[[Formula, Formula], Formula]] = {
     "max": lambda a, b: node("if", sub(a, b), a, b),
     "min": lambda a, b: node("if", sub(a, b), b, a),
     "and": both,
@@ -147,6 +148,8 @@ _FOLDED: dict[str, Callable[[Node, Node], Node]] = {
 }
 _CONSTANTS = {"pi": PI, "E": exp(ONE), "e": exp(ONE), "True": condition(ONE), "False": condition(ZERO)}
 _VARIABLES = {"x", "r", "t", "s", "y", "z", "rho", "xi", "theta", "phi", "tau", "eta", "zeta", "chi", "X"}
+_RESERVED = "l pi Pi PI True true False false otherwise oo inf Inf infinity Infinity EulerGamma and or not"
+_RUN_ON_EXPONENT = re.compile(r"(\b\d[\d.]*|\([\d.]+\))\s*(\^|\*\*)\s*\d+[^\W\d]")  # 10^2x
 _TOKEN = re.compile(r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|[A-Za-z]\w*|\*\*|[<>]=|\S", re.ASCII)
 _SPELLINGS = str.maketrans({"−": "-", "·": "*", "×": "*", "π": " pi "})
 
@@ -162,19 +165,21 @@ class Names:
 
     def __init__(self, parameters: dict[str, Any], variable: str | None) -> None:
         for name in [*parameters, variable or "x"]:
-            if not re.fullmatch("[A-Za-z][A-Za-z0-9_]*", name) or name in ("l", "pi", "True", "False"):
+            if not re.fullmatch("[A-Za-z][A-Za-z0-9_]*", name) or name in _RESERVED.split():
                 raise NotCovered(f"the name {name!r}")
-        self.parameters, self.variable, self.values = parameters, variable, dict[str, Node]()
+        self.parameters, self.variable, self.values = parameters, variable, dict[str, Formula]()
 
-    def read(self, text: Any, is_constant: bool = True) -> Node:
+    def read(self, text: Any, is_constant: bool = True) -> Formula:
         if type(text) not in (str, int):
             raise NotCovered("a table, or another value that is no formula")
-        reader = _Reader(str(text), self, is_constant)
+        if _RUN_ON_EXPONENT.search(str(text)):
+            raise NotCovered("a product without * that can be read in two ways")
+        reader = _FormulaReader(str(text), self, is_constant)
         tree = reader.formula()
         reader.expect("")
         return tree
 
-    def meaning(self, name: str, is_constant: bool) -> Node:
+    def meaning(self, name: str, is_constant: bool) -> Formula:
         if name in self.parameters:
             self.values[name] = self.values.get(name) or self.read(self.parameters[name])
             return self.values[name]
@@ -187,11 +192,12 @@ class Names:
         return _CONSTANTS[name]
 
 
-class _Reader:
+class _FormulaReader:
     """Recursive descent, from the loosest operator to the tightest."""
 
     def __init__(self, text: str, names: Names, is_constant: bool) -> None:
         self.tokens = ["", *reversed(_TOKEN.findall(text.translate(_SPELLINGS)))]
+        self.standing_alone = {token for after, token in pairwise(self.tokens) if after != "("}
         self.names, self.is_constant = names, is_constant
         self.is_open_ended = False  # whether a factor that follows might belong to the last exponent
 
@@ -203,31 +209,31 @@ class _Reader:
             raise NotCovered(f"{self.tokens[-1][:40]!r} at this place in a formula")
         self.tokens.pop()
 
-    def formula(self) -> Node:
+    def formula(self) -> Formula:
         tree = self.conjunction()
         while self.take("|", "or"):
             tree = either(tree, self.conjunction())
         return tree
 
-    def conjunction(self) -> Node:
+    def conjunction(self) -> Formula:
         tree = self.comparison()
         while self.take("&", "and"):
             tree = both(tree, self.comparison())
         return tree
 
-    def comparison(self) -> Node:
+    def comparison(self) -> Formula:
         last, links = self.sum(), []
         while relation := self.take("<", "<=", ">", ">="):
             links.append(compare(last, relation, last := self.sum()))
         return reduce(both, links) if links else last
 
-    def sum(self) -> Node:
+    def sum(self) -> Formula:
         tree = self.product()
         while sign := self.take("+", "-"):
             tree = (add if sign == "+" else sub)(tree, self.product())
         return tree
 
-    def product(self) -> Node:
+    def product(self) -> Formula:
         tree, sign = self.signed(), ""
         while True:
             ahead = self.tokens[-1]
@@ -238,7 +244,7 @@ class _Reader:
                 return tree
             tree = (div if sign == "/" else mul)(tree, self.signed())
 
-    def signed(self) -> Node:
+    def signed(self) -> Formula:
         if sign := self.take("+", "-"):
             return neg(self.signed()) if sign == "-" else self.signed()
         tree = self.atom()
@@ -249,7 +255,7 @@ class _Reader:
             self.is_open_ended = not is_plain
         return tree
 
-    def atom(self) -> Node:
+    def atom(self) -> Formula:
         if opening := self.take("(", "|"):
             tree = self.formula() if opening == "(" else _UNARY["abs"](self.sum())
             self.expect(")" if opening == "(" else "|")
@@ -259,21 +265,28 @@ class _Reader:
         token = self.tokens.pop()
         if token[0] in "0123456789.":
             return number(decimal(token))
-        if self.tokens[-1] == "(" and token in self.names.parameters:
-            raise NotCovered(f"the parameter {token} before a bracket")
-        is_function = token.lower() in (*_UNARY, *_FOLDED, "piecewise") and token not in (self.names.variable, "not")
-        if is_function and self.take("("):
-            return self.pieces() if token.lower() == "piecewise" else self.call(token.lower())
-        return self.names.meaning(token, self.is_constant)
+        return self.before_bracket(token) if self.tokens[-1] == "(" else self.names.meaning(token, self.is_constant)
 
-    def call(self, name: str) -> Node:
+    def before_bracket(self, name: str) -> Formula:
+        """A call, or the first factor of x(1 - x). zeta(2) is neither, unless zeta also stands alone."""
+        if name in self.names.parameters:
+            raise NotCovered(f"the parameter {name} before a bracket")
+        is_function = name.lower() in (*_UNARY, *_FOLDED, "piecewise")
+        if is_function and name not in (self.names.variable, "and", "or", "not"):
+            self.expect("(")
+            return self.pieces() if name.lower() == "piecewise" else self.call(name.lower())
+        if name in ("x", *_CONSTANTS) or (name in self.standing_alone and (len(name) == 1 or name in _VARIABLES)):
+            return self.names.meaning(name, self.is_constant)
+        raise NotCovered(f"the function {name[:40]!r}")
+
+    def call(self, name: str) -> Formula:
         tree = self.formula()
         while name in _FOLDED and self.take(","):
             tree = _FOLDED[name](tree, self.formula())
         self.expect(")")
         return tree if name in _FOLDED else _UNARY[name](tree)
 
-    def pieces(self) -> Node:
+    def pieces(self) -> Formula:
         self.expect("(")
         value = self.formula()
         self.expect(",")

@@ -12,7 +12,7 @@ from typing import Any
 
 from flint import arb, arb_series, ctx, fmpq, fmpq_poly
 
-from .formulas import Node, NotCovered
+from .formulas import Formula, NotCovered
 from .series import coefficients
 
 Order = tuple[fmpq, fmpq]
@@ -48,7 +48,7 @@ def _rational(c: Any) -> fmpq | None:
     return c[0] if isinstance(c, fmpq_poly) and c.degree() < 1 else None
 
 
-class Germ:
+class ShortGerm:
     def __init__(self, terms: Iterable[tuple[Order, Any]], reach: arb) -> None:
         alike = groupby(sorted(terms, key=itemgetter(0)), itemgetter(0))
         merged = ((key, reduce(lambda a, b: add(*_alike(a, b)), (_tidy(c) for _, c in same))) for key, same in alike)
@@ -57,18 +57,18 @@ class Germ:
             kept, rest = self.terms[: _TERMS - 1], self.terms[_TERMS - 1 :]
             self.terms = [*kept, (rest[0][0], self._fold(rest, rest[0][0]))]
 
-    def term(self, c: Any, key: Order = CONSTANT) -> "Germ":
-        return Germ([(key, c)], self.reach)
+    def term(self, c: Any, key: Order = CONSTANT) -> "ShortGerm":
+        return ShortGerm([(key, c)], self.reach)
 
-    def __add__(self, other: "Germ") -> "Germ":
-        return Germ(self.terms + other.terms, self.reach)
+    def __add__(self, other: "ShortGerm") -> "ShortGerm":
+        return ShortGerm(self.terms + other.terms, self.reach)
 
-    def __sub__(self, other: "Germ") -> "Germ":
-        return Germ(self.terms + [(key, -c) for key, c in other.terms], self.reach)
+    def __sub__(self, other: "ShortGerm") -> "ShortGerm":
+        return ShortGerm(self.terms + [(key, -c) for key, c in other.terms], self.reach)
 
-    def __mul__(self, other: "Germ") -> "Germ":
+    def __mul__(self, other: "ShortGerm") -> "ShortGerm":
         pairs = (((g + h, k + n), _alike(a, b)) for (g, k), a in self.terms for (h, n), b in other.terms)
-        return Germ(((key, a * b) for key, (a, b) in pairs), self.reach)
+        return ShortGerm(((key, a * b) for key, (a, b) in pairs), self.reach)
 
     @property
     def lead(self) -> Order:
@@ -77,8 +77,8 @@ class Germ:
     def at(self, key: Order) -> Any:
         return next((c for each, c in self.terms if each == key), fmpq_poly())
 
-    def without(self, key: Order) -> "Germ":
-        return Germ((term for term in self.terms if term[0] != key), self.reach)
+    def without(self, key: Order) -> "ShortGerm":
+        return ShortGerm((term for term in self.terms if term[0] != key), self.reach)
 
     def over(self, key: Order) -> arb:
         """The range of the germ divided by exp(-g/s) s^k."""
@@ -107,7 +107,7 @@ class Germ:
             raise NotCovered("a condition at an end where the coefficients are not integrable")
         return self.over(key).abs_upper() * self.reach ** arb(key[1] + 1) / (key[1] + 1)
 
-    def _compose(self, function: Any) -> "Germ":
+    def _compose(self, function: Any) -> "ShortGerm":
         """Taylor's theorem about the constant term, for a function of series that is not finite where not smooth."""
         center, small = ball(self.at(CONSTANT)), self.without(CONSTANT)
         ctx.cap = _DEGREE + 1
@@ -118,14 +118,14 @@ class Germ:
             total = total * small + self.term(c)
         return total
 
-    def _relative(self) -> "Germ":
+    def _relative(self) -> "ShortGerm":
         """The germ divided by its first term, which is proved to have its sign."""
         if self.over(self.lead).contains(0):
             raise NotCovered("a divisor, root or logarithm may vanish near an end")
         (g, k), c = self.terms[0]
         return self.term(1) + self.without(self.lead) * self.term(1 / (_rational(c) or ball(c)), (-g, -k))
 
-    def power(self, e: fmpq) -> "Germ":
+    def power(self, e: fmpq) -> "ShortGerm":
         if e.q == 1 and e >= 0:
             half = self.power(fmpq(e.p // 2)) if e > 1 else self.term(1)
             return half * half * self if e.p % 2 else half * half
@@ -134,13 +134,15 @@ class Germ:
         factor = (_rational(c) or ball(c)) ** int(e.p) if e.q == 1 else (ball(c).log() * e).exp()
         return rest * self.term(factor, (g * e, k * e))
 
-    def log(self) -> "Germ":
+    def log(self) -> "ShortGerm":
         rest = self._relative()._compose(arb_series.log)
         (g, k), c = self.terms[0]
         log_s = arb(-3).union((self.reach.log() * self.reach.root(8)).max(arb(0)))  # times s^(-1/8), as 8/e < 3
-        return rest + Germ([(CONSTANT, ball(c).log()), (order(-1), -g), (order(fmpq(-1, 8)), k * log_s)], self.reach)
+        return rest + ShortGerm(
+            [(CONSTANT, ball(c).log()), (order(-1), -g), (order(fmpq(-1, 8)), k * log_s)], self.reach
+        )
 
-    def exp(self) -> "Germ":
+    def exp(self) -> "ShortGerm":
         rate, rest = _rational(self.at(order(-1))), self.without(order(-1))
         if rate is not None and rest.lead >= CONSTANT:
             return rest._compose(arb_series.exp) * self.term(1, (-rate, fmpq(0)))
@@ -150,7 +152,7 @@ class Germ:
             raise NotCovered("an exponential that is not proved to decay near an end")
         return self.term((exponent.exp() / self.reach**4).union(arb(0)), order(4))
 
-    def sin(self, quarter_turns: int) -> "Germ":
+    def sin(self, quarter_turns: int) -> "ShortGerm":
         c, small = self.at(CONSTANT), self.without(CONSTANT)
         if isinstance(c, fmpq_poly) and c == fmpq_poly([0, c[1]]):
             sine, cosine = arb.sin_cos_pi_fmpq(c[1] + fmpq(quarter_turns, 2))
@@ -158,14 +160,14 @@ class Germ:
             sine, cosine = (ball(c) + quarter_turns * arb.pi() / 2).sin_cos()
         return self.term(sine) * small._compose(arb_series.cos) + self.term(cosine) * small._compose(arb_series.sin)
 
-    def atan(self) -> "Germ":
+    def atan(self) -> "ShortGerm":
         if self.lead >= CONSTANT:
             return self._compose(arb_series.atan)
         inverse = self.power(fmpq(-1))
         return self.term(fmpq_poly([0, fmpq(1 if self.is_positive() else -1, 2)])) - inverse._compose(arb_series.atan)
 
 
-def germ(tree: Node, x: Germ) -> Germ:
+def germ(tree: Formula, x: ShortGerm) -> ShortGerm:
     """The formula at x. Raises NotCovered unless it is real and of this form, and has a limit if the end is finite."""
     op = tree.op
     if op == "x":
@@ -180,17 +182,19 @@ def germ(tree: Node, x: Germ) -> Germ:
         if f.over(f.lead).contains(0):
             raise NotCovered("a coefficient may switch near an end")
         return germ(tree.args[1 if f.is_positive() else 2], x)
-    if op in ("sin", "cos", "floor") and f.lead < CONSTANT:
-        if x.lead >= CONSTANT:
-            raise NotCovered("a coefficient oscillates at a finite end")
-        if op != "floor":
-            return x.term(arb(0, 1))
-    if op == "floor":
-        return f - x.term(arb(0).union(arb(1)))
-    if op in ("sin", "cos"):
-        return f.sin(int(op == "cos"))
+    if op in ("sin", "cos", "floor"):
+        return _oscillating(op, f, x)
     return f.power(tree.value) if op == "power" else getattr(f, op)()
 
 
-def constant(tree: Node) -> Germ:
-    return germ(tree, Germ([], arb(1)))
+def _oscillating(op: str, f: ShortGerm, x: ShortGerm) -> ShortGerm:
+    """sin, cos or floor of f, which may be unbounded only where x is."""
+    if f.lead < CONSTANT and x.lead >= CONSTANT:
+        raise NotCovered("a coefficient oscillates at a finite end")
+    if op == "floor":
+        return f - x.term(arb(0).union(arb(1)))
+    return x.term(arb(0, 1)) if f.lead < CONSTANT else f.sin(int(op == "cos"))
+
+
+def constant(tree: Formula) -> ShortGerm:
+    return germ(tree, ShortGerm([], arb(1)))

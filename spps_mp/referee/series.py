@@ -2,14 +2,14 @@
 
 from flint import arb, arb_series, ctx
 
-from .formulas import Node, NotCovered
+from .formulas import Formula, NotCovered
 
 
 class Kink(NotCovered):
     """The formula may switch between branches in the ball."""
 
 
-def taylor(tree: Node, x: arb, step: arb, length: int) -> list[arb]:
+def taylor(tree: Formula, x: arb, step: arb, length: int) -> list[arb]:
     """Balls that hold the first coefficients in t of f(y + step t), for all y in x.
 
     Raises NotCovered unless f is real and smooth there. With length 1, which gives the range, it may also jump.
@@ -18,7 +18,7 @@ def taylor(tree: Node, x: arb, step: arb, length: int) -> list[arb]:
     return coefficients(_series(tree, arb_series([x, step][:length], prec=length)), length)
 
 
-def enclose(tree: Node, x: arb) -> arb:
+def enclose(tree: Formula, x: arb) -> arb:
     return taylor(tree, x, arb(0), 1)[0]
 
 
@@ -29,34 +29,39 @@ def coefficients(series: arb_series, length: int) -> list[arb]:
     return (found + [arb(0)] * length)[:length]
 
 
-def _series(tree: Node, x: arb_series) -> arb_series:
+def _series(tree: Formula, x: arb_series) -> arb_series:
     op = tree.op
     if op == "x":
         return x
     if op in ("number", "pi"):
         return arb_series([arb.pi() if op == "pi" else arb(tree.value)])
     f = _series(tree.args[0], x)
-    head = coefficients(f, 1)[0] if op in ("if", "floor") else f[0]
     if op in ("add", "mul"):
         g = _series(tree.args[1], x)
         return f + g if op == "add" else f * g
-    if op == "if" and (head > 0 or head < 0):
-        return _series(tree.args[1 if head > 0 else 2], x)
-    if op == "floor" and head.floor().is_exact():
-        return arb_series([head.floor()])
     if op in ("if", "floor"):
-        if ctx.cap > 1:
-            raise Kink("a coefficient switches too often")
-        a, b = (head, head - 1) if op == "floor" else (coefficients(_series(arg, x), 1)[0] for arg in tree.args[1:])
-        return arb_series([a.union(b)])
+        return _switch(tree, coefficients(f, 1)[0], x)
     is_whole = op == "power" and tree.value.q == 1
     if is_whole and tree.value >= 0:
         return _whole_power(f, int(tree.value.p))
-    if op in ("power", "log") and not (head > 0 or (is_whole and head < 0)):
+    if op in ("power", "log") and not (f[0] > 0 or (is_whole and f[0] < 0)):
         raise NotCovered("a coefficient is not proved real and finite")
     if op == "power":
         return _whole_power(1 / f, -int(tree.value.p)) if is_whole else (f.log() * arb(tree.value)).exp()
     return getattr(f, op)()
+
+
+def _switch(tree: Formula, head: arb, x: arb_series) -> arb_series:
+    """`if` or floor, whose first argument lies in `head`. Where it is not decided, only its range is given."""
+    is_floor = tree.op == "floor"
+    if not is_floor and (head > 0 or head < 0):
+        return _series(tree.args[1 if head > 0 else 2], x)
+    if is_floor and head.floor().is_exact():
+        return arb_series([head.floor()])
+    if ctx.cap > 1:
+        raise Kink("a coefficient switches too often")
+    a, b = (head, head - 1) if is_floor else (coefficients(_series(arg, x), 1)[0] for arg in tree.args[1:])
+    return arb_series([a.union(b)])
 
 
 def _whole_power(f: arb_series, n: int) -> arb_series:
@@ -66,7 +71,7 @@ def _whole_power(f: arb_series, n: int) -> arb_series:
     return half * half * f if n % 2 else half * half
 
 
-def is_nonnegative(tree: Node, x: arb) -> bool:
+def is_nonnegative(tree: Formula, x: arb) -> bool:
     """For a formula that is real on x. Its shape can show this where the rounding of a ball hides it."""
     if enclose(tree, x) >= 0 or (tree.op == "power" and tree.value.q == 1 and tree.value.p % 2 == 0):
         return True

@@ -7,8 +7,8 @@ from typing import NamedTuple
 from flint import arb, arb_poly
 
 from .ends import MAX_STEPS, Start
-from .equation import Equation
-from .formulas import ONE, Node, NotCovered, div
+from .equation import SavedEquation
+from .formulas import ONE, Formula, NotCovered, div
 from .series import Kink, taylor
 
 
@@ -21,7 +21,7 @@ class Step(NamedTuple):
     """Bounds on |h/p| and |h b|."""
 
 
-def _model(tree: Node, x: arb, h: arb, degree: int) -> list[arb]:
+def _model(tree: Formula, x: arb, h: arb, degree: int) -> list[arb]:
     """Coefficients of a polynomial whose value at each t in [0, 1] holds |h| f(x + h t), by Lagrange's remainder."""
     remainder = taylor(tree, x.union(x + h), h, degree + 1)[degree]
     return [c * abs(h) for c in [*(taylor(tree, x, h, degree) if degree else []), remainder]]
@@ -31,7 +31,7 @@ def _norm(polynomial: arb_poly) -> arb:
     return sum(map(abs, polynomial.coeffs()), arb(0)).upper()
 
 
-def step(equation: Equation, x: arb, h: arb, u: arb, w: arb, degree: int) -> Step:
+def step(equation: SavedEquation, x: arb, h: arb, u: arb, w: arb, degree: int) -> Step:
     """The solution with exact values (u, w) at x, at x + h. It has at most one zero on the closed step."""
     p_range, b_range = equation.ranges(x.union(x + h))
     a, b = abs(h).upper() / p_range.lower(), abs(h).upper() * b_range.abs_upper()
@@ -53,7 +53,7 @@ def step(equation: Equation, x: arb, h: arb, u: arb, w: arb, degree: int) -> Ste
     return Step(u_end, w_end, a, b)
 
 
-def _smooth_share(equation: Equation, x: arb, h: arb) -> arb:
+def _smooth_share(equation: SavedEquation, x: arb, h: arb) -> arb:
     """A guess at the part of a step that lies before the first kink."""
     share = arb(0)
     for bit in range(1, 25):
@@ -65,7 +65,7 @@ def _smooth_share(equation: Equation, x: arb, h: arb) -> arb:
     return share.max(arb(2) ** -24)
 
 
-def shoot(equation: Equation, start: Start, middle: arb, inward: int, is_high: bool, bits: int) -> tuple[int, arb]:
+def shoot(equation: SavedEquation, start: Start, middle: arb, inward: int, is_high: bool, bits: int) -> tuple[int, arb]:
     """Zeros and m at the middle of a path whose Prüfer angle is below the true one if `is_high`, or else above it."""
     x, m, zeros = start.x, start.high if is_high else start.low, 0
     length = inward * (middle - x)

@@ -3,17 +3,17 @@
 import json
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 from flint import arb, ctx, fmpq
 
 from .ends import start
-from .equation import Equation, read_equation, value
+from .equation import SavedEquation, read_equation, value
 from .formulas import NotCovered, decimal, number
 from .series import enclose
 from .shooting import shoot
 
-CONFIRMED, REFUTED, NOT_COVERED = "confirmed", "refuted", "not covered"
+_Verdict = Literal["confirmed", "refuted", "not covered"]
 _KEYS = {"format", "proved", "problem", "digits", "eigenvalues", "complete", "error", "note"}
 _ROW_KEYS = {"index", "re", "im", "radius", "multiplicity", "real", "on_boundary"}
 _MAX_INDEX, _MAX_BITS = 5000, 1100
@@ -24,26 +24,51 @@ class BadFile(ValueError):
 
 
 @dataclass(frozen=True)
-class Row:
+class RowVerdict:
+    """What the second checker says of one row of a result.
+
+    Attributes:
+        index: The row's index, or `None` if it has none.
+        verdict: `"confirmed"` and `"refuted"` are proved. `"not covered"` makes no statement.
+        reason: Why the row is refuted or not covered.
+
+    Examples:
+        >>> from spps_mp import Problem, eigenvalues, verify
+        >>> verify(eigenvalues(Problem(interval=(0, "pi")), 1, digits=5)).rows[0]
+        RowVerdict(index=0, verdict='confirmed', reason='')
+    """
+
     index: int | None
-    verdict: str
-    """confirmed, refuted or not covered."""
+    verdict: _Verdict
     reason: str = ""
 
 
 @dataclass(frozen=True)
 class Verification:
-    """A verdict for each row of a result, in its order. It is true if there are some, and all are confirmed."""
+    """What `verify` returns. It is true if there are rows, and all are confirmed.
 
-    rows: tuple[Row, ...]
+    Attributes:
+        rows: A verdict for each row of the result, in its order.
+
+    Examples:
+        >>> from spps_mp import Problem, eigenvalues, verify
+        >>> print(verify(eigenvalues(Problem(interval=(0, "pi")), 1, digits=5)))
+        index  verdict
+            0  confirmed
+        1 of 1 rows confirmed
+    """
+
+    rows: tuple[RowVerdict, ...]
 
     @property
     def exit_code(self) -> int:
+        """That of `spps verify`: 0 if `ok`, 1 if a row is refuted, and else 3."""
         verdicts = {row.verdict for row in self.rows}
-        return 1 if REFUTED in verdicts else 0 if verdicts == {CONFIRMED} else 3
+        return 1 if "refuted" in verdicts else 0 if verdicts == {"confirmed"} else 3
 
     @property
     def ok(self) -> bool:
+        """Whether there are rows, and all are confirmed."""
         return self.exit_code == 0
 
     def __bool__(self) -> bool:
@@ -54,7 +79,7 @@ class Verification:
             f"{'-' if row.index is None else row.index:>5}  {row.verdict}{': ' * bool(row.reason)}{row.reason}"
             for row in self.rows
         ]
-        total = f"{sum(row.verdict == CONFIRMED for row in self.rows)} of {len(self.rows)} rows confirmed"
+        total = f"{sum(row.verdict == 'confirmed' for row in self.rows)} of {len(self.rows)} rows confirmed"
         return "\n".join(["index  verdict", *lines, total])
 
 
@@ -72,9 +97,9 @@ def verify_json(text: str | bytes) -> Verification:
         for row in rows:
             index = row.get("index") if type(row.get("index")) is int else None
             try:
-                verdicts.append(Row(index, *_judge(saved, row, index)))
+                verdicts.append(RowVerdict(index, *_judge(saved, row, index)))
             except (NotCovered, RecursionError, ArithmeticError, ValueError) as error:
-                verdicts.append(Row(index, NOT_COVERED, str(error)))
+                verdicts.append(RowVerdict(index, "not covered", str(error)))
     finally:
         ctx.prec, ctx.cap = settings
     return Verification(tuple(verdicts))
@@ -86,7 +111,7 @@ def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return dict(pairs)
 
 
-def _judge(saved: dict[str, Any], row: dict[str, Any], index: int | None) -> tuple[str, str]:
+def _judge(saved: dict[str, Any], row: dict[str, Any], index: int | None) -> tuple[_Verdict, str]:
     if saved.get("format") != 1 or saved.keys() - _KEYS or row.keys() - _ROW_KEYS:
         raise NotCovered("a format or key that this version does not know")
     ctx.prec = 400
@@ -106,18 +131,18 @@ def _judge(saved: dict[str, Any], row: dict[str, Any], index: int | None) -> tup
         below, above = _Counter(equation, center - radius, bits), _Counter(equation, center + radius, bits)
         is_not_lower, is_not_higher = below.at_most() <= index, above.at_least() > index
         if is_not_lower and is_not_higher:
-            return CONFIRMED, ""
+            return "confirmed", ""
         if not is_not_lower and (count := below.at_least()) > index:
-            return REFUTED, f"at least {count} eigenvalues lie below the ball"
+            return "refuted", f"at least {count} eigenvalues lie below the ball"
         if not is_not_higher and (count := above.at_most()) <= index:
-            return REFUTED, f"at most {count} eigenvalues lie below the ball or in it"
+            return "refuted", f"at most {count} eigenvalues lie below the ball or in it"
     raise NotCovered("the eigenvalue could not be told from an end of the ball")
 
 
 class _Counter:
     """Bounds on the count of eigenvalues up to a level, which is proved not to lie above any essential spectrum."""
 
-    def __init__(self, equation: Equation, level: fmpq, bits: int) -> None:
+    def __init__(self, equation: SavedEquation, level: fmpq, bits: int) -> None:
         self.equation, self.bits = equation._replace(level=number(level)), bits
         self.middle = _middle(self.equation)
         self.starts = [start(self.equation, end, self.middle, arb(2) ** -bits) for end in equation.ends]
@@ -140,7 +165,7 @@ class _Counter:
         return zeros + (not mismatch > 0)
 
 
-def _middle(equation: Equation) -> arb:
+def _middle(equation: SavedEquation) -> arb:
     """A point inside, if possible where solutions oscillate, or else grow slowly. Odd factors avoid special points."""
     a, b = (None if end.place is None else value(end.place) for end in equation.ends)
     offsets = [arb(sign * 0.9743 * 2 ** (n / 4)) for n in sorted(range(-280, 281), key=abs) for sign in (1, -1)]

@@ -88,7 +88,7 @@ def test_released_files(name):
         ({"rotate": "1/2"}, "field 'rotate'"),
         ({"r1": "1"}, "field 'r1'"),
         ({"q": {"x": [0, 4], "y": [0, 0], "interpolation": "linear"}}, "a table"),
-        ({"q": "DiracDelta(x - 1)"}, "'DiracDelta' in a formula"),
+        ({"q": "DiracDelta(x - 1)"}, "the function 'DiracDelta'"),
         ({"q": "V", "parameters": {"V": "x"}}, "'x' in a constant"),
         ({"parameters": ["a"]}, "the form"),
         ({"variable": 1}, "the form"),

@@ -7,7 +7,7 @@ from spps_mp.balls.precision import precision
 from spps_mp.referee import ends, germs, series, shooting, verdicts
 from spps_mp.referee.equation import read_equation, value
 from spps_mp.referee.formulas import Names, NotCovered, number
-from spps_mp.referee.germs import CONSTANT, Germ, ball, order
+from spps_mp.referee.germs import CONSTANT, ShortGerm, ball, order
 
 
 @pytest.fixture(autouse=True)
@@ -29,11 +29,11 @@ def span(a, b):
 
 
 def near_zero(text, reach=0.25):
-    return germs.germ(read(text), Germ([(order(1), 1)], arb(reach)))
+    return germs.germ(read(text), ShortGerm([(order(1), 1)], arb(reach)))
 
 
 def far_out(text, reach=0.25):
-    return germs.germ(read(text), Germ([(order(-1), 1)], arb(reach)))
+    return germs.germ(read(text), ShortGerm([(order(-1), 1)], arb(reach)))
 
 
 HALF = arb(0.5)
@@ -50,6 +50,8 @@ HALF = arb(0.5)
         ("cbrt(16x) + log2(x) + log10(200x) + ln(E) + e^0 + 4^x + (-x)^3 + (-x)^-1", 4.875),
         *[(f"{f}(x)", getattr(arb, f)) for f in ("tan", "cot", "sec", "csc", "sinh", "cosh", "tanh", "coth", "sech")],
         *[(f"{f.title()}(x)", getattr(arb, f)) for f in ("csch", "asin", "acos", "atan", "asinh", "atanh", "sqrt")],
+        ("zeta(1 - zeta) + 10^2 zeta + pi(0)", 50.25),
+        ("x(1 + 1)", 1),
         ("acosh(x + 1)", lambda x: (x + 1).acosh()),
     ],
 )
@@ -63,6 +65,7 @@ def test_formulas_have_their_values(text, exact):
     [
         *["1/2 x", "e^2x", "2^x x", "x^2^2 x", "2^-1 x", "sin x", "x +", "(x", "x)", "1 2", "x y", "w", "I", "x²"],
         *["x | x", "not(x < 1)", "Piecewise((1, x < 1))", "Piecewise((1, x), (0, True))", "log(x, 2)", "erf(x)"],
+        *["zeta(2)", "r(2)", "or(x < 1)", "10^2x", "10^2π"],
         *["a(x)", "2j", "(10^1000)^7", "sinh(" * 14 + "x" + ")" * 14],
     ],
 )
@@ -72,8 +75,11 @@ def test_unclear_or_unknown_formulas_are_not_read(text):
 
 
 def test_names_hide_constants_and_functions():
-    assert series.enclose(read("E*sin(3)", "sin", E="2"), HALF) == 3
-    for attempt in (lambda: read("1", l="1"), lambda: read("1", β="1"), lambda: Names({}, "e").read("e")):
+    assert series.enclose(read("E*sin*3", "sin", E="2"), HALF) == 3
+    for name in ("sin", "erf"):
+        with pytest.raises(NotCovered):
+            read(f"{name}(1 - {name})", name)
+    for attempt in (lambda: read("1", inf="1"), lambda: read("1", β="1"), lambda: Names({}, "e").read("e")):
         with pytest.raises(NotCovered):
             attempt()
 

@@ -14,9 +14,9 @@ TRUSTED = (
 """Files, and folders with all that is in them."""
 GUESSERS = (
     *("spps_mp/balls/guesses.py", "spps_mp/balls/rough.py"),
-    *("spps_mp/problem/values/builder.py", "spps_mp/problem/statement/extent.py"),
+    *(f"spps_mp/problem/{name}.py" for name in ("values/builder", "statement/extent", "syntax/notation")),
 )
-"""Files in those folders whose output is checked, or only words an error."""
+"""Files in those folders whose output is checked, or only words a message."""
 
 
 def files_in(part: Path) -> list[Path]:

@@ -101,6 +101,7 @@ def _tables(args: argparse.Namespace) -> dict[str, Any]:
         if not equals:
             raise ProblemError(f"--table takes NAME=FILE, such as q=well.csv, not {text!r}")
         check_same(f"--table {name}", files.setdefault(plain_name(name), path), path)
+    rule: Any  # `Tabulated` checks it
     rule, *slopes = (args.interpolation or "").split(",")
     return {
         name: Tabulated.from_file(path, rule, columns=args.table_columns, slopes=slopes or None)

@@ -1,57 +1,35 @@
 """A problem as a reader sees it, in the notation in which it was written: text, typeset mathematics, or a title."""
 
 import re
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any
 
 import sympy as sp
-from flint import acb
 
-from spps_mp.balls.exact import power_of_two
 from spps_mp.balls.precision import precision
 from spps_mp.errors import ProblemError
-from spps_mp.problem.notation import Latex, Text, signed
-from spps_mp.problem.statement.names import Scope
-from spps_mp.problem.statement.source import Source, is_function
+from spps_mp.problem.appearances import BITS, looks_bessel_like, looks_bounded, looks_positive
+from spps_mp.problem.statement.attributes import Notation, Statement
+from spps_mp.problem.syntax.notation import Latex, Text, signed
 from spps_mp.problem.syntax.parser import parse
 from spps_mp.problem.syntax.tokens import renamed
-from spps_mp.problem.syntax.tree import ATOM, ONE, SUM, ZERO, Tree, joined, negated
+from spps_mp.problem.syntax.tree import ATOM, ONE, SUM, ZERO, Tree, negated, reciprocal, summed
 from spps_mp.problem.syntax.vocabulary import X
 from spps_mp.problem.values.written import tree_of
 
-if TYPE_CHECKING:
-    from spps_mp.problem.model import Problem
-
 _TWO = Tree("number", "2")
-_DEPTH = 1000  # the coefficients are looked at 2^-this and 2^-(twice this) from an end
 _LONGEST_READING = 150  # operations in a coefficient that is shown after an equation
 _LONGEST_TITLE = 60  # characters of one formula
-
-
-class Notation(NamedTuple):
-    """The user's names, and the tree of each text of the source."""
-
-    source: Source
-    trees: Mapping[str, Tree]
-    variable: str
-    unknown: str
-    eigenvalue: str
-
-
-def notation_of(scope: Scope) -> Notation:
-    taken = {*scope.source.parameters, scope.unknown, scope.eigenvalue}
-    variable = scope.variable or next((name for name in "xtsz" if name not in taken), "x")
-    return Notation(scope.source, scope.trees, variable, scope.unknown, scope.eigenvalue)
 
 
 def function_label(function: Callable[..., Any]) -> str:
     return f"<Python function {getattr(function, '__name__', type(function).__name__)}>"
 
 
-def as_text(problem: "Problem") -> str:
+def as_text(problem: Statement) -> str:
     """Such as  boyd: -u'' - (1/x) u = lambda u on (0, 1), u(0) = 0, u(1) = 0."""
     view = _view(problem, Text)
     label, values = _label(problem), ", ".join(view.values())
@@ -60,7 +38,7 @@ def as_text(problem: "Problem") -> str:
     return "; ".join([f"{title}{': ' * bool(title)}{statement}", *view.remarks(), *view.tables()])
 
 
-def as_latex(problem: "Problem") -> str:
+def as_latex(problem: Statement) -> str:
     """The equation, the interval, the conditions and the parameters, for math mode."""
     view = _view(problem, Latex)
     interval = rf"{view.printer.name(problem.variable)} \in {view.interval()}"
@@ -69,7 +47,7 @@ def as_latex(problem: "Problem") -> str:
     return r", \quad ".join(parts)
 
 
-def as_title(problem: "Problem", without: Collection[str]) -> str:
+def as_title(problem: Statement, without: Collection[str]) -> str:
     """The name, or else the equation or the coefficients; then what is not the default."""
     view, source = _view(problem, Text), problem._notation.source
     given = source.fields()
@@ -91,7 +69,7 @@ def as_title(problem: "Problem", without: Collection[str]) -> str:
     return (head if problem.name else head.replace("**", "^")) + title.replace("**", "^")
 
 
-def typeset_names(problem: "Problem") -> tuple[str, str, str]:
+def typeset_names(problem: Statement) -> tuple[str, str, str]:
     """The variable, the unknown and the eigenvalue, for math mode."""
     printer = _view(problem, Latex).printer
     name, _, square = problem.eigenvalue.partition("^")
@@ -102,11 +80,11 @@ def _shortened(text: str) -> str:
     return text if len(text) <= _LONGEST_TITLE else text[: _LONGEST_TITLE - 3] + "..."
 
 
-def _label(problem: "Problem") -> str:
+def _label(problem: Statement) -> str:
     return "".join(c if c.isprintable() else " " for c in problem.name or "")
 
 
-def _view(problem: "Problem", kind: type[Text]) -> "_View":
+def _view(problem: Statement, kind: type[Text]) -> "_View":
     notation = problem._notation
     has_carets = any("^" in text for text in notation.trees) or notation.source.equation is not None
     symbols = {*notation.source.declared, *notation.source.eigenvalue_names, notation.unknown}
@@ -115,7 +93,7 @@ def _view(problem: "Problem", kind: type[Text]) -> "_View":
 
 @dataclass(frozen=True)
 class _View:
-    problem: "Problem"
+    problem: Statement
     notation: Notation
     printer: Text
 
@@ -169,12 +147,12 @@ class _View:
             return " = ".join(map(self.printer.show, self.notation.trees[text].parts))
         l, q = self.field("l"), self.field("q")
         if l != ZERO:
-            below = Tree("reciprocal", "", (Tree("power", "", (Tree("name", self.notation.variable), _TWO)),))
-            above = Tree("product", "", (l, Tree("sum", "", (l, ONE))))
+            below = reciprocal(Tree("power", "", (Tree("name", self.notation.variable), _TWO)))
+            above = Tree("product", "", (l, summed(l, ONE)))
             if l.kind == "number" and l.text.isdigit():
                 above = Tree("number", str(int(l.text) * (int(l.text) + 1)))
             others = [] if q == ZERO else q.parts if q.kind == "sum" else [q]
-            q = joined("sum", "", [Tree("product", "", (above, below)), *others])
+            q = summed(Tree("product", "", (above, below)), *others)
         return self.standard(self.notation.unknown, self.field("p"), q, self.field("r0"), self.field("r1"))
 
     def standard(self, unknown: str, p: Tree, q: Tree, r0: Tree, r1: Tree) -> str:
@@ -198,7 +176,7 @@ class _View:
         if problem.first_order_term is not None:
             g = self.short("g", problem.first_order_term)
             integral = Tree("name", "integral", (g,))
-            factor = Tree("call", "exp", (negated(Tree("product", "", (integral, Tree("reciprocal", "", (_TWO,))))),))
+            factor = Tree("call", "exp", (negated(Tree("product", "", (integral, reciprocal(_TWO)))),))
             text += f"{printer.words(' for ')}{printer.name(unknown)} = {printer.name(new)} {printer.show(factor, SUM)}"
         return [text]
 
@@ -213,7 +191,7 @@ class _View:
         """u, u' or p u' at the left end (-1) or the right."""
         u = self.printer.name(self.notation.unknown) + "'" * order
         if is_flux is None:
-            is_flux = not has_positive_limit(self.problem, self.problem.interval[side > 0], -side)
+            is_flux = not looks_positive(self.problem, self.problem.interval[side > 0], -side)
         at = self.written(self.notation.source.pairs["interval"][side > 0])
         return f"(p {u})({at})" if order and is_flux else f"{u}({at})"
 
@@ -232,7 +210,7 @@ class _View:
 
     def side_of(self, unknown: Tree) -> int:
         written, start = self.problem.written, self.problem.interval[0]
-        with precision(10 * _DEPTH):
+        with precision(BITS):
             return -1 if written.at(unknown.parts[0]).overlaps(written.at(tree_of(start))) else 1
 
     def with_flux(self, node: Tree) -> Tree:
@@ -247,52 +225,16 @@ class _View:
         key, end, u = "left" if side < 0 else "right", problem.interval[side > 0], printer.name(self.notation.unknown)
         principal = [u + printer.words(" principal at ") + self.written(source.pairs["interval"][side > 0])]
         is_default = getattr(problem, key)[1] == 0
-        if is_default and not end.is_infinite and not _is_bounded(problem, problem.first_order_term, end, -side):
+        if is_default and not end.is_infinite and not looks_bounded(problem, problem.first_order_term, end, -side):
             return principal
         if side < 0 and end == 0 and problem.l != 0 and is_default:
-            if not _is_bessel_like(problem):
+            if not looks_bessel_like(problem):
                 return principal
             power = printer.show(self.short("power", X ** (problem.l + 1)))
             return [f"{u} {printer.relation('~')} {power}{printer.words(' at ')}0"]
         if is_default and end.is_infinite:
             return []
-        if is_unsaid or (is_default and not has_positive_limit(problem, end, -side)):
+        if is_unsaid or (is_default and not looks_positive(problem, end, -side)):
             return principal
         beta, gamma = (self.notation.trees[text] for text in source.pairs[key])
         return [self.combination((beta, self.at_end(0, side)), (gamma, self.at_end(1, side))) + " = 0"]
-
-
-def _is_bounded(problem: "Problem", expr: sp.Expr | None, end: sp.Expr, side: int) -> bool:
-    """Whether it looks so next to the end."""
-    if expr is None:
-        return True
-    with precision(10 * _DEPTH):
-        near, nearer = _toward(problem, expr, end, side)
-        return bool(abs(near - nearer) < (1 + abs(nearer)) / 1000)
-
-
-def _toward(problem: "Problem", expr: sp.Expr, end: sp.Expr, side: int) -> list[acb]:
-    """The values at two points next to an end, the nearer last. `side` is 1 for the left end, and -1 for the right."""
-    tree, written = tree_of(expr), problem.written
-    distances = [power_of_two(-depth) for depth in (_DEPTH, 2 * _DEPTH)]
-    points = [acb(-side / s) if end.is_infinite else written.at(tree_of(end)) + side * s for s in distances]
-    return [written.at(tree, x) for x in points]
-
-
-def has_positive_limit(problem: "Problem", end: sp.Expr, side: int) -> bool:
-    """Whether p looks as if it had a finite limit above 0 at this end."""
-    if not problem.p.has(X):
-        return True
-    with precision(10 * _DEPTH):
-        near, nearer = _toward(problem, problem.p, end, side)
-        return bool(abs(near - nearer) < abs(nearer) / 1000)
-
-
-def _is_bessel_like(problem: "Problem") -> bool:
-    """Whether p = 1, and the other coefficients look too mild at 0 to change the power x^(l+1)."""
-    powers = [(problem.smooth_part(key), power) for key, power in (("q", 2), ("r0", 2), ("r1", 1))]
-    scaled = [X**power * c for c, power in powers if not is_function(c)]
-    with precision(10 * _DEPTH):
-        sizes = [_toward(problem, expr, sp.S.Zero, 1) for expr in scaled]
-        is_mild = all(abs(nearer) <= abs(near) / 3 or abs(nearer) < power_of_two(-100) for near, nearer in sizes)
-    return problem.p == 1 and is_mild

@@ -3,8 +3,12 @@
 import difflib
 import sys
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from types import FrameType
+
+from spps_mp.errors import ProblemError
+from spps_mp.problem.limits import too_deep
 
 
 def quoted(value: object, width: int = 60) -> str:
@@ -30,3 +34,15 @@ def warn(message: str) -> None:
     while frame and frame.f_globals.get("__name__", "").startswith(("spps_mp", "sympy")):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, UserWarning, stacklevel=level)
+
+
+@contextmanager
+def reading(what: str, text: str | None = None) -> Iterator[None]:
+    """Say in any ProblemError of the block which input caused it."""
+    try:
+        try:
+            yield
+        except RecursionError:
+            raise too_deep() from None
+    except ProblemError as error:
+        raise ProblemError(f"{what}{'' if text is None else f' = {quoted(text)}'}: {error}") from None

@@ -8,17 +8,16 @@ import sympy as sp
 
 from spps_mp.balls.precision import BOUND_BITS, precision
 from spps_mp.errors import ProblemError
-from spps_mp.problem.messages import warn
+from spps_mp.problem.messages import reading, warn
 from spps_mp.problem.model import Problem
 from spps_mp.problem.statement.names import Scope
 from spps_mp.problem.statement.source import is_function
 from spps_mp.problem.statement.structure import Pair
-from spps_mp.problem.syntax.parser import parse
 from spps_mp.problem.syntax.spelling import spell
 from spps_mp.problem.syntax.tokens import plain_name
 from spps_mp.problem.syntax.vocabulary import USUAL_VARIABLES, X
 from spps_mp.problem.tables.tabulated import Tabulated, as_table
-from spps_mp.problem.values.builder import build, reading
+from spps_mp.problem.values.builder import build
 from spps_mp.problem.values.numbers import symbol_names
 from spps_mp.problem.values.written import Written, confirm_coefficient, confirm_part, tree_of
 
@@ -69,7 +68,7 @@ def _read(problem: Problem, spelling: str, text: str, symbols: frozenset[str]) -
     with precision(BOUND_BITS), reading("f", text):
         scope = Scope(problem._source)
         scope.source, scope.doubts = replace(scope.source, sympy_names=scope.source.sympy_names | symbols), []
-        tree = scope.trees[text] = parse(text, scope.source.declared, scope.functions)
+        tree = scope.trees[text] = scope.formula("f", text)
         free = scope.free_names(text)
         names = [scope.variable, "x"] if scope.variable else USUAL_VARIABLES
         variable = next((name for name in names if name in free), None)
@@ -77,8 +76,7 @@ def _read(problem: Problem, spelling: str, text: str, symbols: frozenset[str]) -
             raise ProblemError(f"{others[0]} is neither the variable, {variable or names[0]}, nor a parameter")
         scope.variable = variable
         scope.check_numerals("f", text)
-        if e := scope.doubtful_euler_number(tree):
-            scope.doubts.append(f"f: {e} is read as 2.718...; write exp(1) for that")
+        scope.doubt_euler_number("f", text)
         formula = build(tree, scope.values | {variable or "": X})
         written = replace(scope.written, trees={"f": scope.expanded(tree)})
         confirm_coefficient(written, "f", formula, sp.S.Zero, problem.interval)

@@ -3,7 +3,7 @@
 from flint import arb
 
 from spps_mp.balls.exact import log2_size
-from spps_mp.problem.model import Problem
+from spps_mp.problem.statement.attributes import Statement
 from spps_mp.problem.syntax.tree import Tree
 from spps_mp.problem.syntax.vocabulary import CONSTANTS
 from spps_mp.problem.values.evaluation import SWITCHES
@@ -11,7 +11,7 @@ from spps_mp.problem.values.evaluation import SWITCHES
 _ARITHMETIC = {"number", "name", "sum", "product", "reciprocal", "power", "call"}
 
 
-def switch_bits(problem: Problem) -> int:
+def switch_bits(problem: Statement) -> int:
     """The most binary places that one constant spans, by its size or its digits; 0 without switches and deltas."""
     nodes = {node for tree in problem._notation.trees.values() for node in tree.walk()}
     if not any(node.kind == "relation" or node.text in (*SWITCHES, "diracdelta") for node in nodes):

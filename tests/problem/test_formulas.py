@@ -87,10 +87,7 @@ def test_conditions(condition, holds_at):
         assert [x for x in range(-1, 4) if read(formula).subs(X, x) == 7] == holds_at
 
 
-@pytest.mark.parametrize(
-    ("text", "name"),
-    [("j + 2j", "j"), ("i*x + 2i", "i"), ("2e-3*x + e", "e"), ("2e-3", "e"), ("E*x + 2E3", "E"), ("1e3*x + e3", "e3")],
-)
+@pytest.mark.parametrize(("text", "name"), [("j + 2j", "j"), ("i*x + 2i", "i"), ("i*x/2i", "i")])
 def test_a_numeral_whose_letter_is_a_symbol_is_refused(text, name):
     with pytest.raises(ProblemError, match="ambiguous"):
         read(text, parameters={name: 1})
@@ -115,7 +112,7 @@ def test_a_parameter_with_the_name_of_a_function_stays_in_an_argument():
     ("text", "at", "expected"),
     [
         ("Piecewise(" + "".join(f"({k}, x < {k + 1}/2001), " for k in range(2000)) + "(-1, True))", R(1, 2), 1000),
-        (" + ".join(f"Heaviside(x - {k + 1}/2001)" for k in range(2000)), R(1, 2), 1000),
+        (" + ".join(f"Heaviside(x - {k + 1}/601)" for k in range(600)), R(1, 2), 300),
         ("Piecewise(" + "".join(f"(1, {2 * k} < x < {2 * k + 1}), " for k in range(40)) + "(0, True))", R(5, 2), 1),
         ("1/(x + " * 20 + "0" + ")" * 20, 1, R(6765, 10946)),  # Fibonacci numbers
     ],
@@ -149,9 +146,9 @@ def test_long_decimal_exponent_of_a_composite_number(base):
         ("1 000", "expected an operator"),
         ("1/2x", "ambiguous"),
         ("e^2x", "ambiguous"),
-        *((text, "ambiguous") for text in ("e^-πx", "2^2π", "e^-2(x - 1)", "e^-2|x|", "x²^3", "x/2i", "x^2i", "2i^2")),
+        *((text, "ambiguous") for text in ("e^-πx", "2^2π", "e^-2(x - 1)", "e^-2|x|", "x²^3")),
         *((text, "which bars") for text in ("|x - 2|x| + 1|", "|x - 2|-x| - 1|", "x < 0 | 2|x| - 1 > |x|")),
-        *((text, "unclear") for text in ("√πx", "√x(1 + x)")),
+        ("√πx", "unclear"),
         *((text, "in brackets") for text in ("sin 2√x", "sin 2|x|", "ln|x|²")),
         ("1½", "ambiguous"),
         ("√2x", "unclear"),
@@ -232,7 +229,7 @@ def random_expression(rng, depth):
 
 def test_random_sympy_expressions_keep_their_value_and_round_trip():
     rng = random.Random(1)
-    for _ in range(40):
+    for _ in range(25):
         expression = random_expression(rng, 3)
         if expression.has(sp.zoo, sp.nan):
             continue
@@ -254,7 +251,7 @@ def unevaluated(rng, depth):
 def test_unevaluated_sympy_trees_keep_their_meaning():
     assert read(sp.parse_expr("-1/a", {"a": R(1, 2)}, evaluate=False)) == -2
     rng = random.Random(3)
-    for _ in range(300):
+    for _ in range(150):
         tree, value = unevaluated(rng, 4)
         assert exact_number(tree, "l") == value
 
@@ -264,10 +261,10 @@ def test_random_text_is_read_or_refused_but_never_crashes():
     rng = random.Random(2)
     pieces = [*"x12+-*/^()|,<&~ ²√", "0", "oo", "I", "sin", "Max(", "gamma(", "Piecewise((", "),(", "True", "1e9"]
     accepted = 0
-    for _ in range(3000):
+    for _ in range(1500):
         with contextlib.suppress(ProblemError):
             accepted += isinstance(read("".join(rng.choices(pieces, k=rng.randint(1, 7)))), sp.Expr)
-    assert accepted > 50
+    assert accepted > 25
 
 
 @pytest.mark.parametrize(

@@ -39,8 +39,9 @@ def with_drift(drift, **fields):
         ({"q": "a", "parameters": {"a": 1}, "symbolic": "a"}, "cannot also be"),
         ({"q": "x", "symbolic": "x"}, "cannot be listed"),
         ({"q": "k*x", "eigenvalue": "k"}, "may stand only in equation"),
-        ({"q": "2e3*x + e3", "parameters": {"e3": 1}}, "ambiguous"),
-        ({"q": "2.5e3*x + e3", "parameters": {"e3": 1}}, "ambiguous"),
+        ({"equation": "u'' + 2.5e3*e3*u = lambda*u", "parameters": {"e3": 1}}, "ambiguous"),
+        ({"conditions": "u'(0) = 2e-3*e*u(0)", "parameters": {"e": 1}}, "ambiguous"),
+        ({"equation": "u'' + x/2i*u = lambda*u"}, "ambiguous"),
         ({"q": "sin(ax)"}, "no value"),
         ({"q": "sin(w)", "parameters": {"v": 1}}, "no value"),
         ({"q": "sin(l)"}, "no value"),
@@ -187,7 +188,7 @@ def test_a_wrong_limit_or_symmetry_is_noticed(monkeypatch):
 
 
 def test_a_wrong_rotation_is_noticed(monkeypatch):
-    spoil(monkeypatch, rotation, "substituted", lambda tree: rotation.Tree("sum", "", (tree, rotation.ONE)))
+    spoil(monkeypatch, rotation, "substituted", lambda tree: rotation.summed(tree, rotation.ONE))
     with pytest.raises(ProblemError, match="sympy"):
         on_unit(q="x^2", **TURNED)
 

@@ -17,7 +17,7 @@ from spps_mp.balls.switches import smooth_parts
 from spps_mp.errors import ProblemError, ProofError
 from spps_mp.problem.statement.names import Scope
 from spps_mp.problem.statement.structure import Pair
-from spps_mp.problem.syntax.tree import VARIABLE, Tree, joined, negated, times
+from spps_mp.problem.syntax.tree import VARIABLE, Tree, negated, summed, times
 from spps_mp.problem.syntax.vocabulary import FUNCTIONS, X
 from spps_mp.problem.values.builder import build
 from spps_mp.problem.values.written import NO_NAMES, confirm_at, confirm_part, confirm_slope, inner_points, tree_of
@@ -86,7 +86,7 @@ def derivative(tree: Tree, scope: Scope, interval: Pair) -> Tree:
     """The derivative on the interval, with a delta for each jump. Raises ProblemError at a pole inside."""
     parts = analytic_parts(tree, scope, interval)
     deltas = [
-        times(_tree(jump), Tree("call", "diracdelta", (Tree("sum", "", (VARIABLE, negated(_tree(point)))),)))
+        times(_tree(jump), Tree("call", "diracdelta", (summed(VARIABLE, negated(_tree(point))),)))
         for point, jump in jumps(parts)
     ]
     pieces = []
@@ -97,7 +97,7 @@ def derivative(tree: Tree, scope: Scope, interval: Pair) -> Tree:
         holds = Tree("name", "True") if is_last else Tree("relation", "<", (VARIABLE, _tree(end)))
         pieces.append(Tree("tuple", "", (slope, holds)))
     slopes = {piece.parts[0] for piece in pieces}
-    return joined("sum", "", [Tree("call", "piecewise", tuple(pieces)) if len(slopes) > 1 else slopes.pop(), *deltas])
+    return summed(Tree("call", "piecewise", tuple(pieces)) if len(slopes) > 1 else slopes.pop(), *deltas)
 
 
 def integrated(part: AnalyticPart) -> tuple[sp.Expr, sp.Expr]:
@@ -115,7 +115,7 @@ def integrated(part: AnalyticPart) -> tuple[sp.Expr, sp.Expr]:
     if not found:
         return sp.S.Zero, formula
     total, left = sp.Add(*found), sp.Add(*rest)
-    confirm_slope(tree_of(total), Tree("sum", "", (tree_of(formula), negated(tree_of(left)))), start, end)
+    confirm_slope(tree_of(total), summed(tree_of(formula), negated(tree_of(left))), start, end)
     return total, left
 
 

@@ -7,11 +7,11 @@ import sympy as sp
 
 from spps_mp.balls.constants import is_zero
 from spps_mp.errors import ProblemError
+from spps_mp.problem.messages import reading
 from spps_mp.problem.statement.linear import Expander, Terms, is_coefficient
 from spps_mp.problem.statement.names import Scope
 from spps_mp.problem.statement.structure import Pair
 from spps_mp.problem.syntax.tree import ONE, Tree
-from spps_mp.problem.values.builder import reading
 from spps_mp.problem.values.written import ball_of
 
 Polynomial = tuple[sp.Expr, ...]

@@ -12,11 +12,12 @@ from spps_mp.balls.precision import precision
 from spps_mp.balls.real_line import Undecided, linear_parts
 from spps_mp.balls.switches import smooth_parts
 from spps_mp.errors import ProblemError, ProofError
+from spps_mp.problem.messages import reading
 from spps_mp.problem.statement.names import Scope
 from spps_mp.problem.statement.structure import Pair
 from spps_mp.problem.syntax.tree import Tree
 from spps_mp.problem.syntax.vocabulary import X
-from spps_mp.problem.values.builder import build, reading
+from spps_mp.problem.values.builder import build
 from spps_mp.problem.values.decisions import real_sign
 from spps_mp.problem.values.written import confirm_at, tree_of
 

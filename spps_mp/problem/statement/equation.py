@@ -30,7 +30,7 @@ from spps_mp.problem.statement.linear import Expander, Key, Terms, collected, is
 from spps_mp.problem.statement.names import Scope
 from spps_mp.problem.statement.structure import Pair
 from spps_mp.problem.syntax.delta_terms import has_delta, split_deltas
-from spps_mp.problem.syntax.tree import ONE, ZERO, Tree, joined, negated, substituted, times
+from spps_mp.problem.syntax.tree import ONE, ZERO, Tree, negated, reciprocal, substituted, summed, times
 from spps_mp.problem.syntax.vocabulary import X
 from spps_mp.problem.values.builder import build
 from spps_mp.problem.values.written import NO_NAMES, confirm_same, tree_of
@@ -119,7 +119,7 @@ def reduce_equation(scope: Scope, sides: Tree, interval: Pair, stated: list[int]
     outer, drift = terms[inner, 0], terms.get((1, 0))
     primitive, rest = sp.S.Zero, None
     if drift is not None:
-        primitive, rest = _split(times(drift, Tree("reciprocal", "", (times(outer, inner),))), scope, interval)
+        primitive, rest = _split(times(drift, reciprocal(times(outer, inner))), scope, interval)
     for side in stated:
         if rest is not None:
             primitive, rest = _without_pole(primitive, rest, side, scope, interval)
@@ -133,8 +133,8 @@ def reduce_equation(scope: Scope, sides: Tree, interval: Pair, stated: list[int]
     q = negated(q)
     if rest is not None:
         flux = times(_HALF, p, rest)
-        q = joined("sum", "", [q, derivative(flux, scope, interval), times(_HALF, flux, rest)])
-        r0 = r0 if r1 == ZERO else joined("sum", "", [r0, negated(times(_HALF, r1, rest))])
+        q = summed(q, derivative(flux, scope, interval), times(_HALF, flux, rest))
+        r0 = r0 if r1 == ZERO else summed(r0, negated(times(_HALF, r1, rest)))
     return Reduction({"q": q, "r0": r0, "r1": r1, "p": p}, rest)
 
 
@@ -181,7 +181,7 @@ def _without_pole(primitive: sp.Expr, rest: Tree, side: int, scope: Scope, inter
     residue = None if end.is_infinite else limit((X - end) * formula, end, -side)
     if residue is None or is_zero(residue) or not has_only_real_constants(residue):
         return primitive, rest
-    return primitive + residue * sp.log(side * (end - X)), Tree("sum", "", (rest, tree_of(residue / (end - X))))
+    return primitive + residue * sp.log(side * (end - X)), summed(rest, tree_of(residue / (end - X)))
 
 
 def _levelled(primitive: sp.Expr, rest: Tree, scope: Scope, interval: Pair) -> tuple[sp.Expr, Tree]:
@@ -193,7 +193,7 @@ def _levelled(primitive: sp.Expr, rest: Tree, scope: Scope, interval: Pair) -> t
     if first is None or last is None or is_zero(last - first) or not has_only_real_constants(last - first):
         return primitive, rest
     slope, offset = (last - first) / (end - start), X - (start + end) / 2
-    return primitive + slope * offset**2 / 2, Tree("sum", "", (rest, tree_of(-slope * offset)))
+    return primitive + slope * offset**2 / 2, summed(rest, tree_of(-slope * offset))
 
 
 def _exponential(term: sp.Expr) -> sp.Expr:
@@ -207,7 +207,7 @@ def _multiplier(outer: Tree, inner: Tree, factor: sp.Expr, scope: Scope, interva
     size = leading.as_independent(X, as_Add=False)[0]
     size = size if size.is_number and has_only_real_constants(size) else sp.S.One
     size = -size if sample(size * build(inner, scope.values), *interval).real < 0 else size
-    tree = times(tree_of(size * factor), Tree("reciprocal", "", (outer,)))
+    tree = times(tree_of(size * factor), reciprocal(outer))
     if factor == 1 or not leading.is_polynomial(X) or sp.count_ops(leading) > _MOST_FACTORED:
         return size, tree
     tidy = size * factor / leading

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from spps_mp.errors import ProblemError
 from spps_mp.problem.limits import MAX_CONDITION_DEGREE, check_written
 from spps_mp.problem.statement.names import Scope
-from spps_mp.problem.syntax.tree import ONE, Tree, joined, negated, times
+from spps_mp.problem.syntax.tree import ONE, Tree, joined, negated, summed, times
 
 Key = tuple[Hashable, int]
 Terms = dict[Key, Tree]
@@ -26,7 +26,7 @@ class Expander:
 
     def difference(self, left: Tree, right: Tree) -> Terms:
         """The terms of left - right. If the eigenvalue is the square of a name, powers count in that square."""
-        terms = self.terms(Tree("sum", "", (left, negated(right))))
+        terms = self.terms(summed(left, negated(right)))
         name, _, square = (self.scope.source.eigenvalue or "").partition("^")
         if square and any(power % 2 for _, power in terms):
             raise ProblemError(f"the eigenvalue is {name}^2, so {name} may stand only in even powers")
@@ -41,26 +41,30 @@ class Expander:
             return self.leaf(node)
         if node.kind == "sum":
             return collected(term for part in node.parts for term in self.terms(part).items())
-        factors = list(node.parts) if node.kind == "product" else []
-        if node.kind == "power" and is_coefficient(node.parts[1]):
-            exponent = self.scope.number(node.parts[1])
-            if exponent.is_Integer and exponent > 0:
-                if exponent > MAX_CONDITION_DEGREE:
-                    raise ProblemError(self.nonlinear) if node.has("unknown") else _too_high()
-                factors = [node.parts[0]] * int(exponent)
-            elif exponent == 0 and not node.has("unknown"):
-                return {(None, 0): ONE}
-        if not factors:
-            if node.has("unknown"):
-                raise ProblemError(self.nonlinear)
-            raise ProblemError(
-                "the coefficients must be polynomials in the eigenvalue; multiply through by any denominator"
-            )
+        factors = self.factors(node)
         terms: Terms = {(None, 0): times(*filter(is_coefficient, factors))}
         for factor in factors:
             if not is_coefficient(factor):
                 terms = self.product(terms, self.terms(factor))
         return terms
+
+    def factors(self, node: Tree) -> list[Tree]:
+        """Of a product or a whole power. Raises ProblemError for any other node."""
+        if node.kind == "product":
+            return list(node.parts)
+        if node.kind == "power" and is_coefficient(node.parts[1]):
+            exponent = self.scope.number(node.parts[1])
+            if exponent.is_Integer and exponent > 0:
+                if exponent > MAX_CONDITION_DEGREE:
+                    raise ProblemError(self.nonlinear) if node.has("unknown") else _too_high()
+                return [node.parts[0]] * int(exponent)
+            if exponent == 0 and not node.has("unknown"):
+                return []
+        if node.has("unknown"):
+            raise ProblemError(self.nonlinear)
+        raise ProblemError(
+            "the coefficients must be polynomials in the eigenvalue; multiply through by any denominator"
+        )
 
     def product(self, first: Terms, second: Terms) -> Terms:
         terms = []

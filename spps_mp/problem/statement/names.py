@@ -10,19 +10,20 @@ import sympy as sp
 
 from spps_mp.errors import ProblemError
 from spps_mp.problem.limits import MAX_NODES, check_written
-from spps_mp.problem.messages import quoted, suggestion
+from spps_mp.problem.messages import quoted, reading, suggestion
 from spps_mp.problem.statement.source import KEYS, Source
 from spps_mp.problem.syntax.condition_parser import parse_condition
 from spps_mp.problem.syntax.delta_terms import DeltaTerm, split_deltas
 from spps_mp.problem.syntax.equation_parser import parse_equation
-from spps_mp.problem.syntax.parser import parse
+from spps_mp.problem.syntax.lenient import parse_leniently
 from spps_mp.problem.syntax.tree import VARIABLE, Tree
 from spps_mp.problem.syntax.vocabulary import CONSTANTS, USUAL_VARIABLES, X
 from spps_mp.problem.tables.tabulated import Tabulated
-from spps_mp.problem.values.builder import build, reading
+from spps_mp.problem.values.builder import build
 from spps_mp.problem.values.written import Written, confirm_number
 
 _EIGENVALUE_NAMES = ("lambda", "lamda", "lam")
+_Field = tuple[str, str]  # what messages call it, and its text
 
 
 class Scope:
@@ -32,13 +33,7 @@ class Scope:
         self.source, self.functions = source, source.functions
         self.doubts: list[str] = []  # readings that the user is to be warned of
         coefficients = [(key, text) for key, text in source.coefficients.items() if isinstance(text, str)]
-        parameters = {name: (f"parameter {name}", text) for name, text in source.parameters.items()}
-        varying = coefficients + [each for name, each in parameters.items() if name in self.functions]
-        varying += [] if source.equation is None else [("equation", source.equation)]
-        constants = [("l", source.l), ("rotate", source.rotate)]
-        constants += [(key, text) for key, pair in source.pairs.items() for text in pair]
-        constants += [each for name, each in parameters.items() if name not in self.functions]
-        constants += [] if isinstance(source.conditions, str) else [("condition", text) for text in source.conditions]
+        varying, constants = self.varying_and_constant(coefficients)
         self.trees: dict[str, Tree] = {}
         for what, text in varying + constants:
             with reading(what, text):
@@ -53,32 +48,46 @@ class Scope:
             with reading(what, text):
                 self.check_numerals(what, text)
                 self.check_arguments(what, text)
+        self.smooth: dict[str, Tree] = {"l": self.trees[source.l]}
+        self.delta_terms: dict[str, list[DeltaTerm]] = {}
+        self.evaluate_names()
+        for key, text in coefficients:
+            with reading(key, text):
+                self.set_coefficient(key, self.trees[text])
+        for what, text in varying + constants:
+            self.doubt_euler_number(what, text)
+
+    def varying_and_constant(self, coefficients: list[_Field]) -> tuple[list[_Field], list[_Field]]:
+        """The fields that may hold the variable, and the others."""
+        source = self.source
+        parameters = {name: (f"parameter {name}", text) for name, text in source.parameters.items()}
+        varying = coefficients + [each for name, each in parameters.items() if name in self.functions]
+        varying += [] if source.equation is None else [("equation", source.equation)]
+        constants = [("l", source.l), ("rotate", source.rotate)]
+        constants += [(key, text) for key, pair in source.pairs.items() for text in pair]
+        constants += [each for name, each in parameters.items() if name not in self.functions]
+        constants += [] if isinstance(source.conditions, str) else [("condition", text) for text in source.conditions]
+        return varying, constants
+
+    def evaluate_names(self) -> None:
+        """Give a value to the variable, to each table, and to each parameter after those that it uses."""
+        source, texts, order = self.source, self.source.parameters, self.parameters_in_order()
         self.values: dict[str, sp.Expr] = {name: sp.Symbol(name) for name in source.symbolic}
         if self.variable:
             self.values[self.variable] = X
-        self.smooth: dict[str, Tree] = {"l": self.trees[source.l]}
-        self.delta_terms: dict[str, list[DeltaTerm]] = {}
-        order = self.parameters_in_order()
-        numbers = {name: self.trees[source.parameters[name]] for name in order if name not in self.functions}
+        numbers = {name: self.trees[texts[name]] for name in order if name not in self.functions}
         self.written = Written({}, numbers, source.symbolic)
         for label, table in source.tables.items():
             with reading(label.strip("<>")):
                 self.values[label] = _expression_of(table)
         self.bodies: dict[str, Tree] = {}  # of the parameters that are functions, expanded
         for name in order:
-            self.values[name] = self.value(*parameters[name], may_be_infinite=True)
+            self.values[name] = self.value(f"parameter {name}", texts[name], may_be_infinite=True)
             if name in self.functions:
-                self.bodies[name] = self.expanded(self.trees[source.parameters[name]])
+                self.bodies[name] = self.expanded(self.trees[texts[name]])
         for name in numbers:  # only now is it known that all are within the limits
-            self.confirm(*parameters[name], self.values[name])
-        for key, text in coefficients:
-            with reading(key, text):
-                self.set_coefficient(key, self.trees[text])
-        for key, text in varying + constants:
-            if key != "interval" and (e := self.doubtful_euler_number(self.trees[text])):
-                self.doubts.append(
-                    f"{key}: {e} is read as 2.718...; write exp(1) for that, or give {e} a value as a parameter"
-                )
+            with reading(f"parameter {name}", texts[name]):
+                confirm_number(self.written, numbers[name], self.values[name])
 
     def parsed(self, what: str, text: str) -> Tree:
         source = self.source
@@ -89,9 +98,15 @@ class Scope:
         if what == "condition":
             unknown = None if source.equation is None else self.find_unknown()
             return parse_condition(text, source.declared, source.eigenvalue_names, unknown)
-        tree = parse(text, source.declared, self.functions)
+        tree = self.formula(what, text)
         if source.eigenvalue and (names := tree.names() & source.eigenvalue_names):
             raise ProblemError(f"the eigenvalue {min(names)} may stand only in equation and in conditions")
+        return tree
+
+    def formula(self, what: str, text: str) -> Tree:
+        numbers = {*self.source.parameters, *self.source.symbolic} - self.functions
+        tree, doubts = parse_leniently(text, self.source.declared, self.functions, numbers)
+        self.doubts += [f"{what}: {doubt}" for doubt in doubts]
         return tree
 
     def set_coefficient(self, key: str, tree: Tree) -> None:
@@ -143,7 +158,7 @@ class Scope:
             )
         return source.eigenvalue or min(source.eigenvalue_names, default="lambda")
 
-    def check_constants(self, constants: list[tuple[str, str]]) -> None:
+    def check_constants(self, constants: list[_Field]) -> None:
         source = self.source
         # l = "l" uses the parameter l, but l = "0" beside a parameter l is a key in the wrong place.
         if misplaced := sorted(self.unused.intersection(KEYS)):
@@ -198,14 +213,13 @@ class Scope:
         confirm_number(self.written, tree, number)
         return number
 
-    def confirm(self, what: str, text: str, number: sp.Expr) -> sp.Expr:
-        """The number, unless it is not the value of the text."""
+    def constant(self, what: str, text: str, *, may_be_infinite: bool = False) -> sp.Expr:
+        """The value of a constant field, confirmed."""
         with reading(what, text):
-            confirm_number(self.written, self.trees[text], number)
-        return number
+            return self.number(self.trees[text], may_be_infinite=may_be_infinite)
 
     def check_numerals(self, what: str, text: str) -> None:
-        """Refuse 2j and 2e-3 where the letter is a symbol too. As 2.5e-3 is seldom meant so, that gives a warning."""
+        """Refuse 2j where the letter is a symbol too. 2e-3 gives a warning then, or in an equation is refused too."""
         symbols = {*self.source.declared, *self.source.eigenvalue_names, self.variable}
         numerals = [node.text for node in self.trees[text].walk() if node.kind == "number"]
         for numeral in numerals:
@@ -219,9 +233,11 @@ class Scope:
             if is_plain_value or not (e + exponent in symbols or (e in symbols and mantissa != "1")):
                 continue
             advice = f"write {mantissa}*10^{exponent} for the number, or put * before the {e}"
-            if e + exponent in symbols or (mantissa.isdigit() and not re.match("[-+]0", exponent)):
+            is_unclear = e + exponent in symbols or (mantissa.isdigit() and not re.match("[-+]0", exponent))
+            if is_unclear and what in ("equation", "condition"):
                 raise ProblemError(f"{numeral} is ambiguous beside a symbol of that name; {advice}")
-            self.doubts.append(f"{what}: {numeral} is read as a number, though {e} is a symbol; {advice}")
+            symbol = e + exponent if e + exponent in symbols else e
+            self.doubts.append(f"{what}: {numeral} is read as a number, though {symbol} is a symbol; {advice}")
 
     def free_names(self, text: str) -> set[str]:
         constants = CONSTANTS.keys() - self.source.declared
@@ -281,13 +297,19 @@ class Scope:
         except CycleError as error:
             raise ProblemError(f"the parameter {error.args[1][0]} is defined by itself; give it a number") from None
 
-    def doubtful_euler_number(self, node: Tree) -> str | None:
+    def doubt_euler_number(self, what: str, text: str) -> None:
+        if what != "interval" and (e := self.stray_euler_number(self.trees[text])):
+            self.doubts.append(
+                f"{what}: {e} is read as 2.718...; write exp(1) for that, or give {e} a value as a parameter"
+            )
+
+    def stray_euler_number(self, node: Tree) -> str | None:
         """The name e or E, where it may be a charge or a field: anywhere but in an exponential such as e^(-x)."""
         if node.kind == "name" and node.text in ("e", "E") and node.text not in self.values:
             return node.text
         is_exponential = node.kind == "power" and node.parts[0].kind == "name" and node.parts[1].names()
         parts = node.parts[1:] if is_exponential else node.parts
-        return next(filter(None, map(self.doubtful_euler_number, parts)), None)
+        return next(filter(None, map(self.stray_euler_number, parts)), None)
 
 
 @lru_cache(maxsize=8)

@@ -11,22 +11,22 @@ from spps_mp.balls.sector_tails import SectorCoefficients, prove_good_tip
 from spps_mp.balls.sectors import INFINITY, VERTEX, Obstacle, Sector, is_analytic_at, prove_analytic
 from spps_mp.errors import ProblemError, ProofError
 from spps_mp.problem.statement.source import COEFFICIENTS, is_function
-from spps_mp.problem.syntax.tree import MINUS_ONE, ONE, VARIABLE, Tree, substituted
+from spps_mp.problem.syntax.tree import MINUS_ONE, ONE, VARIABLE, Tree, reciprocal, substituted, summed
 from spps_mp.problem.syntax.vocabulary import X
 from spps_mp.problem.values.decisions import real_sign
-from spps_mp.problem.values.written import Written, confirm_coefficient, tree_of
+from spps_mp.problem.values.written import confirm_coefficient, tree_of
 
 _NOT_ANALYTIC = (sp.Piecewise, sp.Abs, sp.sign, sp.Heaviside, sp.Min, sp.Max, sp.floor, sp.re, sp.im, sp.conjugate)
 _DERIVATIVES = {"q": 0, "r0": 0, "r1": 1}  # of u, beside each
 
 
-def rotate(fields: dict[str, Any], written: Written) -> tuple[dict[str, Any], Written]:
-    """The fields that change, and the formulas as written, rotated too. Raises ProblemError unless that is sound."""
-    angle, (start, end) = fields["rotate"], fields["interval"]
+def rotate(fields: dict[str, Any]) -> dict[str, Any]:
+    """The fields that change, the formulas as written among them. Raises ProblemError unless that is sound."""
+    angle, (start, end), written = fields["rotate"], fields["interval"], fields["written"]
     if written.symbolic or any(is_function(fields[key]) for key in COEFFICIENTS):
         raise ProblemError("every coefficient must be a formula, and every parameter must have a value")
     if not (sign := real_sign(angle)):
-        return {}, written
+        return {}
     if real_sign(sp.pi / 2 - sign * angle) <= 0:
         raise ProblemError("the angle is in radians, and its modulus must be below pi/2")
     sides = [side for side, at in ((-1, start), (1, end)) if at.is_infinite]
@@ -46,13 +46,13 @@ def rotate(fields: dict[str, Any], written: Written) -> tuple[dict[str, Any], Wr
         *(Sector(vertex, s, angle) for s in sides),
     )
     if l != 0 and (vertex != 0 or power != 0):  # otherwise l(l+1)/x² turns into itself
-        square = Tree("reciprocal", "", (Tree("product", "", (VARIABLE, VARIABLE)),))
-        centrifugal = Tree("product", "", (trees["l"], Tree("sum", "", (trees["l"], ONE)), square))
-        trees |= {"q": Tree("sum", "", (trees["q"], centrifugal)), "l": tree_of(sp.S.Zero)}
+        square = reciprocal(Tree("product", "", (VARIABLE, VARIABLE)))
+        centrifugal = Tree("product", "", (trees["l"], summed(trees["l"], ONE), square))
+        trees |= {"q": summed(trees["q"], centrifugal), "l": tree_of(sp.S.Zero)}
         formulas["q"], l = potential, sp.S.Zero
     turn = sp.exp(sp.I * angle)
-    offset = Tree("sum", "", (VARIABLE, Tree("product", "", (MINUS_ONE, tree_of(vertex)))))
-    position = Tree("sum", "", (tree_of(vertex), Tree("product", "", (tree_of(turn), offset))))
+    offset = summed(VARIABLE, Tree("product", "", (MINUS_ONE, tree_of(vertex))))
+    position = summed(tree_of(vertex), Tree("product", "", (tree_of(turn), offset)))
     for key, order in _DERIVATIVES.items():
         factor = sp.exp(sp.I * angle * (2 - power - order))
         terms = sp.Add.make_args(formulas[key].xreplace({X: vertex + turn * (X - vertex)}))
@@ -61,7 +61,7 @@ def rotate(fields: dict[str, Any], written: Written) -> tuple[dict[str, Any], Wr
     written = replace(written, trees=trees)
     for key, formula in formulas.items():
         confirm_coefficient(written, key, formula, l, fields["interval"])
-    return formulas | {"l": l} | _conditions(fields, sp.exp(sp.I * angle * (power - 1))), written
+    return formulas | {"l": l, "written": written} | _conditions(fields, sp.exp(sp.I * angle * (power - 1)))
 
 
 def _conditions(fields: dict[str, Any], factor: sp.Expr) -> dict[str, Any]:

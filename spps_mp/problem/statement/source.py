@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Collection, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -10,14 +10,13 @@ import sympy as sp
 
 from spps_mp.errors import ProblemError
 from spps_mp.problem.limits import MAX_PARAMETERS, check_tree
-from spps_mp.problem.messages import quoted, suggestion
+from spps_mp.problem.messages import quoted, reading, suggestion
 from spps_mp.problem.syntax.condition_parser import parse_condition
 from spps_mp.problem.syntax.equation_parser import parse_equation
 from spps_mp.problem.syntax.spelling import checked_name, spell, spell_equation
 from spps_mp.problem.syntax.tokens import JOINT, plain_name, plain_text, words_in
 from spps_mp.problem.syntax.vocabulary import CONSTANTS, EIGENVALUE_NAMES, FUNCTIONS, RESERVED, X
 from spps_mp.problem.tables.tabulated import Tabulated, as_table
-from spps_mp.problem.values.builder import reading
 from spps_mp.problem.values.numbers import symbol_names
 
 COEFFICIENTS = {"q": "0", "r0": "1", "r1": "0", "p": "1"}
@@ -56,7 +55,10 @@ class Source:
 
     @property
     def eigenvalue_names(self) -> frozenset[str]:
-        return _eigenvalue_names(self.eigenvalue, {*self.parameters, *self.symbolic, self.variable})
+        if self.eigenvalue is None:
+            return EIGENVALUE_NAMES - {*self.parameters, *self.symbolic, self.variable}
+        name = self.eigenvalue.removesuffix("^2")
+        return EIGENVALUE_NAMES if name in EIGENVALUE_NAMES else frozenset([name])
 
     @property
     def functions(self) -> set[str]:
@@ -105,6 +107,17 @@ def check_keys(keys: Iterable[Any]) -> None:
 
 def read_source(fields: Mapping[str, Any]) -> Source:
     """Check the shape of each field, and spell its values as formulas."""
+    given = _unspelled(fields)
+    if taken := given.eigenvalue_names & given.declared:
+        raise ProblemError(f"{min(taken)} is the eigenvalue, so it cannot be a parameter or the variable; remove one")
+    source = _spelled(replace(given, sympy_names=_sympy_names(given)))
+    if source.equation is not None and (both := [key for key in ("l", *COEFFICIENTS) if key in source.fields()]):
+        raise ProblemError(f"equation replaces p, q, r0, r1 and l, so {both[0]} cannot be given with it; remove one")
+    return source
+
+
+def _unspelled(fields: Mapping[str, Any]) -> Source:
+    """A source that still holds the user's values in place of text. To spell them, all names must be known."""
     if fields["interval"] is None:
         raise ProblemError('the interval is missing; give its two ends, as in interval = ["0", "pi"]')
     coefficients = {key: _applied(key, fields[key]) for key in COEFFICIENTS}
@@ -113,34 +126,53 @@ def read_source(fields: Mapping[str, Any]) -> Source:
     if conditions and (ends := [end for end in ("left", "right") if fields[end] is not None]):
         raise ProblemError(f"conditions replaces left and right, so {ends[0]} cannot be given with it; remove one")
     parameters = named_values(fields["parameters"])
-    tables: dict[str, Tabulated] = {}
-    for prefix, group in (("", coefficients), ("parameter ", parameters)):
-        for key, value in group.items():
-            with reading(prefix + key):
-                table = as_table(value)
-                if prefix and not table and is_function(value):
-                    raise ProblemError("a Python function cannot be a parameter; give a formula, or a Tabulated")
-                if table:
-                    group[key] = f"<the table of {prefix}{key}>"  # its words make it a function of the variable
-                    tables[group[key]] = table
-    symbolic = listed_names(fields["symbolic"])
-    variable = None if fields["variable"] is None else checked_name(fields["variable"])
-    values = [*coefficients.items(), ("l", fields["l"]), ("rotate", fields["rotate"]), *parameters.items()]
-    sympy_names: set[str] = set()
-    for key, value in values + [(key, value) for key, pair in pairs.items() for value in pair]:
+    tables = _take_tables(coefficients, "") | _take_tables(parameters, "parameter ")
+    return Source(
+        coefficients=coefficients,
+        l=fields["l"],
+        pairs=pairs,
+        conditions=conditions,
+        rotate=fields["rotate"],
+        parameters=parameters,
+        symbolic=listed_names(fields["symbolic"]),
+        variable=None if fields["variable"] is None else checked_name(fields["variable"]),
+        sympy_names=frozenset(),
+        equation=fields["equation"],
+        eigenvalue=_eigenvalue(fields["eigenvalue"]),
+        tables=tables,
+    )
+
+
+def _take_tables(values: dict[str, Any], prefix: str) -> dict[str, Tabulated]:
+    """The tables among the values, by the labels that are left in their places."""
+    tables = {}
+    for key, value in values.items():
+        with reading(prefix + key):
+            table = as_table(value)
+            if prefix and not table and is_function(value):
+                raise ProblemError("a Python function cannot be a parameter; give a formula, or a Tabulated")
+        if table:
+            values[key] = f"<the table of {prefix}{key}>"  # its words make it a function of the variable
+            tables[values[key]] = table
+    return tables
+
+
+def _sympy_names(given: Source) -> frozenset[str]:
+    values = [*given.coefficients.items(), ("l", given.l), ("rotate", given.rotate), *given.parameters.items()]
+    names: set[str] = set()
+    for key, value in values + [(key, value) for key, pair in given.pairs.items() for value in pair]:
         with reading(key):
-            sympy_names |= set(map(plain_name, symbol_names(value)))
-    eigenvalue, valued = _eigenvalue(fields["eigenvalue"]), {*parameters, *symbolic, variable}
-    eigenvalue_names = _eigenvalue_names(eigenvalue, valued)
-    if taken := eigenvalue_names & valued:
-        raise ProblemError(f"{min(taken)} is the eigenvalue, so it cannot be a parameter or the variable; remove one")
-    for key, value in [("equation", fields["equation"]), *(("conditions", each) for each in conditions)]:
-        if isinstance(value, sp.Basic):
+            names |= set(map(plain_name, symbol_names(value)))
+    for key, equation in [("equation", given.equation), *(("conditions", each) for each in given.conditions)]:
+        if isinstance(equation, sp.Basic):
             with reading(key):
-                check_tree(value)
-            sympy_names |= set(map(plain_name, value.free_symbols)) - eigenvalue_names
-    declared = {*parameters, *symbolic, *sympy_names, *filter(None, [variable])}
-    functions = _functions(parameters, symbolic)
+                check_tree(equation)
+            names |= set(map(plain_name, equation.free_symbols)) - given.eigenvalue_names
+    return frozenset(names)
+
+
+def _spelled(given: Source) -> Source:
+    declared, functions, eigenvalue_names = given.declared, given.functions, given.eigenvalue_names
 
     def text(what: str, value: Any) -> str:
         with reading(what):
@@ -152,25 +184,19 @@ def read_source(fields: Mapping[str, Any]) -> Source:
 
     of_condition = partial(parse_condition, symbols=declared, eigenvalue_names=eigenvalue_names)
     of_equation = partial(parse_equation, symbols=declared, functions=functions, eigenvalue_names=eigenvalue_names)
-    source = Source(
-        {key: value if is_function(value) else text(key, value) for key, value in coefficients.items()},
-        text("l", fields["l"]),
-        {key: (text(key, first), text(key, second)) for key, (first, second) in pairs.items()},
-        conditions
-        if isinstance(conditions, str)
-        else tuple(equation("conditions", c, of_condition) for c in conditions),
-        text("rotate", fields["rotate"]),
-        {name: text(f"parameter {name}", value) for name, value in parameters.items()},
-        symbolic,
-        variable,
-        frozenset(sympy_names),
-        None if fields["equation"] is None else equation("equation", fields["equation"], of_equation),
-        eigenvalue,
-        tables,
+    listed = given.conditions
+    return replace(
+        given,
+        coefficients={key: each if is_function(each) else text(key, each) for key, each in given.coefficients.items()},
+        l=text("l", given.l),
+        pairs={key: (text(key, first), text(key, second)) for key, (first, second) in given.pairs.items()},
+        conditions=listed
+        if isinstance(listed, str)
+        else tuple(equation("conditions", c, of_condition) for c in listed),
+        rotate=text("rotate", given.rotate),
+        parameters={name: text(f"parameter {name}", value) for name, value in given.parameters.items()},
+        equation=None if given.equation is None else equation("equation", given.equation, of_equation),
     )
-    if source.equation is not None and (both := [key for key in ("l", *COEFFICIENTS) if key in source.fields()]):
-        raise ProblemError(f"equation replaces p, q, r0, r1 and l, so {both[0]} cannot be given with it; remove one")
-    return source
 
 
 def _eigenvalue(value: Any) -> str | None:
@@ -183,13 +209,6 @@ def _eigenvalue(value: Any) -> str | None:
                 f"it must be a name or its square; for a formula such as {quoted(value)}, write lambda in its place"
             )
         return checked_name(name) + "^2" * len(square)
-
-
-def _eigenvalue_names(eigenvalue: str | None, valued: Collection[str | None]) -> frozenset[str]:
-    name = eigenvalue and eigenvalue.removesuffix("^2")
-    if name is None:
-        return EIGENVALUE_NAMES.difference(valued)
-    return EIGENVALUE_NAMES if name in EIGENVALUE_NAMES else frozenset([name])
 
 
 def _functions(parameters: Mapping[str, Any], symbolic: Collection[str]) -> set[str]:

@@ -7,7 +7,7 @@ from spps_mp.errors import ProblemError
 from spps_mp.problem.limits import MAX_NESTING, too_deep
 from spps_mp.problem.messages import quoted, suggestion
 from spps_mp.problem.syntax.tokens import Token, tokenize
-from spps_mp.problem.syntax.tree import Tree, joined, negated
+from spps_mp.problem.syntax.tree import Tree, joined, negated, reciprocal
 from spps_mp.problem.syntax.vocabulary import CONSTANTS, FUNCTIONS, RELATIONS
 
 CLOSING = {"(": ")", "[": "]", "{": "}"}
@@ -17,12 +17,10 @@ _CONDITION_WORDS = {"eq", "ne", "and", "or", "not", "true", "false", "otherwise"
 
 def parse(text: str, symbols: Collection[str] = (), functions: Collection[str] = ()) -> Tree:
     """The tree of a formula in plain text. `symbols` hide the known functions; `functions` of them take an argument."""
-    if not text:
-        raise ProblemError("the formula is empty; write 0 for nothing")
-    return _Parser(tokenize(text), symbols, functions).formula()
+    return Parser(tokenize(text), symbols, functions).formula()
 
 
-class _Parser:
+class Parser:
     """Recursive descent, with one method for each level of precedence, the loosest first."""
 
     def __init__(self, tokens: list[Token], symbols: Collection[str], functions: Collection[str]) -> None:
@@ -62,7 +60,16 @@ class _Parser:
         yield
         self.depth, self.inside_bars = self.depth - 1, before
 
+    def doubt(self, error: ProblemError, ending: Tree | None = None) -> None:
+        """Refuse a spelling with two readings, of which the plainer would follow. `LenientParser` goes on with that.
+
+        `ending` is an exponent or argument that may reach further than it has been read.
+        """
+        raise error
+
     def formula(self) -> Tree:
+        if self.next.kind == "end":
+            raise ProblemError("the formula is empty; write 0 for nothing")
         node = self.condition()
         if self.next.kind != "end":
             raise self.unexpected("an operator")
@@ -103,8 +110,8 @@ class _Parser:
                 sign = explicit
                 factor = self.signed()
                 if sign == "/":
-                    self.refuse_imaginary("after /")
-                factors.append(Tree("reciprocal", "", (factor,)) if sign == "/" else factor)
+                    self.doubt_imaginary("after /")
+                factors.append(reciprocal(factor) if sign == "/" else factor)
             elif not self.factor_follows():
                 return joined("product", "", factors)
             else:
@@ -145,11 +152,6 @@ class _Parser:
                 return place if text == "|" else None
         return None
 
-    def may_have_opened(self, place: int) -> bool:
-        """Whether the bar that has just closed could also open a pair, as the second does in |x - 2|x| + 1|."""
-        third = self.next_bar(place)
-        return third is not None and self.tokens[third - 1].text not in ("+", "-", "*", "/", "**", "or")
-
     def operand_at(self, place: int) -> bool:
         return self.tokens[place].kind in ("name", "number") or self.tokens[place].text in ("~", *CLOSING, *_ROOTS)
 
@@ -158,11 +160,11 @@ class _Parser:
             place += 1
         return self.tokens[place].text.lower() in _CONDITION_WORDS and self.tokens[place].text not in self.symbols
 
-    def refuse_imaginary(self, where: str) -> None:
+    def doubt_imaginary(self, where: str) -> None:
         """2i is a product as much as 2x is, whereas 2j is Python's number."""
         last = self.tokens[self.position - 1]
         if last.kind == "number" and last.text.endswith("i"):
-            raise ProblemError(f"{last.text} {where} is ambiguous; write ({last.text}), or put * before the i")
+            self.doubt(ProblemError(f"{last.text} {where} is ambiguous; write ({last.text}), or put * before the i"))
 
     def signed(self) -> Tree:
         negative = False
@@ -175,14 +177,17 @@ class _Parser:
         base = self.atom()
         if self.next.text != "**":
             return base
-        self.refuse_imaginary("before ^")
+        self.doubt_imaginary("before ^")
         self.take()
         with self.nested(self.inside_bars):
             exponent = self.signed()
-        self.refuse_imaginary("after ^")
+        self.doubt_imaginary("after ^")
         is_exponential = base.kind == "number" or base.text in ("e", "E")
         if is_exponential and self.touches_previous() and self.factor_follows():
-            raise ProblemError("a product after ^ without * is ambiguous; write e^(2*x) or e^2*x")
+            unclear = ProblemError("a product after ^ without * is ambiguous; write e^(2*x) or e^2*x")
+            if self.next.kind == "name":
+                raise unclear
+            self.doubt(unclear, None if base.kind == "number" or base.text in self.symbols else exponent)
         return Tree("power", "", (base, exponent))
 
     def touches_previous(self) -> bool:
@@ -196,23 +201,35 @@ class _Parser:
         if self.next.text in CLOSING:
             return joined("tuple", "", self.bracketed())
         if self.take("|"):
-            with self.nested(True):
-                inner = self.sum()
-            if not self.take("|"):
-                raise self.unexpected("a closing |")
-            if self.operand_at(self.position) and not self.next.spaced and self.may_have_opened(self.position - 1):
-                raise _unclear_bars()
-            self.has_bars = True
-            return Tree("call", "abs", (inner,))
-        if root := self.take(*_ROOTS):
-            with self.nested(self.inside_bars):
-                inner = self.atom()
-            self.refuse_imaginary("after a root")
-            runs_on = self.next.kind == "name" or (inner.kind == "name" and self.next.text == "(")
-            if self.next.text == "**" or (runs_on and self.touches_previous()):
-                raise ProblemError(f"it is unclear where the root ends; write {_ROOTS[root]}(...)")
-            return Tree("call", _ROOTS[root], (inner,))
+            return self.modulus()
+        if sign := self.take(*_ROOTS):
+            return self.root(_ROOTS[sign])
         raise self.unexpected("a number, a name or a bracket")
+
+    def modulus(self) -> Tree:
+        with self.nested(True):
+            inner = self.sum()
+        if not self.take("|"):
+            raise self.unexpected("a closing |")
+        # The bar that has just closed could also open a pair, as the second does in |x - 2|x| + 1|.
+        third = self.next_bar(self.position - 1) if self.operand_at(self.position) and not self.next.spaced else None
+        if third is not None and self.tokens[third - 1].text not in ("+", "-", "*", "/", "**", "or"):
+            if self.tokens[third + 1].text in ("+", "-"):
+                raise _unclear_bars()
+            self.doubt(_unclear_bars())
+        self.has_bars = True
+        return Tree("call", "abs", (inner,))
+
+    def root(self, name: str) -> Tree:
+        with self.nested(self.inside_bars):
+            inner = self.atom()
+        self.doubt_imaginary("after a root")
+        unclear = ProblemError(f"it is unclear where the root ends; write {name}(...)")
+        if self.next.text == "**" or (self.next.kind == "name" and self.touches_previous()):
+            raise unclear
+        if inner.kind == "name" and self.next.text == "(" and self.touches_previous():
+            self.doubt(unclear)
+        return Tree("call", name, (inner,))
 
     def bracketed(self) -> list[Tree]:
         closing = CLOSING[self.take()]
@@ -250,9 +267,7 @@ class _Parser:
         is_function = name.lower() in FUNCTIONS
         if self.next.text in CLOSING:
             if is_function and is_symbol:
-                raise ProblemError(
-                    f"{name} is both a parameter and a function; write {name}*(...) or {name.upper()}(...)"
-                )
+                return self.symbol_before_bracket(name)
             if is_function:
                 return _call(name, self.bracketed())
             if not is_symbol and name not in self.standing_alone:
@@ -264,6 +279,10 @@ class _Parser:
         if is_symbol or not is_function or name.lower() == "gamma":
             return Tree("name", name)
         return self.textbook_call(name)
+
+    def symbol_before_bracket(self, name: str) -> Tree:
+        """For a symbol that has the name of a function."""
+        raise ProblemError(f"{name} is both a parameter and a function; write {name}*(...) or {name.upper()}(...)")
 
     def textbook_call(self, name: str) -> Tree:
         """A function as printed in books: sin^2(x), cos 2x, ln|x|."""
@@ -278,19 +297,26 @@ class _Parser:
             if self.next.text == "**":
                 raise unclear
         else:
-            factors = [Tree("number", self.take())] if self.next.kind == "number" else []
-            while self.next.kind == "name" and self.is_factor(self.next.text):
-                if self.next.text in self.functions:
-                    raise unclear
-                factors.append(Tree("name", self.take()))
-            runs_on = self.next.kind != "name" and self.factor_follows()
-            if not factors or runs_on or self.next.text in ("*", "**", "/", *CLOSING):
-                raise unclear
-            call = _call(name, [joined("product", "", factors)])
+            call = _call(name, [self.bare_argument(unclear)])
         return call if exponent == "1" else Tree("power", "", (call, Tree("number", exponent)))
 
+    def bare_argument(self, unclear: ProblemError) -> Tree:
+        """The 2x of cos 2x."""
+        factors = [Tree("number", self.take())] if self.next.kind == "number" else []
+        while self.next.kind == "name" and self.is_factor(self.next.text):
+            if self.next.text in self.functions:
+                raise unclear
+            factors.append(Tree("name", self.take()))
+        runs_on = self.next.kind != "name" and self.factor_follows()
+        if not factors or self.next.text in ("*", "**", "/", *CLOSING):
+            raise unclear
+        argument = joined("product", "", factors)
+        if runs_on:
+            self.doubt(unclear, argument)
+        return argument
 
-class SidesParser(_Parser):
+
+class SidesParser(Parser):
     """What conditions and differential equations share."""
 
     def __init__(

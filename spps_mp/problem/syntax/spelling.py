@@ -17,7 +17,7 @@ from spps_mp.balls.sealed import Sealed
 from spps_mp.errors import ProblemError
 from spps_mp.problem import limits
 from spps_mp.problem.messages import quoted, warn
-from spps_mp.problem.syntax.parser import parse
+from spps_mp.problem.syntax.lenient import parse_leniently
 from spps_mp.problem.syntax.tokens import JOINT, is_name, plain_name, plain_text
 from spps_mp.problem.syntax.tree import ATOM, CONDITION, POWER, PRODUCT, SUM
 from spps_mp.problem.syntax.vocabulary import FUNCTIONS, RESERVED
@@ -45,7 +45,7 @@ def spell(
     """
     if isinstance(value, str):
         if JOINT in (text := plain_text(value, joint=JOINT)):
-            parse(text, symbols, functions)  # e^-αx is refused as e^-2x is, which e^-alpha x no longer shows
+            parse_leniently(text, symbols, functions)  # e^-αx is refused as e^-2x is, which e^-alpha x no longer shows
         return text.replace(JOINT, " ")
     return _Speller(None if quiet else what, symbols).spell(value)
 
@@ -104,6 +104,9 @@ class _Speller:
             return self.spell(Fraction(int(value.numerator), int(value.denominator)))
         if type(value).__module__.startswith("flint") or hasattr(value, "_mpi_") or hasattr(value, "_mpci_"):
             raise ProblemError("a ball or interval is not an exact number; give a string, a fraction or a sympy number")
+        return self.floating(value)
+
+    def floating(self, value: Any) -> str:
         if hasattr(value, "_mpf_"):
             if type(value).__name__ == "constant":  # its digits would depend on mpmath's global precision
                 return self.spell(self.mpmath_constant(value))

@@ -41,6 +41,14 @@ def negated(node: Tree) -> Tree:
     return Tree("product", "", (MINUS_ONE, node))
 
 
+def reciprocal(node: Tree) -> Tree:
+    return Tree("reciprocal", "", (node,))
+
+
+def summed(*terms: Tree) -> Tree:
+    return joined("sum", "", list(terms))
+
+
 def joined(kind: str, text: str, parts: list[Tree]) -> Tree:
     return parts[0] if len(parts) == 1 else Tree(kind, text, tuple(parts))
 

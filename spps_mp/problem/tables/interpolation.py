@@ -4,11 +4,14 @@ from collections.abc import Sequence
 from decimal import Context, Decimal, localcontext
 from fractions import Fraction
 from itertools import pairwise
-from typing import Any
+from typing import Any, Literal, get_args
 
 STEPS = ("previous", "next", "nearest")
 SPLINES = ("natural", "not-a-knot", "clamped", "periodic")
-RULES = ("linear", *SPLINES, "pchip", *STEPS)
+Interpolation = Literal[
+    "linear", "natural", "not-a-knot", "clamped", "periodic", "pchip", "previous", "next", "nearest"
+]
+RULES = get_args(Interpolation)
 MOST_EXACT = 30  # points of a spline whose slopes are not rounded
 SLOPE_DIGITS = 50
 

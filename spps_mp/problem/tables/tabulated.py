@@ -15,12 +15,20 @@ from flint import fmpq, fmpq_poly
 
 from spps_mp.errors import ProblemError
 from spps_mp.problem.limits import MAX_POINTS, MAX_TABLE_DEGREE, MAX_TABLE_DIGITS, checked
-from spps_mp.problem.messages import quoted, suggestion
+from spps_mp.problem.messages import quoted, reading, suggestion
 from spps_mp.problem.syntax.spelling import spell
 from spps_mp.problem.syntax.tree import VARIABLE, ZERO, Tree, joined
 from spps_mp.problem.tables.columns import read_columns
-from spps_mp.problem.tables.interpolation import MOST_EXACT, RULES, SLOPE_DIGITS, SPLINES, STEPS, Pieces, interpolant
-from spps_mp.problem.values.builder import reading
+from spps_mp.problem.tables.interpolation import (
+    MOST_EXACT,
+    RULES,
+    SLOPE_DIGITS,
+    SPLINES,
+    STEPS,
+    Interpolation,
+    Pieces,
+    interpolant,
+)
 from spps_mp.problem.values.written import tree_of
 
 _REACH = Fraction(1, 10**15)  # of the larger end: a float for π or 1/10 may fall short of it
@@ -39,17 +47,27 @@ _FORMS = (
 class Tabulated:
     """The function through the points (x, y), as a coefficient or a parameter. Proofs are about this interpolant.
 
-    `interpolation` is "linear", "pchip", a cubic spline by its end rule ("natural", "not-a-knot", "periodic", or
-    "clamped" with the two end `slopes`), or steps ("previous", "next", "nearest"). A float is its shortest decimal.
-    The function has no value outside the points. Raises ProblemError.
+    The function has no value outside the points.
 
-    >>> Tabulated([0, 1, 3], [0, 2, 1], "linear")
-    <linear interpolant of 3 points on [0, 3]>
+    Args:
+        x: Rising or falling numbers. A float is read as its shortest decimal.
+        y: The values there.
+        interpolation: `"linear"`, `"pchip"`, a cubic spline by its end rule (`"natural"`, `"not-a-knot"`,
+            `"periodic"` or `"clamped"`), or steps (`"previous"`, `"next"` or `"nearest"`). It has no default.
+        slopes: For `"clamped"`, the slopes at the two ends.
+
+    Raises:
+        ProblemError: The points are out of order, too few, too many or no numbers, or the rule is missing or unknown.
+
+    Examples:
+        >>> from spps_mp import Tabulated
+        >>> Tabulated([0, 1, 3], [0, 2, 1], "linear")
+        <linear interpolant of 3 points on [0, 3]>
     """
 
     _fields: dict[str, Any]
 
-    def __init__(self, x: Any, y: Any, interpolation: str | None = None, *, slopes: Any = None) -> None:
+    def __init__(self, x: Any, y: Any, interpolation: Interpolation | None = None, *, slopes: Any = None) -> None:
         rule = _rule(interpolation)
         x, y = _texts("x", x), _texts("y", y)
         if len(x) != len(y):
@@ -71,12 +89,27 @@ class Tabulated:
     def from_file(
         cls,
         path: str | os.PathLike[str],
-        interpolation: str | None = None,
+        interpolation: Interpolation | None = None,
         *,
         columns: Sequence[int | str] | None = None,
         slopes: Any = None,
     ) -> "Tabulated":
-        """The points in a text file. `columns` are two headings, or numbers from 1, if there are more than two."""
+        """The points in a text file, such as a spreadsheet's CSV. The other arguments are those of `Tabulated`.
+
+        `columns` are two headings, or numbers from 1, if the file has more than two columns.
+
+        Raises:
+            ProblemError: The file cannot be read, or a line among the points holds no numbers.
+
+        Examples:
+            >>> from spps_mp import Tabulated
+            >>> import pathlib, tempfile
+            >>> with tempfile.TemporaryDirectory() as folder:
+            ...     path = pathlib.Path(folder, "well.csv")
+            ...     _ = path.write_text("r,V\\n0,-5\\n2,0")
+            ...     Tabulated.from_file(path, "linear").interval
+            ('0', '2')
+        """
         _rule(interpolation)
         if columns is not None and (not isinstance(columns, list | tuple) or len(columns) != 2):
             raise ProblemError(f"columns must be two headings or numbers, as in [1, 3], not {quoted(columns)}")
@@ -98,7 +131,13 @@ class Tabulated:
         return table
 
     def to_dict(self) -> dict[str, Any]:
-        """The whole table, ready for JSON or TOML. A problem takes this in place of the table."""
+        """The whole table, ready for JSON or TOML. A problem takes this in place of the table.
+
+        Examples:
+            >>> from spps_mp import Tabulated
+            >>> Tabulated([0, 0.5], [1, 2], "linear").to_dict()
+            {'interpolation': 'linear', 'x': ['0', '0.5'], 'y': ['1', '2']}
+        """
         return deepcopy(self._fields)
 
     @property
@@ -145,14 +184,7 @@ class Tabulated:
         return hash(self.interval)
 
     def __str__(self) -> str:
-        where = "on [{}, {}]".format(
-            *(
-                end
-                if len(end) < 20
-                else f"{Context(prec=15).divide(*Fraction(end).as_integer_ratio()).normalize():g}..."
-                for end in self.interval
-            )
-        )
+        where = f"on [{', '.join(map(_shortened, self.interval))}]"
         if "breakpoints" in self._fields:
             return f"piecewise polynomial with {len(self._fields['coefficients'])} pieces {where}"
         rule, count = self._fields["interpolation"], len(self._fields["x"])
@@ -188,6 +220,12 @@ def as_table(value: Any) -> Tabulated | None:
         raise ProblemError("the breakpoints of the PPoly fall; build it from rising x")
     exact = [[Decimal(c) for c in row] for row in rows]
     return Tabulated._of_pieces(map(Decimal, x), exact, value.extrapolate is True)
+
+
+def _shortened(number: str) -> str:
+    if len(number) < 20:
+        return number
+    return f"{Context(prec=15).divide(*Fraction(number).as_integer_ratio()).normalize():g}..."
 
 
 def _rule(interpolation: Any) -> str:

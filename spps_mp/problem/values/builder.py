@@ -2,7 +2,6 @@
 
 import time
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
 from decimal import Decimal, InvalidOperation
 
 import sympy as sp
@@ -12,7 +11,6 @@ from sympy.logic.boolalg import Boolean
 from spps_mp.balls.sealed import sealed, with_delicate_calls_sealed, with_settled_sum
 from spps_mp.errors import ProblemError
 from spps_mp.problem import limits
-from spps_mp.problem.messages import quoted
 from spps_mp.problem.syntax.tree import Tree
 from spps_mp.problem.syntax.vocabulary import CONSTANTS, FUNCTIONS, RELATIONS, X
 from spps_mp.problem.values.decisions import SWITCHES, decided, floor, indicator, piecewise
@@ -20,18 +18,6 @@ from spps_mp.problem.values.written import NO_NAMES, differ, tree_of
 
 _SYMPY_FAILURES = (TypeError, ValueError, ArithmeticError, AttributeError, NotImplementedError, NoConvergence)
 _ROOTS = {"sqrt": sp.Rational(1, 2), "cbrt": sp.Rational(1, 3)}
-
-
-@contextmanager
-def reading(what: str, text: str | None = None) -> Iterator[None]:
-    """Say in any ProblemError of the block which input caused it."""
-    try:
-        try:
-            yield
-        except RecursionError:
-            raise limits.too_deep() from None
-    except ProblemError as error:
-        raise ProblemError(f"{what}{'' if text is None else f' = {quoted(text)}'}: {error}") from None
 
 
 def build(tree: Tree, values: Mapping[str, sp.Expr], *, may_be_infinite: bool = False) -> sp.Expr:

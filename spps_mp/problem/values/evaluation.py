@@ -163,16 +163,28 @@ def restricted(node: Folded, names: Names, cell: acb) -> Folded:
     if not parts:
         return acb_poly([0, 1] if kind == "variable" else [acb(value(node, names))])
     if text == "piecewise":
-        pieces = []
-        for piece in parts:
-            condition = restricted(piece.parts[1], names, cell)
-            holds = condition[0] if isinstance(condition, acb_poly) else _EITHER
-            if not holds.is_zero():
-                pieces.append(Tree("tuple", "", (restricted(piece.parts[0], names, cell), condition)))
-            if holds == 1:
-                return Tree(kind, text, tuple(pieces)) if pieces[1:] else pieces[0].parts[0]
-        return Tree(kind, text, tuple(pieces)) if pieces else acb_poly([NAN])
-    parts = [restricted(part, names, cell) for part in parts]
+        return _restricted_cases(node, names, cell)
+    node = Tree(kind, text, tuple(restricted(part, names, cell) for part in parts))
+    folded = _multiplied_out(node)
+    return _restricted_switch(node, names, cell) if folded is node and text in SWITCHES else folded
+
+
+def _restricted_cases(node: Tree, names: Names, cell: acb) -> Folded:
+    """A Piecewise without the cases that fail on the cell, or follow one that holds there."""
+    pieces = []
+    for piece in node.parts:
+        condition = restricted(piece.parts[1], names, cell)
+        holds = condition[0] if isinstance(condition, acb_poly) else _EITHER
+        if not holds.is_zero():
+            pieces.append(Tree("tuple", "", (restricted(piece.parts[0], names, cell), condition)))
+        if holds == 1:
+            return node._replace(parts=tuple(pieces)) if pieces[1:] else pieces[0].parts[0]
+    return node._replace(parts=tuple(pieces)) if pieces else acb_poly([NAN])
+
+
+def _multiplied_out(node: Folded) -> Folded:
+    """The node with those of its parts joined that are polynomials, or else the node itself."""
+    kind, text, parts = node
     plain = [part for part in parts if isinstance(part, acb_poly)]
     others = [part for part in parts if not isinstance(part, acb_poly)]
     degree = sum(max(part.degree(), 0) for part in plain)
@@ -186,15 +198,20 @@ def restricted(node: Folded, names: Names, cell: acb) -> Folded:
         exponent = parts[1][0].unique_fmpz()
         if exponent is not None and 0 < exponent * degree <= _MAX_FOLDED_DEGREE:
             return parts[0] ** int(exponent)
-    if text in SWITCHES:
-        values = [acb(value(part, names, cell)) for part in parts]
-        if text in _STEPS:
-            if (outcome := acb(_applied(kind, text, values))).is_exact() and outcome.is_finite():
-                return acb_poly([outcome])
-        elif len(parts) == 1 + (text in ("min", "max")) and all(z.imag.is_zero() for z in values):
-            first, second = (z.real for z in (*values, -values[0])[:2])  # |z| is the larger of z and -z
-            if first > second or first < second:
-                if (first > second) != (text == "min"):
-                    return parts[0]
-                return parts[1] if parts[1:] else restricted(negated(parts[0]), names, cell)
-    return Tree(kind, text, tuple(parts))
+    return node
+
+
+def _restricted_switch(node: Tree, names: Names, cell: acb) -> Folded:
+    """The value of a step, or the branch of Abs, Min or Max, if that is the same on the whole cell. Else the node."""
+    kind, text, parts = node
+    values = [acb(value(part, names, cell)) for part in parts]
+    if text in _STEPS:
+        outcome = acb(_applied(kind, text, values))
+        return acb_poly([outcome]) if outcome.is_exact() and outcome.is_finite() else node
+    if len(parts) == 1 + (text in ("min", "max")) and all(z.imag.is_zero() for z in values):
+        first, second = (z.real for z in (*values, -values[0])[:2])  # |z| is the larger of z and -z
+        if first > second or first < second:
+            if (first > second) != (text == "min"):
+                return parts[0]
+            return parts[1] if parts[1:] else restricted(negated(parts[0]), names, cell)
+    return node

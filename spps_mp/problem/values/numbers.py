@@ -7,10 +7,11 @@ import sympy as sp
 from spps_mp.balls.precision import BOUND_BITS, precision
 from spps_mp.errors import ProblemError
 from spps_mp.problem.limits import check_tree
-from spps_mp.problem.syntax.parser import parse
+from spps_mp.problem.messages import reading, warn
+from spps_mp.problem.syntax.lenient import parse_leniently
 from spps_mp.problem.syntax.spelling import spell
 from spps_mp.problem.syntax.vocabulary import CONSTANTS
-from spps_mp.problem.values.builder import build, reading
+from spps_mp.problem.values.builder import build
 from spps_mp.problem.values.written import NO_NAMES, confirm_number
 
 
@@ -21,13 +22,15 @@ def exact_number(value: Any, what: str, *, quiet: bool = False) -> sp.Expr:
     Raises a ProblemError that mentions `what`.
     """
     with reading(what, value if isinstance(value, str) else None):
-        tree = parse(spell(value, what, quiet=quiet))
+        tree, doubts = parse_leniently(spell(value, what, quiet=quiet))
         if free := sorted(tree.names() - CONSTANTS.keys() | symbol_names(value)):
             raise ProblemError(f"expected a number, but {free[0]!r} has no value")
         with precision(BOUND_BITS):  # threads take turns, because sympy sets and restores mpmath's global precision
             number = build(tree, {}, may_be_infinite=True)
         confirm_number(NO_NAMES, tree, number)
-        return number
+    for doubt in doubts:
+        warn(f"{what}: {doubt}")
+    return number
 
 
 def symbol_names(value: Any) -> set[str]:

@@ -18,7 +18,7 @@ from spps_mp.balls.constants import constant_ball
 from spps_mp.balls.exact import power_of_two, span
 from spps_mp.balls.precision import BOUND_BITS, precision
 from spps_mp.errors import ProblemError
-from spps_mp.problem.syntax.tree import VARIABLE, Tree
+from spps_mp.problem.syntax.tree import VARIABLE, ZERO, Tree, reciprocal
 from spps_mp.problem.values.evaluation import NAN, SWITCHES, Folded, Value, restricted, value
 
 _BITS = (256, 2048)  # the second only where the first leaves the balls wide
@@ -26,7 +26,7 @@ _SHARP_BITS = 100
 _EDGE_BITS = 80
 _FEW_SWITCHES = 8
 _MOST_THRESHOLDS = 8
-_NO_VALUE = Tree("reciprocal", "", (Tree("number", "0"),))
+_NO_VALUE = reciprocal(ZERO)
 _KINDS = {sp.Add: "sum", sp.Mul: "product", sp.Pow: "power"}
 _ATOMS = {sp.pi: "pi", sp.oo: "oo", sp.true: "True", sp.false: "False", sp.EulerGamma: "EulerGamma"}
 
@@ -59,7 +59,7 @@ def tree_of(expr: sp.Basic) -> Tree:
     """A sympy expression, node by node, as a tree."""
     if expr.is_Rational:
         top, bottom = Tree("number", str(expr.p)), Tree("number", str(expr.q))
-        return top if expr.q == 1 else Tree("product", "", (top, Tree("reciprocal", "", (bottom,))))
+        return top if expr.q == 1 else Tree("product", "", (top, reciprocal(bottom)))
     if expr.is_Symbol:
         return VARIABLE if expr.is_real else Tree("name", expr.name)
     if hasattr(expr, "call"):

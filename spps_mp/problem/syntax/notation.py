@@ -56,17 +56,19 @@ class Text:
         if kind == "call" and text in ("and", "or"):
             sign = self.and_sign if text == "and" else self.or_sign
             return sign.join(self.show(part, SUM) for part in parts), CONDITION
+        return self.number(text) if kind == "number" else (self.atom(node), ATOM)
+
+    def atom(self, node: Tree) -> str:
+        kind, text, parts = node
         if kind == "derivative":
             inner = parts[0]._replace(parts=()) if parts[0].kind in ("unknown", "name") else parts[0]
-            return self.show(inner, ATOM + (inner.kind not in ("unknown", "name", "derivative"))) + "'", ATOM
+            return self.show(inner, ATOM + (inner.kind not in ("unknown", "name", "derivative"))) + "'"
         if kind == "shown":
-            return text, ATOM
-        if kind == "number":
-            return self.number(text)
+            return text
         if kind in ("call", "tuple"):
-            return self.call(text, parts), ATOM
+            return self.call(text, parts)
         stem = text.rstrip("'")
-        return self.name(stem) + text[len(stem) :] + (self.call("", parts) if parts else ""), ATOM
+        return self.name(stem) + text[len(stem) :] + (self.call("", parts) if parts else "")
 
     def product(self, factors: tuple[Tree, ...]) -> _Shown:
         text, before = "", None

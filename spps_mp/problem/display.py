@@ -42,9 +42,9 @@ def as_latex(problem: Statement) -> str:
     """The equation, the interval, the conditions and the parameters, for math mode."""
     view = _view(problem, Latex)
     interval = rf"{view.printer.name(problem.variable)} \in {view.interval()}"
-    parts = [view.equation(), interval, *view.conditions(), *view.values(), *view.rotation(), *view.remarks()]
-    parts += view.tables()
-    return r", \quad ".join(parts)
+    parts = [view.equation(), interval, *view.conditions(), *view.values(), *view.rotation()]
+    lines = [r", \quad ".join(parts), *view.remarks(), *view.tables()]  # a notebook does not wrap a formula
+    return lines[0] if len(lines) == 1 else r"\begin{aligned} &" + r" \\ &".join(lines) + r" \end{aligned}"
 
 
 def as_title(problem: Statement, without: Collection[str]) -> str:

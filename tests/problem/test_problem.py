@@ -191,6 +191,8 @@ def test_printing():
     general = Problem(p="1 + x", q="-x", r0=2, interval=(1, 2), left=(-3, 1))
     assert str(general) == "-((1 + x) u')' - x u = lambda 2 u on (1, 2), -3 u(1) + u'(1) = 0, u(2) = 0"
     assert r"\frac{1}{x}" in Problem.named("boyd")._repr_latex_()
+    typeset = Problem(q="sin(2x)^2 + cos(x)^x", interval=(0, 1))._repr_latex_()
+    assert r"\sin^{2}\left(2 x\right) + \left(\cos\left(x\right)\right)^{x}" in typeset
 
 
 @pytest.mark.parametrize(

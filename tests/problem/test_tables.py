@@ -50,7 +50,7 @@ def test_a_spline_through_a_parabola_is_the_oscillator(tmp_path):
     spectrum = eigenvalues(problem, 2, digits=20)
     assert [float(each) for each in spectrum] == pytest.approx([1, 3], rel=1e-15)
     assert "V is the not-a-knot cubic spline through 41 points" in str(spectrum)
-    assert "results hold for that interpolant" in problem._repr_latex_()
+    assert r"\\ &\text{results hold for that interpolant" in problem._repr_latex_()
     (tmp_path / "saved.json").write_text(spectrum.to_json())
     for clone in (Spectrum.from_file(tmp_path / "saved.json").problem, pickle.loads(pickle.dumps(problem))):
         assert clone == problem and clone.to_dict()["parameters"]["V"] == table.to_dict()

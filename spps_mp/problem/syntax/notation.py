@@ -128,12 +128,15 @@ class Latex(Text):
         return text, PRODUCT
 
     def power(self, base: Tree, exponent: Tree) -> str:
-        return f"{self.show(base, ATOM + (base.kind == 'derivative'))}^{{{self.show(exponent)}}}"
+        is_named = base.kind == "call" and base.text in _TEX_CALLS  # sin(x)² could be read as the sine of x²
+        if is_named and exponent.kind == "number":
+            return f"{_TEX_CALLS[base.text]}^{{{self.show(exponent)}}}{self.call('', base.parts)}"
+        return f"{self.show(base, ATOM + (is_named or base.kind == 'derivative'))}^{{{self.show(exponent)}}}"
 
     def call(self, name: str, arguments: tuple[Tree, ...]) -> str:
         if name == "piecewise":
             rows = (" & ".join(map(self.show, piece.parts)) for piece in arguments)
-            return r"\begin{cases} " + r" \\ ".join(rows) + r" \end{cases}"
+            return r"\left\{\begin{array}{ll} " + r" \\ ".join(rows) + r" \end{array}\right\}"
         if name in ("sqrt", "abs"):
             return (r"\sqrt{%s}" if name == "sqrt" else r"\left|%s\right|") % self.show(arguments[0])
         if re.fullmatch("bessel[jyik]", name):

@@ -1,5 +1,6 @@
 """Characteristic functions in closed form, from Arb, and the assertions that compare spectra with them."""
 
+from functools import lru_cache
 from itertools import pairwise
 
 import sympy as sp
@@ -12,8 +13,12 @@ BITS = 900
 
 def number(value):
     """A ball for a sympy number, made without the package."""
-    parts = sp.sympify(value).as_real_imag()
-    return acb(*(arb(fmpq(p.p, p.q)) if p.is_Rational else arb(str(p.evalf(280)), "1e-270") for p in parts))
+    return acb(*(arb(part) if isinstance(part, fmpq) else arb(part, "1e-270") for part in _parts(sp.sympify(value))))
+
+
+@lru_cache(maxsize=1000, typed=True)
+def _parts(value):
+    return [fmpq(part.p, part.q) if part.is_Rational else str(part.evalf(280)) for part in value.as_real_imag()]
 
 
 def coulomb(l, charge, lam, x):

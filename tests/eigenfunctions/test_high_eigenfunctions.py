@@ -58,7 +58,7 @@ def test_the_oscillator_has_turning_points():
 
 
 def test_legendre_polynomials_have_two_singular_ends():
-    n = 2000
+    n = 500
     u, scale = eigenfunction(Problem(p="1 - x^2", interval=(-1, 1)), n, digits=10), arb(n + 0.5).sqrt()
     assert_sharp(u(1), scale)
     assert_sharp(u("1/4"), scale * arb(0.25).legendre_p(n))

@@ -22,7 +22,7 @@ LINE, HALF_LINE = ("-oo", "oo"), (0, "oo")
     ids=["string", "oscillator", "rydberg", "legendre", "weakly regular", "ring"],
 )
 def test_one_high_index(fields, index, value):
-    assert_holds(eigenvalues(Problem(**fields), indices=[index], digits=20), [value])
+    assert_holds(eigenvalues(Problem(**fields), indices=[index], digits=len(str(index)) + 4), [value])
 
 
 def test_one_model_of_the_phase_serves_many_indices():

@@ -54,7 +54,8 @@ def test_random_coulomb_problems(seed):
     assert indices_of(spectrum) == wanted
     for eigenvalue in spectrum:  # just below it, no zero has yet come in at the right end
         below = eigenvalue.ball.lower()
-        assert sign_changes(lambda s, lam=below: coulomb(l, charge, lam, end * s * s)[0], 0, 1) == eigenvalue.index
+        zeros = sign_changes(lambda s, lam=below: coulomb(l, charge, lam, end * s * s)[0], 0, 1, 80)
+        assert zeros == eigenvalue.index
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -93,7 +94,7 @@ def test_random_airy_problems_with_regular_ends(seed):
     ],
 )
 def test_exact_spectra(fields, exact):
-    spectrum = eigenvalues(Problem(**fields), 4)
+    spectrum = eigenvalues(Problem(**fields), 4, digits=20)
     assert_holds(spectrum, map(exact, range(4)))
     assert indices_of(spectrum) == [0, 1, 2, 3]
 

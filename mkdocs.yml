@@ -36,14 +36,36 @@ nav:
       - docs/contributing.md
   - Proofs:
       - docs/proof.md
-      - docs/proofs/formulas.md
-      - docs/proofs/steps.md
-      - docs/proofs/phases.md
-      - docs/proofs/ends.md
-      - docs/proofs/tails.md
-      - docs/proofs/counting.md
-      - docs/proofs/eigenfunctions.md
-      - docs/proofs/rotation.md
+      - docs/proofs/glossary.md
+      - Formulas:
+          - docs/proofs/formulas.md
+          - docs/proofs/germs.md
+          - docs/proofs/expansions.md
+          - docs/proofs/asymptotics.md
+          - docs/proofs/end-forms.md
+          - docs/proofs/signs.md
+      - Crossing the interval:
+          - docs/proofs/charts.md
+          - docs/proofs/steps.md
+          - docs/proofs/phases.md
+          - docs/proofs/ends.md
+          - docs/proofs/singular-ends.md
+          - docs/proofs/tails.md
+          - docs/proofs/weyl.md
+      - Eigenvalues:
+          - docs/proofs/characteristic.md
+          - docs/proofs/counting.md
+          - docs/proofs/continuum.md
+          - docs/proofs/zeros.md
+          - docs/proofs/answers.md
+      - Eigenfunctions:
+          - docs/proofs/eigenfunctions.md
+          - docs/proofs/integrals.md
+          - docs/proofs/decay.md
+          - docs/proofs/sensitivities.md
+      - Resonances:
+          - docs/proofs/rotation.md
+          - docs/proofs/sectors.md
       - docs/verification.md
       - docs/second-checker.md
 

@@ -1,6 +1,6 @@
 """A formula in a sector of the complex plane: that it is analytic there, and grows at most like a power at both tips.
 
-The points are vertex + side·r·exp(iφ), for r > 0 and φ in a closed range. docs/proofs/rotation.md has the derivation.
+The points are vertex + side·r·exp(iφ), for r > 0 and φ in a closed range. docs/proofs/sectors.md has the derivation.
 """
 
 from collections.abc import Iterable

@@ -2,7 +2,7 @@
 
 The parameter is given the values θ ± step·MARK. sympy has no rule for MARK, so the two domains show how everything
 depends on θ. In a family it is replaced by a `Nudge`, of which only a ball is known: what is proved then holds for
-all θ nearby at once. docs/proofs/eigenfunctions.md derives the hypotheses.
+all θ nearby at once. docs/proofs/sensitivities.md derives the hypotheses.
 """
 
 from collections.abc import Iterator

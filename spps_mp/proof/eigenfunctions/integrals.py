@@ -1,4 +1,4 @@
-"""The integral of a formula times two solutions, over the whole interval. docs/proofs/eigenfunctions.md derives it."""
+"""The integral of a formula times two solutions, over the whole interval. docs/proofs/integrals.md derives it."""
 
 from bisect import bisect_left
 from collections.abc import Callable, Iterator, Sequence

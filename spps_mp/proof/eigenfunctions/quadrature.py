@@ -1,4 +1,4 @@
-"""The integral of a product of analytic functions, from polynomial models. docs/proofs/eigenfunctions.md derives it."""
+"""The integral of a product of analytic functions, from polynomial models. docs/proofs/integrals.md derives it."""
 
 from dataclasses import dataclass
 from functools import reduce

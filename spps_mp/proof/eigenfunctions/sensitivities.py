@@ -1,4 +1,4 @@
-"""dλ/dθ by Green's identity, which docs/proofs/eigenfunctions.md derives."""
+"""dλ/dθ by Green's identity, which docs/proofs/sensitivities.md derives."""
 
 from collections.abc import Callable
 from dataclasses import replace

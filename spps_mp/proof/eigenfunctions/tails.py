@@ -1,4 +1,4 @@
-"""Bounds on an integral where a factor lies behind a cut. docs/proofs/eigenfunctions.md derives them.
+"""Bounds on an integral where a factor lies behind a cut. docs/proofs/decay.md derives them.
 
 Outward, y' = a z and z' = b y. With α = Re(turn)·a and β = Re(turn·b), both positive, the energy R = -Re(turn·z·ȳ) is
 not negative, and R' = -(α|z|² + β|y|²) ≤ -2√(αβ)·R.

@@ -147,7 +147,7 @@ def test_long_decimal_exponent_of_a_composite_number(base):
         ("1/2x", "ambiguous"),
         ("e^2x", "ambiguous"),
         *((text, "ambiguous") for text in ("e^-πx", "2^2π", "e^-2(x - 1)", "e^-2|x|", "x²^3")),
-        *((text, "which bars") for text in ("|x - 2|x| + 1|", "|x - 2|-x| - 1|", "x < 0 | 2|x| - 1 > |x|")),
+        *((text, "which bars") for text in ("|x - 2|x|+1|", "|x - 2|-x| - 1|", "x < 0 | 2|x| - 1 > |x|")),
         ("√πx", "unclear"),
         *((text, "in brackets") for text in ("sin 2√x", "sin 2|x|", "ln|x|²")),
         ("1½", "ambiguous"),

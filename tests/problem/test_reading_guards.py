@@ -32,6 +32,8 @@ SYMBOLS, FUNCTIONS = ("ne", "erf", "V"), ("V",)
         ("|x| + 2|-x|", "abs(x) + 2*abs(-x)"),
         ("|x| + 2| x|", "abs(x) + 2*abs(x)"),
         ("|x|x", "abs(x)*x"),
+        ("|x| x|x|", "abs(x)*x*abs(x)"),
+        ("|x|*x|x|", "abs(x)*x*abs(x)"),
         ("2|ne|x", "2*abs(ne)*x"),
         ("sin x cos x", "sin(x)*cos(x)"),
         ("sin x gamma(x)", "sin(x)*gamma(x)"),

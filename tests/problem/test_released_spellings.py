@@ -60,3 +60,15 @@ def test_an_exponent_ends_before_a_bracket_only_if_it_varies():
 def test_a_parameter_with_the_name_of_an_old_function_takes_no_bracket():
     with pytest.raises(ProblemError, match="both a parameter and a function"):
         Problem(q="erf(x)", interval=(0, 1), parameters={"erf": 2})
+
+
+def test_a_plain_number_may_be_the_only_use_of_a_parameter():
+    with pytest.warns(UserWarning, match="no formula uses"), pytest.warns(UserWarning, match="read as a number"):
+        assert Problem(q="2e-3", interval=(0, 1), parameters={"e": 1}).q == R(1, 500)
+
+
+@pytest.mark.parametrize("numeral", ["2.5e-3", "2e-03"])
+def test_what_looks_like_a_float_is_a_number_in_an_equation_too(numeral):
+    with pytest.warns(UserWarning, match="read as a number"):
+        problem = Problem(equation=f"-u'' + {numeral}*e*u = lambda*u", interval=(0, 1), parameters={"e": 2})
+    assert problem.q == 2 * R(numeral)

@@ -154,6 +154,12 @@ def test_a_slip_of_sympy_is_noticed(monkeypatch, module, name, fields):
         on_unit(**fields)
 
 
+def test_a_slip_in_a_parameter_is_noticed_there(monkeypatch):
+    spoil(monkeypatch, names, "build")
+    with pytest.raises(ProblemError, match="parameter a .* sympy"):
+        on_unit(q="a", parameters={"a": 1})
+
+
 @pytest.mark.parametrize(
     "step",
     [

@@ -66,7 +66,7 @@ def test_formulas_have_their_values(text, exact):
         *["1/2 x", "e^2x", "2^x x", "x^2^2 x", "2^-1 x", "sin x", "x +", "(x", "x)", "1 2", "x y", "w", "I", "x²"],
         *["x | x", "not(x < 1)", "Piecewise((1, x < 1))", "Piecewise((1, x), (0, True))", "log(x, 2)", "erf(x)"],
         *["zeta(2)", "r(2)", "or(x < 1)", "10^2x", "10^2π"],
-        *["a(x)", "2j", "(10^1000)^7", "sinh(" * 14 + "x" + ")" * 14],
+        *["a(x)", "a(x) + a", "2j", "(10^1000)^7", "sinh(" * 14 + "x" + ")" * 14],
     ],
 )
 def test_unclear_or_unknown_formulas_are_not_read(text):

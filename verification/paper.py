@@ -29,6 +29,7 @@ from spps_mp import (
 )
 from spps_mp.balls.constants import constant_ball
 from spps_mp.balls.precision import precision
+from spps_mp.powers.arguments import PowersMethod
 from spps_mp.proof.equation.domain import domain_of
 from spps_mp.results.decimals import ball_decimals
 from spps_mp.rouche.api import wide_truncation
@@ -47,7 +48,7 @@ DOUBLE_CLAIMS = {
     "sine": (50, 1e-11),
     "drift": (200, 1e-9),
 }
-AGREEMENT_CLAIMS: dict[str, tuple[dict[str, Any], float]] = {
+AGREEMENT_CLAIMS: dict[PowersMethod, tuple[dict[str, Any], float]] = {
     "exact": ({"order": 160}, 1e-30),
     "mpmath": ({"digits": 30}, 1e-30),
     "double": ({}, 1e-11),

@@ -7,16 +7,13 @@ from fractions import Fraction
 from typing import Any
 
 import mpmath
-import numpy as np
 
 from spps_mp.problem import Problem
 from spps_mp.problem.display import as_latex
 from spps_mp.results.decimals import Interval, complex_text, to_decimals
-from spps_mp.results.rows import Rows
+from spps_mp.results.listing import EigenvalueListing, counted
 from spps_mp.results.saved import FORMAT
-from spps_mp.results.tables import Table, Tabular
-
-_CSV_COLUMNS = ("index", "re", "im", "error_estimate", "proved")
+from spps_mp.results.tables import Table
 
 
 def _fraction(part: Any) -> Fraction:
@@ -27,14 +24,28 @@ def _fraction(part: Any) -> Fraction:
 class Approximation:
     """An eigenvalue without a proof.
 
-    `value` is a float or complex, or an mpf or mpc. `error_estimate` is a guess of its absolute error, not a bound.
-    `index` counts from 0, and is None for problems without indices. `digits` is how many are printed at most.
+    Attributes:
+        value: A float or complex, or an mpf or mpc.
+        index: From 0; None for a problem without indices.
+        error_estimate: A guess of the absolute error, not a bound.
+        digits: How many are printed at most.
+
+    Examples:
+        >>> from spps_mp import Problem, approximate_eigenvalues
+        >>> (second,) = approximate_eigenvalues(Problem(interval=(0, 1)), indices=[1])
+        >>> second.index, f"{second:.6f}", second.error_estimate < 1e-8
+        (1, '39.478418', True)
     """
 
     value: Any
     index: int | None
     error_estimate: float
     digits: int
+
+    @property
+    def is_real(self) -> bool:
+        """Whether `value` is real, which does not prove the eigenvalue real."""
+        return not self.value.imag
 
     def decimals(self, *, full: bool = False) -> tuple[str, str]:
         """The real and imaginary parts, down to the first doubtful digit, or else with all `digits` and a few more."""
@@ -74,31 +85,28 @@ class Approximation:
 
 
 @dataclass(frozen=True, repr=False)
-class Approximations(Tabular, Rows[Approximation]):
-    """The result of `approximate_eigenvalues`, an immutable sequence. `shifts` is the chain that gave it."""
+class Approximations(EigenvalueListing[Approximation]):
+    """The result of `approximate_eigenvalues`: an immutable sequence, whose every output says that it is unproved.
 
-    _ROWS = "eigenvalues"
+    Attributes:
+        method: `"double"` or `"mpmath"`.
+        digits: How many are printed at most.
+        shifts: The centers of the series that gave the eigenvalues.
+
+    Examples:
+        >>> from spps_mp import Problem, approximate_eigenvalues
+        >>> found = approximate_eigenvalues(Problem(interval=(0, "pi")), 2)
+        >>> found.to_numpy().round(6).tolist(), found.to_dict()["proved"]
+        ([1.0, 4.0], False)
+    """
+
+    _CSV_COLUMNS = ("index", "re", "im", "error_estimate", "proved")
 
     problem: Problem
     eigenvalues: tuple[Approximation, ...]
     method: str
     digits: int
     shifts: tuple[complex, ...]
-
-    def by_index(self, index: int) -> Approximation:
-        """The eigenvalue whose eigenfunction has `index` interior zeros; a KeyError if it is not here."""
-        for row in self:
-            if row.index == index:
-                return row
-        raise KeyError(f"these approximations have no eigenvalue with index {index}")
-
-    def to_numpy(self) -> np.ndarray:
-        """The values in double precision: a float array if all are real, else a complex one."""
-        values = np.array([complex(row) for row in self], dtype=complex)
-        return values if values.imag.any() else values.real.copy()
-
-    def __array__(self, dtype: Any = None, copy: bool | None = None) -> np.ndarray:
-        return self.to_numpy() if dtype is None else self.to_numpy().astype(dtype)
 
     def to_dict(self) -> dict[str, Any]:
         """What `to_json` writes. Numbers are decimal strings."""
@@ -111,15 +119,10 @@ class Approximations(Tabular, Rows[Approximation]):
             "eigenvalues": [row.to_dict() for row in self],
         }
 
-    def to_csv(self) -> str:
-        """The rows of the JSON output, as CSV."""
-        rows = (row.to_dict() | {"proved": "false"} for row in self)
-        return Table(_CSV_COLUMNS, [["" if r[c] is None else str(r[c]) for c in _CSV_COLUMNS] for r in rows]).to_csv()
-
     def table(self) -> Table:
         first = 0 if any(row.index is not None for row in self) else 1
         headers = ["index", "eigenvalue (unproved)", "error estimate"][first:]
         rows = [[str(row.index), str(row), f"{row.error_estimate:.0e}"][first:] for row in self]
-        count = f"{len(self) or 'No'} eigenvalue{'' if len(self) == 1 else 's'}"
+        count = counted(len(self), "eigenvalue") if self else "No eigenvalues"
         footer = f"{count} by the {self.method} method. NOT PROVED: the errors are estimates, not bounds."
         return Table(headers, rows, str(self.problem), footer, as_latex(self.problem))

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import sympy as sp
 from flint import acb, arb, fmpq
@@ -22,12 +22,20 @@ from spps_mp.proof.plan import LEFT
 
 __all__ = ["Constants", "Estimates", "a_priori_estimates", "a_priori_tail"]
 
+Lemma = Literal[1, 2]
+
 _MAX_NUMBER = 100_000
 _LONG_SUM_BITS = 512  # flint adds up to about ten terms for each bit of precision
 
 
 class Constants(NamedTuple):
-    """Balls that hold the least constants of a lemma. C3 is 0 where r1 = 0."""
+    """Balls that hold the least constants of a lemma. C3 is 0 where r1 = 0.
+
+    Examples:
+        >>> from spps_mp import Problem, a_priori_estimates
+        >>> a_priori_estimates(Problem.named("drift")).constants().C.contains(1.5)
+        True
+    """
 
     C1: arb
     C2: arb
@@ -38,8 +46,18 @@ class Constants(NamedTuple):
 def a_priori_estimates(problem: Problem, shift: Any = 0, *, alpha: Any = None) -> "Estimates":
     """Proved bounds on the formal powers about `shift`, on u0, and on the errors of u_N and Φ_N.
 
-    `alpha` is the exponent in |q| ≤ C x^α; by default that of q at 0, or less where q holds a logarithm.
-    Raises ProblemError for a problem outside the paper's form.
+    Args:
+        problem: In the paper's form, with formulas that the proved solver accepts.
+        shift: The center λ0 of the series in λ.
+        alpha: The exponent in |q| ≤ C x^α; by default that of q at 0, or less where q holds a logarithm.
+
+    Raises:
+        ProblemError: The problem is outside the paper's form.
+
+    Examples:
+        >>> from spps_mp import Problem, a_priori_estimates
+        >>> a_priori_estimates(Problem(interval=(0, 1))).characteristic_error(10, radius=4) < 1e-15
+        True
     """
     paper_form(problem)
     bessel_form(problem)
@@ -54,6 +72,12 @@ def a_priori_tail(problem: Problem, degree: int, radius: Any, center: Any = 0) -
     """The paper's bound on |Φ - Φ_N| for |λ - center| ≤ radius, with the tail of the odd powers added where γ ≠ 0.
 
     Raises ProblemError outside the paper's form, and ProofError unless u0 at `center` is proved to have no zero.
+
+    Examples:
+        >>> from spps_mp import Problem
+        >>> from spps_mp.powers.estimates import a_priori_tail
+        >>> round(float(a_priori_tail(Problem(interval=(0, 1)), 1, 4)), 6)  # sinh(2)/2 - 1 - 4/6
+        0.146764
     """
     return a_priori_estimates(problem, center).characteristic_error(degree, radius)
 
@@ -64,13 +88,19 @@ class Estimates:
 
     `lemma` is 1 for the general estimate of the formal powers, or 2 for the sharper one that needs r1 = 0 and a bounded
     r0; by default it is 2 where that applies. Both need u0 to have no zero in (0, b], and raise ProofError otherwise.
+
+    Examples:
+        >>> from spps_mp import Problem, a_priori_estimates
+        >>> estimates = a_priori_estimates(Problem(q=1, interval=(0, 1)))
+        >>> round(float(estimates.u0()), 6), round(1 / float(estimates.Y(3)), 6)  # both bounds are attained
+        (1.175201, 30.0)
     """
 
     problem: Problem
     shift: sp.Expr
     alpha: sp.Expr | None = None
 
-    def constants(self, lemma: int | None = None) -> Constants:
+    def constants(self, lemma: Lemma | None = None) -> Constants:
         """C1, C2, C3 and C of the lemma."""
         return _constants(self.problem, self.shift, self._lemma(lemma))
 
@@ -80,8 +110,14 @@ class Estimates:
             raise ProblemError("the estimates of Ỹ and u0 are for the shift 0; with r1 = 0, move shift·r0 into q")
         return _potential_bound(self.problem, self.alpha)
 
-    def X(self, k: int, x: Any = None, *, lemma: int | None = None) -> arb:
-        """A bound on |X̃^(k)(x)|, or under a shift on |Z̃^(k)(x)|."""
+    def X(self, k: int, x: Any = None, *, lemma: Lemma | None = None) -> arb:
+        """A bound on |X̃^(k)(x)|, or under a shift on |Z̃^(k)(x)|.
+
+        Examples:
+            >>> from spps_mp import Problem, a_priori_estimates
+            >>> round(1 / float(a_priori_estimates(Problem(interval=(0, 1))).X(4)), 6)
+            120.0
+        """
         k = whole_number(k, "k", 0, _MAX_NUMBER)
         with precision(BITS):
             return self._majorant(self._position(x), lemma)(k).upper()
@@ -105,17 +141,29 @@ class Estimates:
             return (_power(x, self._l() + 1) * z.upper().hypgeom_0f1(order + 1)).upper()
 
     def solution_error(
-        self, degree: int, radius: Any, x: Any = None, *, lemma: int | None = None, exponential: bool = False
+        self, degree: int, radius: Any, x: Any = None, *, lemma: Lemma | None = None, exponential: bool = False
     ) -> arb:
-        """A bound on |u - u_N| at x for |λ - shift| ≤ radius. `exponential` picks the weaker form of lemma 1."""
+        """A bound on |u - u_N| at x for |λ - shift| ≤ radius. `exponential` picks the weaker form of lemma 1.
+
+        Examples:
+            >>> from spps_mp import Problem, a_priori_estimates
+            >>> a_priori_estimates(Problem(interval=(0, 1))).solution_error(5, radius=1, x="1/2") < 1e-13
+            True
+        """
         with precision(BITS):
             x = self._position(x)
             on_interval, v = _sizes_of_u0(self.problem, self.shift)
             largest = on_interval.min(v * _power(x, self._l() + 1))
             return (largest * self._tail(degree, radius, x, 0, lemma, exponential)).upper()
 
-    def characteristic_error(self, degree: int, radius: Any, *, lemma: int | None = None) -> arb:
-        """A bound on |Φ - Φ_N| for |λ - shift| ≤ radius."""
+    def characteristic_error(self, degree: int, radius: Any, *, lemma: Lemma | None = None) -> arb:
+        """A bound on |Φ - Φ_N| for |λ - shift| ≤ radius, where N is `degree`.
+
+        Examples:
+            >>> from spps_mp import Problem, a_priori_estimates
+            >>> a_priori_estimates(Problem(interval=(0, 1))).characteristic_error(5, radius=1) < 1e-9
+            True
+        """
         with precision(BITS):
             solution = _solution(self.problem, self.shift)
             (beta, gamma), (u0, slope) = map(constant_ball, self.problem.right), solution.final
@@ -143,7 +191,7 @@ class Estimates:
         exponent = real_ball(alpha + 2)
         return size.upper() * _power(x, exponent) / exponent**2, (2 * self._l() + 1) / exponent, exponent
 
-    def _lemma(self, lemma: int | None) -> int:
+    def _lemma(self, lemma: Lemma | None) -> Lemma:
         if lemma not in (None, 1, 2):
             raise ProblemError(f"lemma must be 1 (any r1) or 2 (r1 = 0), not {quoted(lemma)}")
         if lemma != 1 and _second_lemma_applies(self.problem):
@@ -152,7 +200,7 @@ class Estimates:
             raise ProblemError("lemma 2 needs r1 = 0 and a bounded r0; use lemma=1")
         return 1
 
-    def _majorant(self, x: arb, lemma: int | None) -> Callable[[int], arb]:
+    def _majorant(self, x: arb, lemma: Lemma | None) -> Callable[[int], arb]:
         """k -> the lemma's bound on the formal power number k at x."""
         lemma = self._lemma(lemma)
         c, l = self.constants(lemma).C.upper(), self._l()
@@ -168,7 +216,7 @@ class Estimates:
 
         return bound
 
-    def _tail(self, degree: int, radius: Any, x: arb, odd: int, lemma: int | None, exponential: bool = False) -> arb:
+    def _tail(self, degree: int, radius: Any, x: arb, odd: int, lemma: Lemma | None, exponential: bool = False) -> arb:
         """A bound on the sum over j > degree of radius^j times the bound on the formal power number 2j - odd."""
         degree, radius = whole_number(degree, "degree", 0, _MAX_NUMBER), _radius(radius)
         if exponential and lemma == 2:

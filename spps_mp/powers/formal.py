@@ -4,13 +4,13 @@ import re
 import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from typing import Any
+from typing import Any, get_args
 
 import sympy as sp
 
 from spps_mp.arguments import whole_number
 from spps_mp.errors import ProblemError, SppsError
-from spps_mp.powers.arguments import MAX_DIGITS, method_name, moderate_number
+from spps_mp.powers.arguments import MAX_DIGITS, PowersMethod, method_name, moderate_number
 from spps_mp.powers.equation import PaperForm, paper_form
 from spps_mp.powers.exact.powers import ExactPowers
 from spps_mp.powers.interface import FormalPowers, Recipe
@@ -32,7 +32,7 @@ _OPTIONS = {"order": ("exact",), "digits": ("mpmath",), "M": ("double", "mpmath"
 def formal_powers(
     problem: Problem,
     n: int,
-    method: str = "exact",
+    method: PowersMethod = "exact",
     *,
     shift: Any = None,
     u0: Any = None,
@@ -42,18 +42,31 @@ def formal_powers(
 ) -> FormalPowers:
     """The formal powers X̃^(0) to X̃^(n), with u0, the solution's series up to degree n // 2 in λ, and Φ_N.
 
-    `method` is "exact" (series at 0, each with `order` powers of x beyond its first term; without `order`, a sum at
-    a number takes as many as it needs), "mpmath" (quadrature to `digits` digits) or "double" (six-point Newton-Cotes
-    on about `M` points). `shift` is the center λ0 of the series in λ. Without one it is 0, unless u0 then vanishes in
-    (0, b]: that gives a warning, and a shift that avoids it.
-    A `u0` of your own, a formula or a function, is checked against the Ỹ series.
+    Args:
+        problem: In the paper's form: p = 1 on (0, b], with u ~ x^(l+1).
+        n: The number of the last formal power, at most 1000.
+        method: `"exact"` for series at 0 as sympy expressions, `"mpmath"` for quadrature to `digits` digits, or
+            `"double"` for six-point Newton-Cotes.
+        shift: The center λ0 of the series in λ. By default 0, unless u0 then vanishes in (0, b]: that gives a warning,
+            and a shift that avoids it.
+        u0: Your own, a formula or a function. It is checked against the Ỹ series.
+        order: For `"exact"`, the powers of x that each series keeps from its first term on. Without it, a sum at a
+            number takes as many as it needs.
+        digits: For `"mpmath"`; 30 by default, and at most 100.
+        M: For the two quadrature methods, about how many points to use.
 
-    >>> formal_powers(Problem(l=1, interval=(0, 1)), 4).X(4)
-    x**4/280
+    Raises:
+        ProblemError: The problem is outside the paper's form, the work is past the limits, `u0` is wrong, or with a
+            quadrature method u0 has a zero at the shift that was given.
 
-    Raises ProblemError for a problem outside the paper's form (p = 1 on (0, b], with u ~ x^(l+1)).
+    Examples:
+        >>> from spps_mp import Problem, formal_powers
+        >>> formal_powers(Problem(l=1, interval=(0, 1)), 4).X(4)
+        x**4/280
+        >>> round(formal_powers(Problem(q=1, interval=(0, 1)), 4, "double").u0(1), 8)  # sinh(1)
+        1.17520119
     """
-    method = method_name(method, ("exact", "mpmath", "double"))
+    method_name(method, get_args(PowersMethod))
     equation = paper_form(problem, symbolic=method == "exact")
     for name, value in (("order", order), ("digits", digits), ("M", M)):
         if value is not None and method not in _OPTIONS[name]:

@@ -8,6 +8,7 @@ import sympy as sp
 
 from spps_mp.arguments import whole_number
 from spps_mp.errors import ProblemError
+from spps_mp.powers.arguments import PowersMethod
 from spps_mp.powers.equation import PaperForm
 from spps_mp.problem import Problem
 
@@ -18,7 +19,7 @@ class Recipe:
 
     problem: Problem
     n: int
-    method: str
+    method: PowersMethod
     shift: sp.Expr
     u0: Any = None
     order: int | None = None
@@ -29,14 +30,30 @@ class Recipe:
 class FormalPowers(ABC):
     """The formal powers number 0 to `n` of a problem about the point `shift`, and the series in λ that they give.
 
-    With the exact method the results are sympy expressions, and `x` and `lam` may be symbols or left out. With the
-    others they are numbers, or arrays if `x` or `lam` is one, and `error_estimate` is a guess (not a bound) of the
-    error of each formal power relative to its largest value. `degree`, the paper's N, is n // 2.
+    With the exact method the results are sympy expressions, and `x` and `lam` may be symbols or left out. A truncated
+    one prints with its remainder, but computes as the sum of its terms. `problem.in_symbols` puts your own symbols
+    into it. With the other methods the results are numbers, or arrays if `x` or `lam` is one.
 
-    A sum at a number warns if its estimated error is large: from a series in x or in λ that ends too soon, or from
-    cancellation. `problem.in_symbols` puts the caller's own symbols into a result.
+    A number warns if its estimated error is large: from a series in x or in λ that ends too soon, from the quadrature,
+    or from cancellation. An `x` outside [0, b], or a `k` past what was computed, raises ProblemError.
+
+    Attributes:
+        degree: The paper's N, which is n // 2.
+        order: For the exact method, the powers of x kept from the first term of each series on; None if they all end.
+        points: For the quadrature methods, the number of nodes.
+        error_estimate: For those, a guess of the error of each formal power relative to its largest value.
+
+    Examples:
+        >>> from spps_mp import Problem, formal_powers
+        >>> powers = formal_powers(Problem(q=1, interval=(0, 1)), 4, order=4)
+        >>> powers.u0()
+        x*(x**2/6 + 1) + O(x**5)
+        >>> powers.u0().expand()
+        x**3/6 + x
     """
 
+    order: int | None = None
+    points: int | None = None
     error_estimate: float | None = None
     _is_frozen = False
 
@@ -50,13 +67,25 @@ class FormalPowers(ABC):
         return self._u0(x)
 
     def X(self, k: int, x: Any = None) -> Any:
-        """The formal power X̃^(k). Under a shift this is Z̃^(k), and `Z` is another name for it."""
+        """The formal power X̃^(k). Under a shift this is Z̃^(k), and `Z` is another name for it.
+
+        Examples:
+            >>> from spps_mp import Problem, formal_powers
+            >>> formal_powers(Problem(interval=(0, 1)), 4).X(2)
+            -x**2/6
+        """
         return self._formal_power(whole_number(k, "the number of a formal power", 0, self.n), x)
 
     Z = X
 
     def Y(self, k: int, x: Any = None) -> Any:
-        """The integral Ỹ^(k), so that u0 = x^(l+1) Σ Ỹ^(2k). Under a shift it is that of the shifted equation."""
+        """The integral Ỹ^(k), so that u0 = x^(l+1) Σ Ỹ^(2k). Under a shift it is that of the shifted equation.
+
+        Examples:
+            >>> from spps_mp import Problem, formal_powers
+            >>> formal_powers(Problem(q=1, interval=(0, 1)), 4).Y(3)
+            x**5/30
+        """
         return self._y(whole_number(k, "the number of a formal power", 0, self.n), x)
 
     def coefficient(self, k: int, x: Any = None) -> Any:
@@ -64,7 +93,13 @@ class FormalPowers(ABC):
         return self._coefficient(whole_number(k, "k", 0, self.degree), x)
 
     def solution(self, x: Any = None, lam: Any = None) -> Any:
-        """u_N(x, λ), the series of the solution u ~ x^(l+1) up to (λ - shift)^degree."""
+        """u_N(x, λ), the series of the solution u ~ x^(l+1) up to (λ - shift)^degree.
+
+        Examples:
+            >>> from spps_mp import Problem, formal_powers
+            >>> formal_powers(Problem(interval=(0, 1)), 4).solution()
+            x*(lambda**2*x**4/120 - lambda*x**2/6 + 1)
+        """
         return self._series(x, lam, derivative=False)
 
     def derivative(self, x: Any = None, lam: Any = None) -> Any:
@@ -72,7 +107,13 @@ class FormalPowers(ABC):
         return self._series(x, lam, derivative=True)
 
     def characteristic(self, lam: Any = None) -> Any:
-        """Φ_N(λ) = β u_N(b, λ) + γ u_N'(b, λ)."""
+        """Φ_N(λ) = β u_N(b, λ) + γ u_N'(b, λ).
+
+        Examples:
+            >>> from spps_mp import Problem, formal_powers
+            >>> formal_powers(Problem(interval=(0, 1)), 4).characteristic()
+            lambda**2/120 - lambda/6 + 1
+        """
         return self._characteristic(lam)
 
     @property
@@ -83,7 +124,12 @@ class FormalPowers(ABC):
     def transmutation_image(self, k: int, x: Any = None) -> Any:
         """T[x^(2k+l+1)], for the operator with A T = T B, where B = -d²/dx² + l(l+1)/x² and A = B + q.
 
-        It does not depend on the shift, and u0 may have zeros.
+        It does not depend on the shift, and u0 may have zeros. Raises ProblemError unless r0 = 1 and r1 = 0.
+
+        Examples:
+            >>> from spps_mp import Problem, formal_powers
+            >>> formal_powers(Problem(q=1, interval=(0, 1)), 2, order=4).transmutation_image(1)
+            x*(x**4/10 + x**2) + O(x**7)
         """
         k = whole_number(k, "k", 0, self.degree)
         if self._equation.r0 != 1 or self._equation.r1 != 0:

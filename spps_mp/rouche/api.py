@@ -32,8 +32,23 @@ _MAX_WIDENINGS = 12
 def rouche_radius(problem: Problem, degree: int, *, center: Any = 0, digits: int = 15) -> RoucheDisk:
     """A proved radius, close to the largest, within which Φ_N and Φ have equally many zeros; and the roots of Φ_N.
 
-    The test is min |Φ_N| > max |Φ - Φ_N| on the circle about `center`, both sides proved. Raises ProofError if no
-    circle passes it.
+    The test is min |Φ_N| > max |Φ - Φ_N| on the circle, both sides proved.
+
+    Args:
+        problem: On a finite interval.
+        degree: N, at most 300.
+        center: Of the series and of the circle.
+        digits: For the roots and the eigenvalues, at most 1000.
+
+    Raises:
+        ProblemError: The problem has no characteristic function, or an argument is past its limit.
+        ProofError: No circle passes the test.
+
+    Examples:
+        >>> from spps_mp import Problem, rouche_radius
+        >>> disk = rouche_radius(Problem(interval=(0, "pi")), 10)
+        >>> disk.count, 4 < disk.radius < 9
+        (2, True)
     """
     domain, center = domain_with_phi(problem), finite_number(center, "center")
     degree, digits = whole_number(degree, "degree", 0, MAX_DEGREE), whole_number(digits, "digits", 1, MAX_DIGITS)

@@ -11,14 +11,26 @@ from spps_mp.problem import Problem
 from spps_mp.results import Eigenvalue
 from spps_mp.results.balls import HoldsBalls
 from spps_mp.results.decimals import Interval, ball_decimals, complex_text, lower_decimal, upper_decimal
+from spps_mp.results.saved import FORMAT
 from spps_mp.results.tables import Table, Tabular
-
-_FORMAT = 1
 
 
 @dataclass(frozen=True, eq=False)
 class RoucheRoot(HoldsBalls):
-    """A root of Φ_N. One inside the circle is paired with an eigenvalue; one outside may be spurious."""
+    """A root of Φ_N. One inside the circle is paired with an eigenvalue; one outside may be spurious.
+
+    Attributes:
+        ball: Holds the root; an arb if that is proved real.
+        multiplicity: The number of roots in the ball.
+        inside: Whether it lies within the Rouché radius.
+        eigenvalue: The eigenvalue that it is paired with, closest pairs first; None outside.
+
+    Examples:
+        >>> from spps_mp import Problem, rouche_radius
+        >>> root = rouche_radius(Problem(interval=(0, "pi")), 4).roots[0]
+        >>> root.inside, round(complex(root).real, 2), f"{root.eigenvalue:.2f}"
+        (True, 1.0, '1.00')
+    """
 
     ball: arb | acb
     multiplicity: int
@@ -31,7 +43,14 @@ class RoucheRoot(HoldsBalls):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class RoucheDisk(HoldsBalls, Tabular):
-    """On |λ - center| = radius, |Φ_N| ≥ minimum > error ≥ |Φ - Φ_N|; so both have `count` zeros inside."""
+    """On |λ - center| = radius, |Φ_N| ≥ minimum > error ≥ |Φ - Φ_N|; so both have `count` zeros inside.
+
+    Examples:
+        >>> from spps_mp import Problem, rouche_radius
+        >>> disk = rouche_radius(Problem(interval=(0, "pi")), 4)
+        >>> len(disk.inside), len(disk.outside), disk.minimum > disk.error
+        (1, 3, True)
+    """
 
     problem: Problem
     degree: int
@@ -48,10 +67,12 @@ class RoucheDisk(HoldsBalls, Tabular):
 
     @property
     def inside(self) -> tuple[RoucheRoot, ...]:
+        """The roots within the radius."""
         return tuple(root for root in self.roots if root.inside)
 
     @property
     def outside(self) -> tuple[RoucheRoot, ...]:
+        """The other roots, which may be spurious."""
         return tuple(root for root in self.roots if not root.inside)
 
     def _bounds(self) -> tuple[str, str]:
@@ -60,9 +81,10 @@ class RoucheDisk(HoldsBalls, Tabular):
         return lower_decimal(least.middle - least.radius, 7), upper_decimal(most.middle + most.radius, 7)
 
     def to_dict(self) -> dict[str, Any]:
+        """What `to_json` writes. Numbers are decimal strings, and the two bounds are rounded to their safe sides."""
         minimum, error = self._bounds()
         return {
-            "format": _FORMAT,
+            "format": FORMAT,
             "problem": self.problem.to_dict(),
             "degree": self.degree,
             "center": str(self.center),

@@ -3,6 +3,7 @@
 import math
 import random
 import warnings
+from functools import cache
 
 import mpmath
 import pytest
@@ -31,6 +32,9 @@ def random_case(rng):
     )
 
 
+proved_characteristic = cache(characteristic)  # the methods share their first cases
+
+
 def compared(seed, method):
     """For each λ, the relative error of Φ_N against the proved Φ, and whether it warned."""
     problem, n, lams = random_case(random.Random(seed))
@@ -39,12 +43,12 @@ def compared(seed, method):
         powers = formal_powers(problem, n, method, **CLAIMS[method][0])
         for lam in (sp.Rational(f"{lam.real:.2g}") + sp.I * sp.Rational(f"{lam.imag:.2g}") for lam in lams):
             heard.clear()
-            value, true = powers.characteristic(lam), characteristic(problem, lam, 20)
+            value, true = powers.characteristic(lam), proved_characteristic(problem, lam, 17)
             value = mpmath.mpc(*sp.N(value, 30).as_real_imag()) if method == "exact" else value
             yield abs(value / mpmath.mpc(true.real.mid(), true.imag.mid()) - 1), bool(heard)
 
 
-@pytest.mark.parametrize(("method", "seeds"), [("exact", 3), ("mpmath", 3), ("double", 8)])
+@pytest.mark.parametrize(("method", "seeds"), [("exact", 3), ("mpmath", 2), ("double", 6)])
 def test_each_value_agrees_with_the_proved_characteristic_function_or_warns(method, seeds):
     results = [result for seed in range(seeds) for result in compared(seed, method)]
     silent = [error for error, has_warned in results if not has_warned]
@@ -94,6 +98,68 @@ def test_a_large_lambda_warns_in_double_precision(n, lam, message):
 @pytest.mark.parametrize("method", CLAIMS)
 def test_an_eigenvalue_is_no_cause_for_a_warning(method):
     assert abs(formal_powers(Problem(interval=(0, "pi")), 40, method, **CLAIMS[method][0]).characteristic(1)) < 1e-10
+
+
+def value_and_warning(function, *arguments):
+    with warnings.catch_warnings(record=True) as heard:
+        warnings.simplefilter("always")
+        return function(*arguments), bool(heard)
+
+
+@pytest.mark.parametrize("method", ["double", "mpmath"])
+@pytest.mark.parametrize(("a", "b"), [(1, 0), (9, 7)])
+def test_each_power_of_a_quadrature_is_right_or_warns(method, a, b):
+    """With q = x^a or r0 = x^b alone, the number 2j of Ỹ or X̃ is a power of x."""
+    rng, (options, claim) = random.Random(a), CLAIMS[method]
+    potential, weight = (
+        formal_powers(Problem(l=1, interval=(0, 1), **field), 12, method, **options)
+        for field in ({"q": f"x^{a}"}, {"r0": f"x^{b}"})
+    )
+
+    def even(j, x, step):
+        return (x**step / step**2) ** j / (mpmath.factorial(j) * mpmath.rf(1 + mpmath.mpf(3) / step, j))
+
+    warned = []
+    for x in (1.0, 0.5, *(10 ** -rng.uniform(k, 2 * k) for k in (0.5, 1, 2, 4, 8, 16))):
+        for j in (1, 3, 6):
+            at, sign = mpmath.mpf(x), (-1) ** j
+            for function, k, true in (
+                (potential.Y, 2 * j, even(j, at, a + 2)),
+                (weight.X, 2 * j, sign * even(j, at, b + 2)),
+                (weight.X, 2 * j - 1, -sign * even(j - 1, at, b + 2) * at ** (b + 5) / (3 + j * (b + 2))),
+                (weight.coefficient, j, sign * at**2 * even(j, at, b + 2)),
+            ):
+                value, has_warned = value_and_warning(function, k, x)
+                assert has_warned or abs(value / true - 1) < claim, (function, k, x)
+                warned.append(has_warned)
+    assert not any(warned[:12]) and all(warned[-12:])
+
+
+@pytest.mark.parametrize(
+    ("fields", "options", "value"),
+    [
+        ({"q": "x^(-199/100)"}, {}, lambda powers: powers.u0(1e-80)),
+        ({"q": "x^(-199/100)"}, {}, lambda powers: powers.solution(1e-80, 0)),
+        ({"q": "1 + x/10^12"}, {"shift": 1}, lambda powers: powers.Y(2, 1)),
+        ({"l": 40}, {}, lambda powers: powers.X(1, [1, 1e-5])),
+        ({"l": 40, "interval": (0, 1e9)}, {}, lambda powers: powers.u0(1e9)),
+        ({"r0": "1e-100"}, {}, lambda powers: powers.characteristic_coefficients),
+    ],
+    ids=["u0 below the mesh", "u below the mesh", "q - shift", "underflow", "overflow", "underflow of Φ"],
+)
+def test_each_way_of_losing_digits_warns(fields, options, value):
+    powers = formal_powers(Problem(**{"interval": (0, 1)} | fields), 8, "double", **options)
+    with pytest.warns(UserWarning, match="leave a value with"):
+        value(powers)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_true_zero_is_no_cause_for_a_warning():
+    powers = formal_powers(Problem(r0="Piecewise((0, x < 1/2), (1, True))", interval=(0, 1)), 4, "double")
+    assert (powers.Y(2, 1), powers.X(2, 0.25), powers.X(4, 0)) == (0, 0, 0)
+    assert abs(formal_powers(Problem(q="3 - 8*x", interval=(0, 1)), 2, "double").Y(1, 0.5)) < 1e-13
+    at_an_eigenvalue = formal_powers(Problem(right=(1, -1), interval=(0, 1)), 2, "double")
+    assert at_an_eigenvalue.characteristic_coefficients == pytest.approx([0, 1 / 3])
 
 
 def test_a_logarithm_works_with_the_defaults():

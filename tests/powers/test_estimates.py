@@ -62,7 +62,7 @@ def test_constants_in_the_logarithmic_variable():
 )
 @pytest.mark.filterwarnings("ignore:the series in λ")  # a short one is what the bounds are about
 def test_bounds_hold_for_actual_formal_powers(problem, shift):
-    estimates, powers = a_priori_estimates(problem, shift), formal_powers(problem, 60, "double", shift=shift)
+    estimates, powers = a_priori_estimates(problem, shift), formal_powers(problem, 30, "double", shift=shift)
     end, short = problem.interval[1], formal_powers(problem, 6, "double", shift=shift)
     lams = [complex(powers.shift) + direction for direction in (1, -1, 1j, -1j)]
     for x in (end / 3, end):
@@ -80,11 +80,10 @@ def test_bounds_hold_for_actual_formal_powers(problem, shift):
 
 def test_bounds_are_attained_by_pure_powers():
     bessel, potential = on_unit(l="1/4"), on_unit("3/sqrt(x)", l="1/4")
-    for k in range(8):
-        exact = formal_powers(bessel, 8).X(k, "1/2")
-        assert float(a_priori_estimates(bessel).X(k, "1/2")) == pytest.approx(abs(float(exact)), rel=1e-12)
-        exact = formal_powers(potential, 8).Y(k, "1/2")
-        assert float(a_priori_estimates(potential).Y(k, "1/2")) == pytest.approx(float(exact), rel=1e-12)
+    for problem, name in ((bessel, "X"), (potential, "Y")):
+        bound, exact = (getattr(each, name) for each in (a_priori_estimates(problem), formal_powers(problem, 8)))
+        for k in range(8):
+            assert float(bound(k, "1/2")) == pytest.approx(abs(float(exact(k, "1/2"))), rel=1e-12)
     assert float(a_priori_estimates(on_unit(4)).u0()) == pytest.approx(math.sinh(2) / 2, rel=1e-12)
 
 

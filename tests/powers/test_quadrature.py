@@ -58,6 +58,7 @@ def test_solution_of_the_drift_example_under_a_shift():
     assert powers.derivative(0.5, lam) == pytest.approx(complex(mpmath.diff(closed_form, 0.5)), abs=1e-12)
 
 
+@pytest.mark.filterwarnings("ignore:cancellation")  # at l = 40 the estimate is about the threshold
 @pytest.mark.parametrize("l", [-0.5, 0, 40])
 def test_high_bessel_powers_in_double_precision(l):
     powers = formal_powers(on_unit(l=l), 100, "double")
@@ -87,7 +88,8 @@ def test_mpmath_takes_a_python_function_and_leaves_precisions_alone():
 
 def test_few_points_show_in_the_error_estimate():
     powers = formal_powers(on_unit(30), 2, "double", M=500)
-    error = abs(powers.u0(1) * math.sqrt(30) / math.sinh(math.sqrt(30)) - 1)
+    with pytest.warns(UserWarning, match="quadrature"):
+        error = abs(powers.u0(1) * math.sqrt(30) / math.sinh(math.sqrt(30)) - 1)
     assert 1e-10 < error < powers.error_estimate < 1e-2
 
 

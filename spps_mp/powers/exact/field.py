@@ -7,6 +7,12 @@ from typing import Any
 import sympy as sp
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
+from spps_mp.balls.exact import to_rational
+
+
+def from_rational(number: sp.Expr) -> fmpq:
+    return fmpq(int(number.p), int(number.q))
+
 
 def _as_power(expr: sp.Expr) -> tuple[sp.Expr, int]:
     """(generator, n) with expr = generator^n."""
@@ -37,7 +43,7 @@ class Field:
         self.generators = sorted({g for expr in expressions for g in _generators(expr)}, key=sp.default_sort_key)
         self.ring = fmpq_mpoly_ctx.get(("g", max(len(self.generators), 1)), "lex")
         squares = ((j, generator**2) for j, generator in enumerate(self.generators))
-        self.relations = {j: self.ring.gen(j) ** 2 - fmpq(int(s.p), int(s.q)) for j, s in squares if s.is_Rational}
+        self.relations = {j: self.ring.gen(j) ** 2 - from_rational(s) for j, s in squares if s.is_Rational}
 
     def __call__(self, expr: sp.Expr) -> "FieldElement":
         one = FieldElement(self, self.ring.constant(1), self.ring.constant(1))
@@ -46,7 +52,7 @@ class Field:
             power = math.prod([self(base)] * abs(exponent), start=one)
             return power if exponent > 0 else one / power
         if expr.is_Rational:
-            return one * fmpq(int(expr.p), int(expr.q))
+            return one * from_rational(expr)
         if expr.is_Add:
             return sum(map(self, expr.args), start=one * 0)
         if expr.is_Mul:
@@ -57,7 +63,7 @@ class Field:
         terms = []
         for powers, c in polynomial.terms():
             factors = (generator ** int(n) for generator, n in zip(self.generators, powers, strict=False))
-            terms.append(sp.Mul(sp.Rational(int(c.p), int(c.q)), *factors))
+            terms.append(sp.Mul(to_rational(c), *factors))
         return sp.Add(*terms)
 
 

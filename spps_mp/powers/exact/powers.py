@@ -11,7 +11,8 @@ from spps_mp.errors import ProblemError
 from spps_mp.powers.arguments import moderate_number
 from spps_mp.powers.equation import PaperForm
 from spps_mp.powers.exact.expansion import POSITIVE_X, series_of
-from spps_mp.powers.exact.series import TruncatedSeries
+from spps_mp.powers.exact.remainder import can_show_remainder, with_remainder
+from spps_mp.powers.exact.series import Order, TruncatedSeries
 from spps_mp.powers.exact.tails import Tails, to_number
 from spps_mp.powers.exact.to_order import PowersToOrder
 from spps_mp.powers.interface import FormalPowers, Recipe
@@ -31,12 +32,7 @@ Selection = Callable[[PowersToOrder], Sequence[TruncatedSeries]]
 
 
 class ExactPowers(FormalPowers):
-    """Series at 0. `order` is the number of powers of x kept beyond the first term of each; None if they all end.
-
-    Unless the order was given, a sum at a number goes on beyond it.
-    """
-
-    order: int | None
+    """Series at 0. Unless the order was given, a sum at a number goes on beyond it."""
 
     def __init__(self, recipe: Recipe, equation: PaperForm) -> None:
         super().__init__(recipe, equation)
@@ -103,27 +99,37 @@ class ExactPowers(FormalPowers):
         factors: Sequence[sp.Expr] = (sp.S.One,),
         step: sp.Expr | None = None,
         shift: sp.Expr | None = None,
-    ) -> list[sp.Expr]:
-        """The values at x of the selected series, with a warning if they are not all that they seem.
+    ) -> tuple[list[sp.Expr], Order]:
+        """The values at x of the selected series, and the lowest power of x that symbolic values lack.
 
         Each value combines as many series as there are `factors`. With a `step`, what must be accurate is the
-        polynomial in it whose coefficients are the values.
+        polynomial in it whose coefficients are the values. Numbers warn if they are not accurate.
         """
         shift = self.shift if shift is None else shift
-        first = self._truncation(shift, self._first.order)
-        series = select(first)
-        has_symbols = self._has_symbols or any(number.free_symbols for number in (x, *factors))
-        is_cut = x != 0 and any(one.order < math.inf for one in series)
-        if is_cut and has_symbols:
-            if not (self._recipe.order and x.free_symbols):
-                warn(
-                    f"this is no closed form: the series in x are truncated {first.order} powers beyond their first "
-                    "terms, and with symbols the error is unknown; choose the length with `order`, or give numbers"
-                )
-        elif x != 0 and not has_symbols and (is_cut or step is not None):
-            series = self._long_enough(select, x, factors, step, shift)
+        series = select(self._truncation(shift, self._first.order))
+        lacking = math.inf if x == 0 else min(one.order for one in series)
+        if not (self._has_symbols or any(number.free_symbols for number in (x, *factors))):
+            if x != 0 and (lacking < math.inf or step is not None):
+                series = self._long_enough(select, x, factors, step, shift)
+            lacking = math.inf
         values, width = [self._sum(one, x) for one in series], len(factors)
-        return [sp.Add(*map(sp.Mul, factors, values[k : k + width])) for k in range(0, len(values), width)]
+        sums = [sp.Add(*map(sp.Mul, factors, values[k : k + width])) for k in range(0, len(values), width)]
+        return sums, lacking
+
+    def _marked(
+        self, values: Sequence[sp.Expr], lacking: Order, x: sp.Expr, power: sp.Expr | None = None
+    ) -> list[sp.Expr]:
+        """Values that show their remainder, which is x^power times terms from x^lacking on if `power` is given."""
+        if lacking == math.inf:
+            return list(values)
+        if not (self._recipe.order and x.free_symbols and all(map(can_show_remainder, values))):
+            warn(
+                f"this is no closed form: the series in x are truncated {self._first.order} powers beyond their first "
+                "terms, and with symbols the error is unknown; choose the length with `order`, or give numbers"
+            )
+        is_known = power is not None and x.is_Symbol and not self._first.has_logarithms
+        size = x ** (power + sp.S(lacking)) if is_known else None
+        return [with_remainder(value, size) for value in values]
 
     def _long_enough(
         self, select: Selection, x: sp.Expr, factors: Sequence[sp.Expr], step: sp.Expr | None, shift: sp.Expr
@@ -150,8 +156,9 @@ class ExactPowers(FormalPowers):
         self, select: Callable[[PowersToOrder], TruncatedSeries], x: Any, power: Any, shift: sp.Expr | None = None
     ) -> sp.Expr:
         x = self._point(x)
-        (total,) = self._sums(lambda truncation: [select(truncation)], x, shift=shift)
-        return x**power * total if total.is_Add else sp.powsimp(x**power * total, combine="exp")
+        (total,), lacking = self._sums(lambda truncation: [select(truncation)], x, shift=shift)
+        value = x**power * total if total.is_Add else sp.powsimp(x**power * total, combine="exp")
+        return self._marked([value], lacking, x, power)[0]
 
     def _u0(self, x: Any) -> sp.Expr:
         given = self._recipe.u0
@@ -161,7 +168,7 @@ class ExactPowers(FormalPowers):
         point = self._point(x)
         if k and k % 2 == 0 and point.is_number and not (self._recipe.order or self._has_symbols):
             # This quotient is right also beyond a complex zero of u0, where the series of X diverges.
-            product, v = self._sums(lambda each: [each.coefficient(k // 2), each.v], point)
+            (product, v), _ = self._sums(lambda each: [each.coefficient(k // 2), each.v], point)
             return product / v
         return self._value(lambda each: each.power(k), x, (2 * self._equation.l + 1) * (k % 2))
 
@@ -174,7 +181,7 @@ class ExactPowers(FormalPowers):
     def _image(self, k: int, x: Any) -> sp.Expr:
         return self._value(lambda each: each.image(k), x, self._equation.l + 1, shift=sp.S.Zero)
 
-    def _terms(self, x: sp.Expr, factors: dict[bool, sp.Expr], step: sp.Expr | None) -> list[sp.Expr]:
+    def _terms(self, x: sp.Expr, factors: dict[bool, sp.Expr], step: sp.Expr | None) -> tuple[list[sp.Expr], Order]:
         """The coefficients in powers of λ - shift of factors[False]·u/x^(l+1) + factors[True]·u'/x^l."""
 
         def select(each: PowersToOrder) -> list[TruncatedSeries]:
@@ -182,19 +189,20 @@ class ExactPowers(FormalPowers):
 
         return self._sums(select, x, list(factors.values()), step)
 
-    def _in_lambda(self, x: sp.Expr, factors: dict[bool, sp.Expr], lam: Any) -> sp.Expr:
+    def _in_lambda(self, x: sp.Expr, factors: dict[bool, sp.Expr], lam: Any) -> tuple[sp.Expr, Order]:
         if lam is None:
             lam = sp.Symbol("lambda")
         elif not (isinstance(lam, sp.Expr) and lam.free_symbols):
             lam = moderate_number(lam, "lam")
         step = lam - self.shift
-        terms = self._terms(x, factors, step if step.is_number else None)
+        terms, lacking = self._terms(x, factors, step if step.is_number else None)
         total = sp.Add(*(c * step**k for k, c in enumerate(terms)))
-        return sp.expand(total) if total.is_number else total
+        return sp.expand(total) if total.is_number else total, lacking
 
     def _series(self, x: Any, lam: Any, derivative: bool) -> sp.Expr:
-        x = self._point(x)
-        return x ** (self._equation.l + int(not derivative)) * self._in_lambda(x, {derivative: sp.S.One}, lam)
+        x, power = self._point(x), self._equation.l + int(not derivative)
+        total, lacking = self._in_lambda(x, {derivative: sp.S.One}, lam)
+        return self._marked([x**power * total], lacking, x, power)[0]
 
     @property
     def _boundary_factors(self) -> dict[bool, sp.Expr]:
@@ -204,10 +212,12 @@ class ExactPowers(FormalPowers):
 
     @property
     def characteristic_coefficients(self) -> tuple[sp.Expr, ...]:
-        return tuple(self._terms(self._equation.end, self._boundary_factors, None))
+        terms, lacking = self._terms(self._equation.end, self._boundary_factors, None)
+        return tuple(self._marked(terms, lacking, self._equation.end))
 
     def _characteristic(self, lam: Any) -> sp.Expr:
-        return self._in_lambda(self._equation.end, self._boundary_factors, lam)
+        total, lacking = self._in_lambda(self._equation.end, self._boundary_factors, lam)
+        return self._marked([total], lacking, self._equation.end)[0]
 
     def _accuracy(self) -> str:
         return "in closed form" if self.order is None else f"series to order {self.order} beyond their first terms"

@@ -10,6 +10,8 @@ from typing import Any, Self
 import sympy as sp
 from flint import fmpq, fmpq_poly
 
+from spps_mp.balls.exact import to_rational
+
 Order = Fraction | float  # infinite if the series ends
 Coefficient = Any
 Key = tuple[Fraction, int]  # the powers of x and of log x
@@ -104,7 +106,7 @@ class RationalSeries(TruncatedSeries):
 
     def sympy_terms(self) -> dict[Key, sp.Expr]:
         terms = enumerate(self.polynomial.coeffs())
-        return {(Fraction(i, self.d), 0): sp.Rational(int(c.p), int(c.q)) for i, c in terms if c}
+        return {(Fraction(i, self.d), 0): to_rational(c) for i, c in terms if c}
 
 
 class SparseSeries(TruncatedSeries):

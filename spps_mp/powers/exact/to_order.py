@@ -8,12 +8,12 @@ from itertools import islice
 from typing import Any
 
 import sympy as sp
-from flint import fmpq, fmpq_poly
+from flint import fmpq_poly
 
 from spps_mp.errors import ProblemError
 from spps_mp.powers.equation import PaperForm
 from spps_mp.powers.exact.expansion import MAX_TERMS, series_of
-from spps_mp.powers.exact.field import Field
+from spps_mp.powers.exact.field import Field, from_rational
 from spps_mp.powers.exact.series import Order, RationalSeries, SparseSeries, TruncatedSeries
 from spps_mp.powers.recursion import recursive_integrals
 from spps_mp.problem import X
@@ -32,6 +32,7 @@ class PowersToOrder:
         self.order, self._n, self.data = order, n, _data(equation, order)
         series = [one for _, one in self.data.values()]
         self.load = _load(series, [equation.l, shift], order, n)
+        self.has_logarithms = _shape(series, [])[2]
         self._given = series, equation.l, shift
         self._coefficients: dict[tuple[int, bool], TruncatedSeries] = {}
 
@@ -153,14 +154,10 @@ def _in_one_ring(series: list[SparseSeries], l: sp.Expr, shift: sp.Expr) -> tupl
     is_rational = all(number.is_Rational for number in numbers)
     series = [*series, SparseSeries({(Fraction(0), 0): sp.S.One})]
     if is_rational and not has_logs:
-        return (*(_dense(one, d) for one in series), _rational(l), _rational(shift))
-    convert: Any = _rational if is_rational else Field(numbers)
+        return (*(_dense(one, d) for one in series), from_rational(l), from_rational(shift))
+    convert: Any = from_rational if is_rational else Field(numbers)
     converted = [SparseSeries({key: convert(c) for key, c in one.terms.items()}, one.order) for one in series]
     return (*converted, convert(l), convert(shift))
-
-
-def _rational(number: sp.Expr) -> fmpq:
-    return fmpq(int(number.p), int(number.q))
 
 
 def _dense(series: SparseSeries, d: int) -> RationalSeries:
@@ -168,5 +165,5 @@ def _dense(series: SparseSeries, d: int) -> RationalSeries:
         raise ProblemError(f"x^{max(series.terms)[0]} is too high a power for the exact method; use method='mpmath'")
     polynomial = fmpq_poly()
     for (power, _), c in series.terms.items():
-        polynomial[int(power * d)] = _rational(c)
+        polynomial[int(power * d)] = from_rational(c)
     return RationalSeries(polynomial, d, series.order)

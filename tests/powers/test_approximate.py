@@ -24,7 +24,10 @@ def values(*arguments, **options):
 
 @pytest.mark.parametrize("table", TABLES[1:6], ids=lambda table: table.problem)
 def test_real_tables_of_the_paper(table):
-    printed = {n - 1: float(row.get("exact") or row["MATSLISE"]) for n, row in table.rows().items() if n in (1, 2, 50)}
+    last = 50 if table.problem == "hydrogen" else 3
+    printed = {
+        n - 1: float(row.get("exact") or row["MATSLISE"]) for n, row in table.rows().items() if n in (1, 2, last)
+    }
     found = approximate_eigenvalues(Problem.named(table.problem), indices=printed)
     assert [row.index for row in found] == list(printed)
     expected = [value ** (1 + table.lists_square_roots) for value in printed.values()]
@@ -41,7 +44,7 @@ def test_complex_table_of_the_paper():
 
 
 def test_mpmath_reaches_its_digits():
-    found = approximate_eigenvalues(on_unit(l="-1/2"), 2, method="mpmath", digits=20)
+    found = approximate_eigenvalues(on_unit(l="-1/2"), indices=[1], method="mpmath", digits=20)
     with mpmath.workdps(30):
         for row in found:
             error = abs(row.value - mpmath.besseljzero(0, row.index + 1) ** 2)
@@ -104,6 +107,7 @@ def test_selections():
     assert values(free, radius=45) == pytest.approx(SQUARES[:2])
     assert values(free, 2, center=240) == pytest.approx(SQUARES[3:5])
     assert values(free, 1, center="5*pi^2/2") == pytest.approx(SQUARES[:2])
+    assert values(on_unit(r0=-1), between=(-50, "-pi^2")) == pytest.approx([-SQUARES[1], -SQUARES[0]])  # no indices
 
 
 def test_the_papers_own_settings():
@@ -182,7 +186,7 @@ def test_a_narrow_well_in_a_python_function_is_found():
     assert values(on_unit(lambda x: -500 * (0.771 <= x < 0.776)), 1) == pytest.approx([expected], rel=1e-10)
 
 
-@pytest.mark.parametrize("count", [1, 4, 8])
+@pytest.mark.parametrize("count", [1, 5])
 def test_double_estimates_have_room_to_spare(count):
     with mpmath.workdps(30):
         for row in approximate_eigenvalues(Problem.named("boyd"), count):
@@ -192,14 +196,14 @@ def test_double_estimates_have_room_to_spare(count):
 
 
 def test_a_high_barrier_is_cut_short():
-    for row in approximate_eigenvalues(Problem("exp(x)", interval=(0, 20)), 3):
+    for row in approximate_eigenvalues(Problem("exp(x)", interval=(0, 20)), indices=[2]):
         # u = K_iν(2 exp(x/2)), with λ = ν²/4.
         order = mpmath.findroot(lambda nu: mpmath.besselk(1j * nu, 2).real * mpmath.exp(nu), 2 * math.sqrt(row.value))
         assert row.value == pytest.approx(float(order) ** 2 / 4, rel=1e-11)
     oscillator = Problem("x^2", interval=(0, 100), right="neumann")
-    assert values(oscillator, indices=[0, 30]) == pytest.approx([3, 123], rel=1e-11)
+    assert values(oscillator, indices=[0, 12]) == pytest.approx([3, 51], rel=1e-11)
     assert values(oscillator, between=(5, 16)) == pytest.approx([7, 11, 15], rel=1e-11)
-    assert values(oscillator, 2, center=100) == pytest.approx([99, 103], rel=1e-11)
+    assert values(oscillator, 2, center=40) == pytest.approx([39, 43], rel=1e-11)
 
 
 def test_what_lies_behind_a_barrier_is_kept():

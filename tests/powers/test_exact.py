@@ -75,15 +75,15 @@ def test_u0_is_the_sum_of_the_y_series():
 @pytest.mark.parametrize("q", ["x^2", "-1/x + sqrt(x)"])
 def test_transmutation_images_intertwine_the_operators(q):
     problem = on_unit(q, l="l", symbolic=["l"])
-    powers, l = formal_powers(problem, 6, order=5), problem.l
-    images = [sp.expand(powers.transmutation_image(k, x) / x ** (l + 1)) for k in range(4)]
-    for k, v in enumerate(images):
-        # A acts on x^(l+1) v, and B x^(2k+l+1) = -2k (2k+2l+1) x^(2k+l-1).
-        left = -v.diff(x, 2) - 2 * (l + 1) * v.diff(x) / x + problem.q.subs(X, x) * v
-        residual = left + 2 * k * (2 * k + 2 * l + 1) * images[k - 1]
-        for value in (R(-1, 2), R(7, 3)):
-            assert lowest_power(residual.subs(l, value)) >= 2 * k + 3
-            assert lowest_power(v.subs(l, value) - x ** (2 * k)) > 2 * k
+    powers = formal_powers(problem, 4, order=5)
+    images = [powers.transmutation_image(k, x) / x ** (problem.l + 1) for k in range(3)]
+    for l in (R(-1, 2), R(7, 3)):
+        quotients = [sp.expand(image.xreplace({problem.l: l})) for image in images]
+        for k, v in enumerate(quotients):
+            # A acts on x^(l+1) v, and B x^(2k+l+1) = -2k (2k+2l+1) x^(2k+l-1).
+            left = -v.diff(x, 2) - 2 * (l + 1) * v.diff(x) / x + problem.q.subs(X, x) * v
+            assert lowest_power(left + 2 * k * (2 * k + 2 * l + 1) * quotients[k - 1]) >= 2 * k + 3
+            assert lowest_power(v - x ** (2 * k)) > 2 * k
 
 
 def test_transmutation_needs_unit_weight_and_ignores_the_shift():

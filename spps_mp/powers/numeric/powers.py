@@ -153,7 +153,7 @@ class NumericPowers(FormalPowers):
             # The function may have a zero at x, and the meshes may agree there by chance.
             nearby = math.prod(fine(x * 0.99))
             changes = result - math.prod(coarse(x)), nearby - math.prod(coarse(x * 0.99))
-            error = sum(abs(self._plain(change)) for change in changes)
+            error = sum(abs(self._plain(change)) for change in changes) / 2
             doubt = ratio(error, max(abs(self._plain(result)), abs(self._plain(nearby))))
             doubt += number * (sampling or 0)
             return result, Doubts(doubt + self._short_of_the_mesh(x) + self._out_of_range(result, *factors))

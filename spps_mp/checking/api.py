@@ -49,7 +49,7 @@ def check(
     sqrt: bool = False,
     center: Any = None,
     columns: str | Sequence[str] | None = None,
-    decimal: Literal["point", "comma"] | None = None,
+    decimal: Literal["point", "comma", ".", ","] | None = None,
     key: str | None = None,
     progress: bool = False,
     timeout: float | None = None,

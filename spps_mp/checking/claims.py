@@ -12,7 +12,14 @@ _FEWEST_DIGITS = 6
 
 @dataclass(frozen=True)
 class Claim:
-    """One claimed eigenvalue, re + i·im. For nan and inf, `is_finite` is False and both parts are 0."""
+    """One claimed eigenvalue, re + i·im. For nan and inf, `is_finite` is False and both parts are 0.
+
+    Examples:
+        >>> from spps_mp import read_claims
+        >>> (claim,) = read_claims("7.250")
+        >>> claim.re, claim.unit, float(claim)
+        (Fraction(29, 4), Fraction(1, 1000), 7.25)
+    """
 
     text: str
     re: Fraction = Fraction(0)
@@ -29,6 +36,7 @@ class Claim:
 
     @property
     def size(self) -> Fraction:
+        """|re| + |im|, which is at least the modulus."""
         return abs(self.re) + abs(self.im)
 
     @property
@@ -38,6 +46,7 @@ class Claim:
 
     @property
     def is_bare_integer(self) -> bool:
+        """Whether it is printed as digits alone."""
         return self.text.lstrip("+-").isdigit()
 
     def scaled(self, factor: Fraction) -> "Claim":
@@ -78,7 +87,14 @@ def _clamped(value: Fraction) -> float:
 
 @dataclass(frozen=True, repr=False)
 class Claims(Rows[Claim]):
-    """The claims of one source. `reading` says how it was read; `skipped` holds (line number, text) of the rest."""
+    """The claims of one source. `reading` says how it was read; `skipped` holds (line number, text) of the rest.
+
+    Examples:
+        >>> from spps_mp import read_claims
+        >>> claims = read_claims("Run 7\\n7.374\\n36.336")
+        >>> claims.reading, claims.skipped
+        ('2 values; no indices', ((1, 'Run 7'),))
+    """
 
     _ROWS = "claims"
 

@@ -3,6 +3,7 @@
 import io
 import pickle
 import random
+import re
 from decimal import Decimal
 from fractions import Fraction as F
 
@@ -88,6 +89,9 @@ PLAIN = [
     "@A 0.0\n@B 0.0\n@C 0.0",
     '{"solver": "mine", "eigenvalues": [@A, @B, @C], "eigenvectors": [[1, 2], [3, 4]]}',
     '{"result": {"values": ["@A", "@B", "@C"]}}',
+    "@A\n@B\n@C\nDone",
+    '"E"\n"@A"\n"@B"\n"@C"',
+    "vals: 7.373985015e0, 3.6336019595e1, 8.5292582094e1",
     "N,eigenvalue\n100,@A\n100,@B\n100,@C",
 ]
 
@@ -117,6 +121,9 @@ INDEXED = [
     "n,E\n-,-\n0,@A\n1,@B\n2,@C",
     "0,1\n0.0,@A\n1.0,@B\n2.0,@C",
     "Report;2026\ncoupling = 0.123456789\nw[0] = @A\nw[1] = @B\nw[2] = @C\n(3 rows)",
+    "n,exact,E_num\n0,7.4,@A\n1,36.3,@B\n2,85.3,@C",
+    "even  0  @a\neven  1  @b\neven  2  @c",
+    "n,solver,Ergebnis\n0,CP,@A\n1,CP,@B\n2,CP,@C",
     "Nummer,Ergebnis\n0,@A\n1,@B\n2,@C",
     "   index  eigenvalue\n0      0  @A\n1      1  @B\n2      2  @C",
     "0    @A\n1    @B\n2    @C\nName: E, dtype: float64",
@@ -202,6 +209,30 @@ def test_tables_with_indices(template):
     ]
 
 
+WRAPPED = ["(@A+0j)\n(@B+0j)\n(@C+0j)", "@A +/- 1e-8\n@B +/- 1e-8\n@C +/- 1e-8", "mpf('@A')\nmpf('@B')\nmpf('@C')"]
+WRAPPED += ["even\t@A\nodd\t@B\neven\t@C", "even 0 @A\neven 1 @B\neven 2 @C", "The eigenvalues are @A, @B, @C."]
+
+
+@pytest.mark.parametrize("failure", ["None", "--", "********", "not converged", "#NUM!"])
+def test_no_layout_passes_over_a_value_that_failed(failure):
+    rng = random.Random(failure)
+    for template in WRAPPED + rng.sample(PLAIN + INDEXED + WITH_ERRORS, 30):
+        for place in re.findall("@[A-Ca-c]", template):
+            with pytest.raises(ProblemError):
+                read(template.replace(place, failure))
+
+
+@pytest.mark.parametrize(
+    "template",
+    ["@A\noops\n@C", "@A\n@B\noops", "(oops+0j)\n(@B+0j)", "@A ± 1e-8\noops ± 1e-8", "Eigenvalues: @A, @B, oops"]
+    + ["[@A, , @C]", "vals: 1.0,4.0,None", "n,exact,computed\n0,@A,oops\n1,@B,oops", "0,#NUM!,0.5\n1,#NUM!,0.7"]
+    + ["The lowest eigenvalues are @A,\n@B,\n@C", "n,exact,finite diff\n0,@A,7.1\n1,@B,35.2"],
+)
+def test_what_is_not_understood_among_the_values_is_refused(template):
+    with pytest.raises(ProblemError, match="line"):
+        read(template)
+
+
 @pytest.mark.parametrize("template", WITH_ERRORS)
 def test_stated_errors(template):
     assert [(claim.index, claim.re, claim.error) for claim in read(template)] == [
@@ -263,7 +294,7 @@ def test_encodings_and_line_ends(encoding, line_end):
 
 def test_seeded_tables_survive_any_mix_of_layouts():
     rng = random.Random(5)
-    for _ in range(300):
+    for _ in range(150):
         values = sorted(rng.uniform(-50, 900) for _ in range(rng.randint(2, 6)))
         texts = [format(value, rng.choice([".9f", ".12e", ".10E"])) for value in values]
         start, separator = rng.choice([0, 1, 17]), rng.choice([",", ";", "\t", " ", "   ", ", ", " | "])

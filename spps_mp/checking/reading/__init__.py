@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from spps_mp.checking.claims import Claim, Claims
 from spps_mp.checking.reading.assembly import claims_of
@@ -25,15 +25,24 @@ Columns = str | Sequence[str] | None
 
 
 def read_claims(
-    source: Any, *, index_base: int = 0, columns: Columns = None, decimal: str | None = None, key: str | None = None
+    source: Any,
+    *,
+    index_base: int = 0,
+    columns: Columns = None,
+    decimal: Literal["point", "comma", ".", ","] | None = None,
+    key: str | None = None,
 ) -> Claims:
     """Read claimed eigenvalues, keeping every digit.
 
     `source` is a path, an open file, bytes, the text of a printout, or Python numbers: a list or array, (index, value)
     pairs, a mapping, or a result of this package. `index_base` is the index that the source gives its lowest
-    eigenvalue. `columns` (such as "index,value,error", or "list"), `decimal` ("point" or "comma") and `key` (an entry,
-    variable or sheet) settle a source that can be read in two ways; without them, it is a ProblemError, as is one with
-    a value that failed. The result's `reading` says how it was read, and `skipped` lists the lines that gave no value.
+    eigenvalue. `columns` (such as "index,value,error", or "list"), `decimal` and `key` (an entry, variable or sheet)
+    settle a source that can be read in two ways; without them, it is a ProblemError, as is one with a failed value.
+
+    Examples:
+        >>> from spps_mp import read_claims
+        >>> [(claim.index, claim.text) for claim in read_claims("n;E\\n1;7,374\\n2;36,336", index_base=1)]
+        [(0, '7.374'), (1, '36.336')]
     """
     return read(source, index_base, columns, decimal, key, is_real=False)
 
@@ -57,6 +66,8 @@ def read(source: Any, index_base: int, columns: Columns, decimal: str | None, ke
             return _nothing(source, grid)
         roles = roles_of(grid, columns, is_real)
         claims = claims_of(grid, roles, int(index_base))
+    except RecursionError:
+        raise ProblemError("the brackets are nested too deeply; give a plain list") from None
     except ProblemError as error:
         raise ProblemError(f"{path}: {error}" if path else str(error)) from None
     # pandas writes a bare 0 above one column of floats.
@@ -102,9 +113,8 @@ def _nothing(source: Any, grid: Grid) -> Claims:
 
 
 def _description(grid: Grid, roles: list[str], claims: list[Claim], index_base: int) -> str:
-    names = [
-        role if grid.heading(k) in ("", "?", role) else f"{role} ({grid.heading(k)})" for k, role in enumerate(roles)
-    ]
+    headings = dict(enumerate(grid.headings or []))
+    names = [x if headings.get(k, "") in ("", "?", x) else f"{x} ({headings[k]})" for k, x in enumerate(roles)]
     indices = f"indices from {index_base}" if any(claim.index is not None for claim in claims) else "no indices"
     columns = [f"columns {', '.join(names)}"] * (len(roles) > 1)
     return "; ".join([f"{len(claims)} value{'s' * (len(claims) != 1)}", *grid.form, *columns, indices])

@@ -6,7 +6,8 @@ from fractions import Fraction
 
 from spps_mp.checking.claims import Claim
 from spps_mp.checking.reading.columns import LIST
-from spps_mp.checking.reading.grid import DOTS, LEFT_OUT, MAX_CELLS, Cell, Grid, Row, is_failed, quoted, refusal
+from spps_mp.checking.reading.grid import DOTS, LEFT_OUT, MAX_CELLS, Cell, Grid, GridRow, is_datum, quoted, refusal
+from spps_mp.checking.reading.headings import VALUE_ROLES
 from spps_mp.checking.reading.numerals import joined, with_conjugate
 
 _NO_ENTRY = {"", "-", "--", "—", "none", "null", "na", "n/a", "missing"}
@@ -18,26 +19,20 @@ def claims_of(grid: Grid, roles: list[str], index_base: int) -> list[Claim]:
     for row in grid.rows:
         if all(cell == "" for cell in row.cells) and {"index", "skip"} & set(roles):
             continue  # a failed value would have left the rest of its row
-        if not grid.headings and "index" not in roles:
-            for cell in filter(is_failed, row.cells):
+        if not grid.headings and ("index" not in roles or len(grid.rows) == 1):  # then any cell may be a value
+            for cell in filter(is_datum, row.cells):
                 _number(cell, "value", row)
-        found = (
-            [_number(cell, "value", row) for cell in row.cells] if roles == LIST else _of_row(row, roles, index_base)
-        )
+        found = [_number(x, "value", row) for x in row.cells] if roles == LIST else _of_row(row, roles, index_base)
         claims += (replace(each, line=row.line or None) for claim in found for each in with_conjugate(claim))
         if len(claims) > MAX_CELLS:
             raise refusal(row.line, f"more than {MAX_CELLS} values; check them in parts")
     return claims
 
 
-def _of_row(row: Row, roles: list[str], index_base: int) -> list[Claim]:
+def _of_row(row: GridRow, roles: list[str], index_base: int) -> list[Claim]:
     cells = dict(zip(roles, row.cells, strict=False))
-    given = {
-        role: _number(cells.get(role, ""), role, row)
-        for role in roles
-        if role in ("value", "re", "lower", "upper")
-        or (role != "skip" and str(cells.get(role, "")).lower() not in _NO_ENTRY)
-    }
+    due = {"upper", *VALUE_ROLES, *(role for role in cells if str(cells[role]).lower() not in _NO_ENTRY)} - {"skip"}
+    given = {role: _number(cells.get(role, ""), role, row) for role in roles if role in due}
     claim = _value(given, row)
     if "radius" in given and given["radius"].text.lower() != "nan":
         claim = claim.with_radius(given["radius"])
@@ -53,7 +48,7 @@ def _of_row(row: Row, roles: list[str], index_base: int) -> list[Claim]:
     return [first] + [replace(claim, index=None)] * (int(copies.re) - 1 if copies else 0)
 
 
-def _value(given: dict[str, Claim], row: Row) -> Claim:
+def _value(given: dict[str, Claim], row: GridRow) -> Claim:
     claim = _between(given["lower"], given["upper"], row) if "lower" in given else given.get("re") or given["value"]
     for other in (given[role] for role in ("value", "re") if role in given and given[role] is not claim):
         if not other.is_finite or abs(other.re - claim.re) > (claim.radius or claim.unit) + other.unit:
@@ -63,7 +58,7 @@ def _value(given: dict[str, Claim], row: Row) -> Claim:
     return claim
 
 
-def _number(cell: Cell, role: str, row: Row) -> Claim:
+def _number(cell: Cell, role: str, row: GridRow) -> Claim:
     if isinstance(cell, Claim):
         return cell
     if re.fullmatch(DOTS, cell):
@@ -74,7 +69,7 @@ def _number(cell: Cell, role: str, row: Row) -> Claim:
     raise refusal(row.line, f"{found}; {remedy}")
 
 
-def _index(index: Claim, base: int, row: Row) -> int:
+def _index(index: Claim, base: int, row: GridRow) -> int:
     if not index.is_whole or not 0 <= index.re < 10**18:
         raise refusal(row.line, f"{quoted(index)} is not an index (0, 1, 2, ...); correct it, or see --columns")
     if index.re < base:
@@ -82,7 +77,7 @@ def _index(index: Claim, base: int, row: Row) -> int:
     return int(index.re) - base
 
 
-def _between(lower: Claim, upper: Claim, row: Row) -> Claim:
+def _between(lower: Claim, upper: Claim, row: GridRow) -> Claim:
     text = f"[{lower}, {upper}]"
     if not (lower.is_finite and upper.is_finite) or lower.im or upper.im or lower.re > upper.re:
         raise refusal(row.line, f"{quoted(text)} is not a finite real interval; correct it, or see --columns")

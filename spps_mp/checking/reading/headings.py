@@ -44,18 +44,20 @@ _PATTERNS = {
     "skip": rf"(?:.* )?(?:{_OTHER}|{_ERROR})(?: .*)?",
 }
 _ROLES = {role: re.compile(pattern) for role, pattern in _PATTERNS.items()}
-_MAY_BE_VALUE = re.compile(
-    rf"(?:.* )?(?:{_EIGENVALUE})\d*(?: .*)?|computed|calculated|approx\w*|numeric\w*|results?|ans|solver"
-)
-_ROOT = re.compile(rf"(?:sqrt ?|√ ?){_VALUE}|omega|ω")
-_SPECTRAL = re.compile(rf"\b(?:{_EIGENVALUE}|state|level|mode|root|ground|excited|lowest|highest|first|last|next)\d*\b")
-_PARAMETER = re.compile(
-    r"(?:.* )?(?:[a-df-vx-z]\d?|[α-κμ-ψ]|alpha|beta|gamma|mu|nu|hbar|pi|on|to|from|at|\w*(?:min|max))"
-)
+_ROOT = rf"(?:sqrt ?|√ ?){_VALUE}|omega|ω"
+_LOOSE_VALUE = rf"(?:.* )?(?:{_EIGENVALUE})\d*(?: .*)?|computed|calculated|approx\w*|numeric\w*|results?|ans|solver"
+_PARAMETER = r"[a-df-vx-z]\d?|[α-κμ-ψ]|alpha|beta|gamma|mu|nu|hbar|pi|on|to|from|at|\w*(?:min|max)"
 _UNIT = re.compile(r"(?<=\S)\s*[(\[]([^()\[\]]*)[)\]]\s*$")
 
+# Phrases for `says`.
+ESTIMATE = rf"\b(?:{_ESTIMATE})\b"
+SURELY_INDEX = r"ind(?:ex|ice)|idx|numeig"  # unlike k, N or "level"
+EIGENVALUE = rf"\b(?:{_EIGENVALUE})\b"
+EIGENVALUES_FOLLOW = rf"\b{_VALUE}(?: (?:is|are|found|computed))?$"
+SPECTRAL = rf"\b(?:{_EIGENVALUE}|state|level|mode|root|ground|excited|lowest|highest|first|last|next)\d*(?: \S+)?$"
 
-def words_of(heading: str) -> str:
+
+def _words(heading: str) -> str:
     """A heading in lower case, without accents, punctuation or TeX."""
     text = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", heading).casefold()
     text = "".join(char for char in unicodedata.normalize("NFKD", text) if not unicodedata.combining(char))
@@ -63,13 +65,37 @@ def words_of(heading: str) -> str:
     return " ".join(re.findall(r"\+/-|[^\W_]+|[#±√%]", text))
 
 
+def says(phrase: str, label: str) -> bool:
+    return bool(re.search(phrase, _words(label[-80:])))
+
+
 @lru_cache(maxsize=1024)
 def role_of(heading: str) -> str | None:
     """The role that a heading names, or None. A "reference" is a result that is not the solver's."""
-    if len(heading) > 80:
-        return None
-    forms = (words_of(heading), words_of(_UNIT.sub("", heading)))
+    forms = (_words(heading), _words(_UNIT.sub("", heading))) if len(heading) <= 80 else ()
     return next((role for role, pattern in _ROLES.items() if any(map(pattern.fullmatch, forms))), None)
+
+
+def likely_role(heading: str) -> str | None:
+    """The same, or else "root" for the square root of the values, or "value" for such as "E_numerov"."""
+    guesses = {"root": _ROOT, "value": _LOOSE_VALUE}
+    return role_of(heading) or next((role for role in guesses if says(f"^(?:{guesses[role]})$", heading)), None)
+
+
+def names_values(heading: str) -> bool:
+    return likely_role(heading) in (*VALUE_ROLES, "root")
+
+
+def announces_values(label: str) -> bool:
+    is_named = likely_role(label) == "root" or (likely_role(label) == "value" and " " not in label)
+    return (is_named or says(EIGENVALUES_FOLLOW, label)) and role_of(label) != "reference"
+
+
+def is_setting(label: str) -> bool:
+    """Whether the words before a number say that it is no result: a tolerance, a time, a parameter, a reference."""
+    if role_of(label[-80:]) == "reference" or role_of(" ".join(label.split()[-2:])) in ("skip", *ERROR_ROLES):
+        return True
+    return says(rf"\b(?:{_PARAMETER})$", label) and not says(EIGENVALUES_FOLLOW, label)
 
 
 def unit_of(heading: str) -> str:
@@ -78,76 +104,16 @@ def unit_of(heading: str) -> str:
     return "" if unit != "eV" and role_of(f"error {unit}") == "error" else unit
 
 
-def says_estimate(heading: str) -> bool:
-    return bool(re.search(rf"\b(?:{_ESTIMATE})\b", words_of(heading)))
-
-
-def says_index(heading: str) -> bool:
-    """Whether a heading can mean nothing but the index, unlike k, N or "level"."""
-    return role_of(heading) == "index" and bool(re.search(r"ind(?:ex|ice)|idx|numeig", words_of(heading)))
-
-
-def may_name_value(heading: str) -> bool:
-    """Whether a heading without a role, such as "E_numerov", may be that of the eigenvalues."""
-    words = words_of(heading[:80])
-    return not role_of(heading) and not names_root(heading) and bool(_MAY_BE_VALUE.fullmatch(words))
-
-
-def names_root(heading: str) -> bool:
-    return bool(_ROOT.fullmatch(words_of(heading[:80])))
-
-
-def names_values(heading: str) -> bool:
-    return role_of(heading) in VALUE_ROLES or may_name_value(heading) or names_root(heading)
-
-
-def is_known(heading: str) -> bool:
-    return bool(role_of(heading)) or names_values(heading)
-
-
-def announces_values(label: str) -> bool:
-    is_named = ends_in_eigenvalue(label) or names_root(label) or (may_name_value(label) and " " not in label)
-    return is_named and role_of(label) != "reference"
-
-
-def speaks_of_eigenvalue(label: str) -> bool:
-    return bool(_SPECTRAL.search(" ".join(words_of(label[-80:]).split()[-2:])))
-
-
-def is_setting(label: str) -> bool:
-    """Whether the words before a number say that it is no result: a tolerance, a time, a parameter, a reference."""
-    last = " ".join(label.split()[-2:])
-    if role_of(label[-80:]) == "reference" or role_of(last) in ("skip", *ERROR_ROLES):
-        return True
-    return bool(_PARAMETER.fullmatch(words_of(last))) and not ends_in_eigenvalue(last)
-
-
-def ends_in_eigenvalue(label: str) -> bool:
-    """Whether a phrase such as "the lowest eigenvalues are" announces eigenvalues."""
-    return bool(re.search(rf"(?:^| ){_VALUE}(?: (?:is|are|found|computed))?$", words_of(label[-80:])))
-
-
 def split_heading(line: str, columns: int) -> list[str] | None:
     """The headings in a line without a separator: one a column, or one short as above an unnamed row number."""
     spaced = re.split(r"\s{2,}|\t", line.strip())
     words = re.findall(r"[^\s(\[]+(?:\s?[(\[][^)\]]*[)\]])?", line)
-    phrases: list[str] = []
-    for word in words:
-        last = phrases[-1] if phrases else ""
-        role, before, own = role_of(f"{last} {word}"), role_of(last), role_of(word)
+    phrases = words[:1]
+    for word in words[1:]:
+        role, before = role_of(f"{phrases[-1]} {word}"), role_of(phrases[-1])
         # "estimated error" and "Re λ" are one heading; "value error" is two.
-        if (
-            phrases
-            and role in ROLES[:-1]
-            and (before is None or own is None or (before in ("re", "im") and role == before))
-        ):
-            phrases[-1] += f" {word}"
-        else:
-            phrases.append(word)
-    splits = [(0, spaced), (0, words), (0, phrases), (1, phrases), (1, spaced)]
-    fitting = [(missing, names) for missing, names in splits if len(names) + missing == columns]
-    for enough in (all, any):
-        for missing, names in fitting:
-            if names and enough(map(is_known, names)):
-                return [""] * missing + names
-    return spaced if len(spaced) == columns > 1 else None
+        is_one = role in ROLES[:-1] and (not before or not role_of(word) or (role == before and role in ("re", "im")))
+        phrases[-1:] = [f"{phrases[-1]} {word}"] if is_one else [phrases[-1], word]
+    splits = [names for names in (spaced, words, phrases, ["", *phrases], ["", *spaced]) if len(names) == columns]
+    known = [names for enough in (all, any) for names in splits if enough(likely_role(x) for x in names if x)]
+    return known[0] if known else spaced if len(spaced) == columns > 1 else None

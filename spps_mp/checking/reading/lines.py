@@ -1,23 +1,24 @@
 """Text as lines of numbers, words and punctuation."""
 
 import re
-from dataclasses import dataclass, replace
-from functools import cached_property
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import groupby
 from typing import Any
 
 from spps_mp.checking.claims import Claim
-from spps_mp.checking.reading.grid import DATE, Cell, is_failed, refusal
+from spps_mp.checking.reading.grid import DATE, UNCONVERGED, Cell, is_datum, numbers_in, refusal
 from spps_mp.checking.reading.numerals import plain, scan
 from spps_mp.errors import ProblemError
 
-Texts = list[tuple[int, str]]  # with their line numbers
+Texts = dict[int, str]  # by their line numbers
 
 OPENERS, CLOSERS = set("([{"), set(")]}")
 LINKS = {"=", ":", "=>", "->", "→", "≈", ":="}
-MARKS = OPENERS | CLOSERS | LINKS | set(",;")
-_SPACE = re.compile(r"""[\s"'|&$]*""")
+_MARKS = OPENERS | CLOSERS | LINKS | set(",;")
 _MARK_OR_WORD = re.compile(r"""=>|->|:=|[(\[{)\]},;=:→≈]|(?:(?!->)[^\s"'|&$(\[{)\]},;=:→≈])+""")
-_AFTER_NUMBER = re.compile(r"""$|[\s"'|&$)\]},;=:→]|->|\.(?:\s|$)""")
+# Fortran's fixed widths leave no room between a number and a negative one after it.
+_AFTER_NUMBER = re.compile(r"""$|(?=[\s"'|&$)\]},;=:→]|->|(?P<glued>-\d{0,30}\.\d))|\.(?!\S)""")
 _COMMENT = re.compile(r"""\s*"?(?:#(?!N/A|[A-Z/0]+[!?]|#{3,}\s*$)|%|!|//|>>>?\s|julia>|In ?\[\d+\]:)""")
 _TRAILING_COMMENT = re.compile(
     r"(?:(?<=[\d\])}.])\s*#(?![A-Z\d#])|(?<=[^\s,;|]) +#(?![A-Z#]|\s*\d)|(?<=[^\s,;|])\s+(?:%\s|!|//)).*$"
@@ -40,7 +41,7 @@ _REWRITES: list[tuple[re.Pattern[str], Any]] = [
         (r"^\s*[*•]\s+(?=\S)", ""),
         (rf"^\W*(?:(?:{DATE})[\sT]*)+", "date "),
         (r"ERROR(?=[ A-Z,]*[=:]\s*[-+.\d])", "error"),  # a label, not a failure
-        (r"(?i)\b(?:(?:did )?not? ?converge\w*|unconverged|diverged)", "failed"),
+        (rf"(?i)\b(?:{UNCONVERGED})", "failed"),
         (r"""^\s*(?:""|'')\s*$""", "None"),  # how a CSV file of one column holds an empty cell
         (r"(?<=\d\.\d{3})(?: \d{3}){2,}(?: \d{1,2})?(?![\d.])", lambda match: match[0].replace(" ", "")),
         (r"^\s*(\d+)\)\s", r"\1: "),
@@ -51,42 +52,20 @@ _REWRITES: list[tuple[re.Pattern[str], Any]] = [
 ]  # fmt: skip
 
 
-@dataclass
-class Line:
-    number: int
-    text: str
-    tokens: list[Cell]
-
-    @cached_property
-    def numbers(self) -> list[Claim]:
-        return [token for token in self.tokens if isinstance(token, Claim)]
-
-    @cached_property
-    def words(self) -> list[str]:
-        return [token for token in self.tokens if isinstance(token, str) and is_word(token)]
-
-    @cached_property
-    def data(self) -> list[Cell]:
-        """The numbers, and what stands in for those that failed."""
-        return [cell for _, data in self.runs for cell in data]
-
-    @cached_property
-    def runs(self) -> list[tuple[str, list[Cell]]]:
-        """Each phrase with the data after it. The first phrase and the last data may be empty."""
-        runs: list[tuple[list[str], list[Cell]]] = [([], [])]
-        for token in self.tokens:
-            if isinstance(token, Claim) or is_failed(token):
-                runs[-1][1].append(token)
-            elif token not in MARKS:
-                if runs[-1][1]:
-                    runs.append(([], []))
-                runs[-1][0].append(token)
-        return [(" ".join(words), data) for words, data in runs]
-
-    @property
-    def opening(self) -> str:
-        """The words before the first number, which lines of one kind share."""
-        return re.sub(r"\d+", "", self.runs[0][0])
+class TextLine:
+    def __init__(self, number: int, text: str, tokens: list[Cell]) -> None:
+        self.number, self.text, self.tokens, self.numbers = number, text, tokens, numbers_in(tokens)
+        self.data = list(filter(is_datum, tokens))  # the numbers, and what stands in for those that failed
+        self.words = [str(token) for token in tokens if is_word(token)]
+        # Each phrase with the data after it. The first phrase and the last data may be empty.
+        self.runs: list[tuple[str, list[Cell]]] = [("", [])]
+        for are_data, group in groupby((x for x in tokens if isinstance(x, Claim) or x not in _MARKS), is_datum):
+            if are_data:
+                self.runs[-1][1].extend(group)
+            else:
+                self.runs.append((" ".join(map(str, group)), []))
+        self.runs = [run for run in self.runs if any(run)] or self.runs
+        self.opening = re.sub(r"\d+", "", self.runs[0][0])  # which lines of one kind share
 
     def is_timing(self, run: int) -> bool:
         """Whether a unit of time follows the data of this run."""
@@ -95,11 +74,11 @@ class Line:
 
 def fractions(cells: list[Cell]) -> list[Claim]:
     """The numbers that are not written as a count, or as the 1. of a numbered title."""
-    return [cell for cell in cells if isinstance(cell, Claim) and not re.fullmatch(r"[+-]?\d+\.?", cell.text)]
+    return [claim for claim in numbers_in(cells) if not re.fullmatch(r"[+-]?\d+\.?", claim.text)]
 
 
-def is_word(token: Cell) -> bool:
-    return isinstance(token, str) and token not in MARKS and not is_failed(token)
+def is_word(token: object) -> bool:
+    return isinstance(token, str) and token not in _MARKS and not is_datum(token)
 
 
 def split_lines(text: str) -> Texts:
@@ -108,51 +87,41 @@ def split_lines(text: str) -> Texts:
     text = re.sub(r"[^\S\n]{100,}", "  ", text)  # long padding would slow the patterns
     text = re.sub(r"\x1b\[[\d;]*m|\f|(?<=\d)\\[,;:!](?=\d)", "", text)  # colours, and TeX's digit groups
     text = re.sub(r"(?m)^[ \t]*[a-z_]+:[ \t]*(?:\n\s*- \S.*)+", lambda m: re.sub(r"(?m)^(\s*)-", r"\1*", m[0]), text)
-    lines: Texts = []
-    for line, content in enumerate(plain(text).split("\n"), start=1):
-        content = re.sub(r"^\s*\(\*(.*)\*\)\s*$", r"#\1", content)
-        if lines and re.search(r"[\d.`]\\$", lines[-1][1][-2:]):  # Mathematica breaks long numbers
-            lines[-1] = (lines[-1][0], lines[-1][1][:-1] + content.strip())
-        elif content.strip():
-            lines.append((line, content))
-    return lines
+    text = re.sub(r"(?m)^[ \t]*\(\*(.*)\*\)[ \t]*$", r"#\1", plain(text))
+    # Mathematica breaks long numbers. The line ends move behind them, so that later lines keep their numbers.
+    text = re.sub(r"(?m)^(?:.*[\d.`]\\\n)+.*", lambda m: re.sub(r"\\\n\s*", "", m[0]) + "\n" * m[0].count("\n"), text)
+    return {line: content for line, content in enumerate(text.split("\n"), start=1) if content.strip()}
 
 
 def split_comments(lines: Texts) -> tuple[Texts, Texts]:
     """The lines without their comments, and the text of the lines that are nothing but a comment."""
-    kept, comments = [], []
-    for line, content in lines:
-        if comment := _COMMENT.match(content):
-            comments.append((line, content[comment.end() :].lstrip("#%! ")))
+    kept, comments = {}, {}
+    for line, text in lines.items():
+        if mark := _COMMENT.match(text):
+            comments[line] = text[mark.end() :].lstrip("#%! ")
         else:
-            kept.append((line, content if '"' in content else _TRAILING_COMMENT.sub("", content)))
+            kept[line] = text if '"' in text else _TRAILING_COMMENT.sub("", text)
     return kept, comments
 
 
-def tokenized(number: int, text: str) -> Line:
+def tokens_of(text: str, line: int) -> list[Cell]:
     """Split a line, after taking off the wrappers that languages print around numbers, such as mpf('...')."""
-    rest = text
     for pattern, replacement in _REWRITES:
-        rest = pattern.sub(replacement, rest)
+        text = pattern.sub(replacement, text)
     try:
-        return Line(number, text, _tokens(rest, number))
+        return list(_tokens(text, line))
     except ProblemError as error:
-        raise refusal(number, str(error)) from None
+        raise refusal(line, str(error)) from None
 
 
-def _tokens(text: str, line: int) -> list[Cell]:
-    tokens: list[Cell] = []
+def _tokens(text: str, line: int) -> Iterator[Cell]:
     position = 0
-    while (space := _SPACE.match(text, position)) and (position := space.end()) < len(text):
-        if (found := scan(text, position)) and _ends_a_number(text, *found):
-            tokens.append(replace(found[0], line=line))
-            position = found[1] + text.startswith(".", found[1])
-        elif word := _MARK_OR_WORD.match(text, position):
-            tokens.append(word[0])
+    while word := _MARK_OR_WORD.search(text, position):
+        claim = scan(text, word.start())
+        after = claim and _AFTER_NUMBER.match(text, word.start() + len(claim.text))
+        if claim and after and ("." in claim.text or not after["glued"]):
+            yield replace(claim, line=line)
+            position = after.end()
+        else:
+            yield word[0]
             position = word.end()
-    return tokens
-
-
-def _ends_a_number(text: str, claim: Claim, end: int) -> bool:
-    # Fortran's fixed widths leave no room between a number and a negative one after it.
-    return bool(_AFTER_NUMBER.match(text, end) or ("." in claim.text and re.match(r"-\d*\.\d", text[end : end + 30])))

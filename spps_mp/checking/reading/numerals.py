@@ -14,25 +14,27 @@ MAX_EXPONENT = 100_000
 
 _POWER_OF_TEN = r"\s*(?:[*×·⋅x]|\\times|\\cdot)\s*10\s*(?:\^|\*\*)\s*(?:\(\s*[+-]?\d+\s*\)|\{\s*[+-]?\d+\s*\}|[+-]?\d+)"
 _EXPONENT = rf"(?:[edqf][+-]?\d+|\*\^[+-]?\d+|{_POWER_OF_TEN})"
-# Fortran drops the letter from an exponent of three digits.
-_BARE_EXPONENT = r"(?<=\.\d{3})|(?<=\d{4})"
-_UNSIGNED = re.compile(
-    rf"""(?P<odd>(?:nan(?:\(ind\))?|inf(?:inity)?|indeterminate|complexinfinity|∞|1\.\#(?:inf|ind|qnan)0*)(?![a-hk-z]))
+_REAL = rf"""(?aix: [+-]? (?:
+    (?P<odd>(?:nan(?:\(ind\))?|inf(?:inity)?|indeterminate|complexinfinity|∞|1\.\#(?:inf|ind|qnan)0*)(?![a-hk-z]))
     | (?P<top>\d+)//?(?P<bottom>[1-9]\d*)(?![\d./])
     | (?P<mantissa>\d+\.?\d*|\.\d+)
       (?:\((?P<uncertainty>\d+)\))?
       (?:(?P<mark>``?)(?P<precision>\d{{1,6}})?(?:\.\d*)?)?
-      (?P<exponent>{_EXPONENT}|(?:{_BARE_EXPONENT})[+-][1-3]\d\d(?![\w.]))?""",
-    re.VERBOSE | re.IGNORECASE | re.ASCII,
+      (?P<exponent>{_EXPONENT} | (?:(?<=\.\d{{3}})|(?<=\d{{4}}))[+-][1-3]\d\d(?![\w.]))?  # Fortran drops the E of E-100
+))"""
+_ANY_REAL = "(?>" + re.sub(r"\?P<\w+>", "?:", _REAL) + ")"
+_BALL = rf"[(\[]\s*(?P<middle>{_ANY_REAL})?\s*(?:±|\+/-)\s*(?P<radius>{_ANY_REAL})\s*[)\]](?P<scale>(?i:{_EXPONENT}))?"
+_PART = rf"(?>{_ANY_REAL}|" + re.sub(r"\?P<\w+>", "?:", _BALL) + ")"
+_PLUS_MINUS = r"\s*(?:±|\+/-|\+-|\\pm|\\\[PlusMinus\])\s*"
+_UNIT = r"(?:\s*\*\s*|\s?)(?:im|[ijI])(?!\w|\s*=)"
+_NUMBER = re.compile(
+    rf"""(?P<first>{_PART})
+    (?: (?P<is_imaginary>{_UNIT})
+      | (?:\s*(?P<sign>\+\s*-|[+-])\s*|{_PLUS_MINUS}) (?P<unit>[ijI]\s*\*?\s*)? (?P<second>{_PART}) (?(unit)|{_UNIT})
+    )?
+    (?:{_PLUS_MINUS}(?P<radius>{_ANY_REAL}))?""",
+    re.VERBOSE,
 )
-_JOIN = re.compile(r"\s*(\+\s*-|[+-])\s*")
-_PLUS_MINUS = re.compile(r"\s*(?:±|\+/-|\+-|\\pm|\\\[PlusMinus\])\s*")
-_UNIT_AFTER = re.compile(r"(?:\s*\*\s*|\s?)(?:im|[ijI])(?!\w|\s*=)")
-_UNIT_BEFORE = re.compile(r"[ijI]\s*\*?\s*")
-_ARB = r"\[\s*([^\s\[\]]*)\s*\+/-\s*([^\s\[\]]+)\s*\]"
-_ARB_OR_EXACT = rf"(?:{_ARB}|(-?[\d.]+(?:e[+-]?\d+)?))"
-_ACB = re.compile(rf"(?:{_ARB_OR_EXACT} ([+-]) )?{_ARB_OR_EXACT}j|{_ARB}")
-_SCALED_ENCLOSURE = re.compile(rf"\(([\d. +-]*(?:±|\+/-)[\d. ]*)\)({_EXPONENT})", re.IGNORECASE)
 _SUPERSCRIPT = re.compile("[⁺⁻]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
 _LOOKALIKES = str.maketrans(
     dict.fromkeys("−‐‑‒–﹣", "-")
@@ -54,35 +56,30 @@ def plain(text: str) -> str:
 
 def number(text: str) -> Claim | None:
     """The claim that is the whole of `text`, or None."""
-    text = text.strip()
-    if text.startswith("(") and text.endswith(")"):
-        text = text[1:-1].strip()
-    text = re.sub(r"^([+-])\s+", r"\1", text)
-    found = scan(text, 0)
-    return found[0] if found and found[1] == len(text) else None
+    text = re.sub(r"^([+-])\s+", r"\1", re.sub(r"^\((.*)\)$", r"\1", text.strip()).strip())
+    claim = scan(text, 0)
+    return claim if claim and claim.text == text else None
 
 
-def scan(text: str, start: int) -> tuple[Claim, int] | None:
-    """The real number, complex number or enclosure that begins at `start`, and where it ends."""
-    found = _flint_ball(text, start) or _scaled_enclosure(text, start) or _complex(text, start)
-    if found is None:
+def scan(text: str, start: int) -> Claim | None:
+    """The real number, complex number or enclosure that begins at `start`. Its `text` shows where it ends."""
+    if not (match := _NUMBER.match(text, start)):
         return None
-    claim, end = found
-    if (sign := _PLUS_MINUS.match(text, end)) and claim.radius is None:
-        if pair := _imaginary(text, sign.end()):
-            claim, end = joined(claim, pair[0]), pair[1]
-        elif radius := _real(text, sign.end()):
-            claim, end = claim.with_radius(radius[0]), radius[1]
-    return replace(claim, text=text[start:end]), end
+    claim = _part(match["first"])
+    if match["is_imaginary"]:
+        claim = joined(Claim("0"), claim)
+    elif match["second"]:
+        second = _part(match["second"])
+        claim = joined(claim, replace(second, re=-second.re) if "-" in (match["sign"] or "") else second)
+    return replace(claim.with_radius(_part(match["radius"])) if match["radius"] else claim, text=match[0])
 
 
 def with_conjugate(claim: Claim) -> list[Claim]:
     """Both numbers of a claim printed as a ± bi; any other claim alone."""
-    sign = _PLUS_MINUS.search(claim.text)
-    if not sign or not claim.im or claim.radius is not None or sign[0].strip() == "+-":
+    if not claim.im or claim.radius is not None or "+-" in claim.text or not re.search(_PLUS_MINUS, claim.text):
         return [claim]
-    real, imaginary = claim.text[: sign.start()], claim.text[sign.end() :]
-    return [replace(claim, text=f"{real} - {imaginary}", im=-claim.im), replace(claim, text=f"{real} + {imaginary}")]
+    below, above = (re.sub(_PLUS_MINUS, sign, claim.text) for sign in (" - ", " + "))
+    return [replace(claim, text=below, im=-claim.im), replace(claim, text=above)]
 
 
 def joined(real: Claim, imaginary: Claim) -> Claim:
@@ -102,42 +99,19 @@ def joined(real: Claim, imaginary: Claim) -> Claim:
     return replace(claim, radius=real.radius or Fraction(0), im_radius=imaginary.radius or Fraction(0))
 
 
-def _complex(text: str, start: int) -> tuple[Claim, int] | None:
-    first = _real(text, start)
-    if first is None:
-        return None
-    real, end = first
-    if unit := _UNIT_AFTER.match(text, end):
-        return joined(Claim("0"), real), unit.end()
-    if (join := _JOIN.match(text, end)) and (second := _imaginary(text, join.end())):
-        imaginary = second[0] if join[1] == "+" else replace(second[0], re=-second[0].re)
-        return joined(real, imaginary), second[1]
-    return first
-
-
-def _imaginary(text: str, start: int) -> tuple[Claim, int] | None:
-    if unit := _UNIT_BEFORE.match(text, start):
-        found = _real(text, unit.end())
-        if found:
-            return found
-    found = _real(text, start)
-    if found and (unit := _UNIT_AFTER.match(text, found[1])):
-        return found[0], unit.end()
-    return None
-
-
-def _real(text: str, start: int) -> tuple[Claim, int] | None:
-    signed = text[start : start + 1] in ("+", "-")
-    match = _UNSIGNED.match(text, start + signed)
-    if match is None:
-        return None
-    spelling, sign = text[start : match.end()], -1 if text[start] == "-" else 1
+def _part(spelling: str) -> Claim:
+    """A real number, or a real ball such as [1.5 +/- 0.25] or (15 ± 2.5)e-1."""
+    if spelling[0] in "([" and (ball := re.fullmatch(_BALL, spelling)):
+        claim = _part(ball["middle"] or "0").with_radius(_part(ball["radius"]))
+        return claim.scaled(Fraction(10) ** _exponent(ball["scale"]))
+    match, sign = re.fullmatch(_REAL, spelling), -1 if spelling[0] == "-" else 1
+    assert match
     if len(spelling) > MAX_DIGITS:
         raise ProblemError(f"{spelling[:20]}... has more than {MAX_DIGITS} digits; print fewer")
     if match["odd"]:
-        return Claim(spelling, is_finite=False), match.end()
+        return Claim(spelling, is_finite=False)
     if match["top"]:
-        return Claim(spelling, sign * _exact(match["top"]) / _exact(match["bottom"])), match.end()
+        return Claim(spelling, sign * _exact(match["top"]) / _exact(match["bottom"]))
     exponent = _exponent(match["exponent"])
     whole, _, decimals = match["mantissa"].partition(".")
     digits = len((whole + decimals).lstrip("0"))
@@ -151,7 +125,7 @@ def _real(text: str, start: int) -> tuple[Claim, int] | None:
     unit = Fraction(10) ** last
     error = _exact(match["uncertainty"]) * unit if match["uncertainty"] else None
     value = sign * _exact(match["mantissa"]) * Fraction(10) ** exponent
-    return Claim(spelling, value, digits=digits, unit=unit, error=error), match.end()
+    return Claim(spelling, value, digits=digits, unit=unit, error=error)
 
 
 def _exact(digits: str) -> Fraction:
@@ -163,26 +137,3 @@ def _exponent(spelling: str | None) -> int:
     if exponent.copy_abs() > MAX_EXPONENT:
         raise ProblemError(f"the exponent {str(exponent)[:20]} is beyond ±{MAX_EXPONENT}; correct or remove that value")
     return int(exponent)
-
-
-def _flint_ball(text: str, start: int) -> tuple[Claim, int] | None:
-    match = _ACB.match(text, start)
-    if match is None or "+/-" not in match[0]:
-        return None
-
-    def part(middle: str | None, radius: str | None, exact: str | None = None) -> Claim | None:
-        return number(f"{middle or exact or 0} ± {radius or 0}")
-
-    if match[9]:
-        claim = part(match[8], match[9])
-        return (claim, match.end()) if claim else None
-    real, imaginary = part(*match.group(1, 2, 3)), part(*match.group(5, 6, 7))
-    if real is None or imaginary is None:
-        return None
-    return joined(real, replace(imaginary, re=-imaginary.re) if match[4] == "-" else imaginary), match.end()
-
-
-def _scaled_enclosure(text: str, start: int) -> tuple[Claim, int] | None:
-    match = _SCALED_ENCLOSURE.match(text, start)
-    inner = number(match[1]) if match else None
-    return (inner.scaled(Fraction(10) ** _exponent(match[2])), match.end()) if match and inner else None

@@ -23,23 +23,23 @@ def cell_of(value: Any) -> Cell | None:
     """A number as a claim, text that is not a number as itself, and None for anything else."""
     if isinstance(value, Claim):
         return value
-    if value is None or isinstance(value, bool | np.bool_) or value is np.ma.masked:
-        return str(value)
+    if value is None or isinstance(value, str | bool | np.bool_) or value is np.ma.masked:
+        return number(plain(str(value))) or str(value).strip()
     if isinstance(value, np.ndarray) and value.ndim == 0:
         return cell_of(value[()])
-    if isinstance(value, str):
-        return number(plain(value)) or value.strip()
-    if hasattr(value, "ball") or hasattr(value, "error_estimate"):
+    if is_own_result(value):
         claim = cell_of(value.ball) if hasattr(value, "ball") else _of_own_estimate(value.to_dict())
         return replace(claim, index=value.index) if isinstance(claim, Claim) else claim
-    if isinstance(value, arb):
-        return _of_ball(value)
-    if isinstance(value, acb):
-        return joined(_of_ball(value.real), _of_ball(value.imag))
+    if isinstance(value, arb | acb):
+        return _of_ball(value) if isinstance(value, arb) else joined(_of_ball(value.real), _of_ball(value.imag))
     if hasattr(value, "_mpi_"):
         lower, upper = (_fraction(end) for end in value._mpi_)
         return Claim(str(value), (lower + upper) / 2, radius=(upper - lower) / 2)
     return _of_sympy(value) if isinstance(value, sympy.Basic) else _of_number(value)
+
+
+def is_own_result(value: Any) -> bool:
+    return hasattr(value, "ball") or hasattr(value, "error_estimate")
 
 
 def _of_number(value: Any) -> Claim | None:
@@ -83,10 +83,8 @@ def _of_sympy(value: Any) -> Cell | None:
         return cell_of(Fraction(int(value.p), int(value.q)))
     if value.is_Float:
         return number(str(value))
-    if value.has(sympy.Float):
-        return _of_parts(*value.evalf(libmp.prec_to_dps(max(x._prec for x in value.atoms(sympy.Float)))).as_real_imag())
-    claim = _of_parts(*value.evalf(30).as_real_imag())  # a closed form, such as pi**2
-    return claim or str(value)
+    digits = max((libmp.prec_to_dps(x._prec) for x in value.atoms(sympy.Float)), default=30)  # 30 for such as pi**2
+    return _of_parts(*value.evalf(digits).as_real_imag()) or str(value)
 
 
 def _of_binary(raw: tuple[int, int, int, int]) -> Claim | None:
@@ -114,9 +112,8 @@ def _fraction(raw: tuple[int, int, int, int]) -> Fraction:
 def _of_ball(ball: arb) -> Claim:
     if not ball.is_finite():
         is_unbounded = ball.mid().is_finite()
-        return Claim(
-            f"{ball.mid().str(6, radius=False)}{' ± inf' * is_unbounded}", is_finite=False, is_unbounded=is_unbounded
-        )
+        text = ball.mid().str(6, radius=False) + " ± inf" * is_unbounded
+        return Claim(text, is_finite=False, is_unbounded=is_unbounded)
     middle, radius = (libmp.from_man_exp(*map(int, part.man_exp())) for part in (ball.mid(), ball.rad()))
     claim = _of_binary(middle)
     assert claim is not None

@@ -153,6 +153,14 @@ def test_each_way_of_losing_digits_warns(fields, options, value):
         value(powers)
 
 
+def test_what_the_first_node_neglects_counts_at_the_lowest_l():
+    powers = formal_powers(Problem(l="-1/2", interval=(0, 1)), 8, "mpmath", digits=12)
+    with mpmath.workdps(30):
+        for j, x in itertools.product((1, 4), (mpmath.mpf(2) ** -k for k in range(16, 40))):
+            value, has_warned = value_and_warning(powers.X, 2 * j, x)
+            assert has_warned or abs(value * mpmath.factorial(j) ** 2 / (-(x**2) / 4) ** j - 1) < 1e-12
+
+
 @pytest.mark.filterwarnings("error")
 def test_a_true_zero_is_no_cause_for_a_warning():
     powers = formal_powers(Problem(r0="Piecewise((0, x < 1/2), (1, True))", interval=(0, 1)), 4, "double")

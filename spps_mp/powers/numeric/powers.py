@@ -155,7 +155,7 @@ class NumericPowers(FormalPowers):
             changes = result - math.prod(coarse(x)), nearby - math.prod(coarse(x * 0.99))
             error = sum(abs(self._plain(change)) for change in changes) / 2
             doubt = ratio(error, max(abs(self._plain(result)), abs(self._plain(nearby))))
-            doubt += number * (sampling or 0)
+            doubt += (1 + number / 2) ** 2 * (sampling or 0)  # an early error gains on the later, smaller powers
             return result, Doubts(doubt + self._short_of_the_mesh(x) + self._out_of_range(result, *factors))
 
         return self._measured(value, x=x)

@@ -1,4 +1,7 @@
-"""Rough WKB scales of the equation, which size the meshes and the steps between shifts."""
+"""Rough WKB scales of the equation, which size the meshes and the steps between shifts.
+
+They come from the sampled coefficients: the search's `Landscape` needs formulas, and these may be Python functions.
+"""
 
 import math
 

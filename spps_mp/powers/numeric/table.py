@@ -159,7 +159,8 @@ class CoefficientTable:
         noise = np.maximum.accumulate(noise)
 
         def error_at(s: float) -> float | None:
-            error = neglected + float(noise[np.searchsorted(self.edges[:-1], s)])
+            # For l = -1/2, what an integral lacks at its start does not fade, and the next one adds it up.
+            error = neglected * (1 + 2 * abs(s - self.depth)) + float(noise[np.searchsorted(self.edges[:-1], s)])
             size = float(sizes[np.searchsorted(positions, s)])
             return ratio(error, size) if error or size else None
 

@@ -13,7 +13,7 @@ TRUSTED = (
 )
 """Files, and folders with all that is in them."""
 GUESSERS = (
-    *("spps_mp/balls/guesses.py", "spps_mp/balls/rough.py"),
+    *("spps_mp/balls/guesses.py", "spps_mp/balls/rough.py", "spps_mp/balls/sizing.py"),
     *(f"spps_mp/problem/{name}.py" for name in ("values/builder", "statement/extent", "syntax/notation")),
 )
 """Files in those folders whose output is checked, or only words a message."""

@@ -1,7 +1,8 @@
 """Enclose formulas on a whole complex disk, which also proves them analytic there."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import reduce
 
 from flint import acb, arb, fmpq
 
@@ -35,49 +36,60 @@ def _meets_disk(i: int, j: int, grid: int) -> bool:
     return (abs(i) - 1) ** 2 + (abs(j) - 1) ** 2 <= grid**2
 
 
-def cover_disk(nodes: Sequence[Node], center: fmpq, radius: fmpq) -> list[Range] | None:
+def _meets_rim(i: int, j: int, grid: int) -> bool:
+    """For a box that meets the disk."""
+    return (abs(i) + 1) ** 2 + (abs(j) + 1) ** 2 >= grid**2
+
+
+def cover_disk(
+    nodes: Sequence[Node], center: fmpq, radius: fmpq, harmless: Mapping[Node, arb] | None = None
+) -> list[Range] | None:
     """The range of each node on |t - center| ≤ radius, where each is then proved analytic; None if that fails.
 
-    The boxes cover the whole closed disk, not only its rim, so that no pole or cut inside is missed.
+    The boxes cover the whole closed disk, so that no pole or cut inside is missed. By the maximum principle, those on
+    the rim then give the range. A bound below the node's `harmless` size is not worth sharpening.
     """
     varying = [node for node in nodes if not isinstance(node, Constant)]
-    found = _cover(varying, arb(center), arb(radius)) if varying else []
+    least = [(harmless or {}).get(node, _HARMLESS) for node in varying]
+    found = _cover(varying, arb(center), arb(radius), least) if varying else []
     if found is None:
         return None
     ranges = iter(found)
     return [Range(n.ball(), n.ball().abs_upper()) if isinstance(n, Constant) else next(ranges) for n in nodes]
 
 
-def _cover(nodes: list[Node], center: arb, radius: arb) -> list[Range] | None:
+def _cover(nodes: list[Node], center: arb, radius: arb, harmless: list[arb]) -> list[Range] | None:
     rim = [acb(center + radius), acb(center - radius), acb(center, radius), acb(center, -radius)]
     typical = []
-    for node in nodes:
+    for node, least in zip(nodes, harmless, strict=True):
         samples = [node.value(point) for point in rim]
         if not all(map(_is_usable, samples)):
             return None
-        typical.append(max(_HARMLESS, *(sample.abs_upper() for sample in samples)))
+        typical.append(max(least, *(sample.abs_upper() for sample in samples)))
     odd = range(1 - _FIRST_GRID, _FIRST_GRID, 2)
     pending = [(i, j, _FIRST_GRID) for i in odd for j in odd]
-    hulls: list[acb] = []
-    sizes = [arb(0)] * len(nodes)
+    on_rim: list[list[acb]] = []
     for tried in range(_MAX_BOXES):
         if not pending:
-            return [Range(hull, size) for hull, size in zip(hulls, sizes, strict=True)]
+            return [_range_of(values) for values in zip(*on_rim, strict=True)]
         i, j, grid = pending.pop()
-        half = radius / grid
+        half, counts = radius / grid, _meets_rim(i, j, grid)
         box = acb(center + half * arb(i, 1), half * arb(j, 1))
         values = [node.value(box) for node in nodes]
         finite = all(map(_is_usable, values))
-        may_tighten = grid < _FINEST_GRID // 2 and tried + len(pending) < _MAX_BOXES // 2
+        may_tighten = counts and grid < _FINEST_GRID // 2 and tried + len(pending) < _MAX_BOXES // 2
         if not finite or (may_tighten and _is_loose(nodes, values, box, typical)):
             if grid == _FINEST_GRID:
                 return None
             quarters = [(2 * i + di, 2 * j + dj, 2 * grid) for di in (-1, 1) for dj in (-1, 1)]
             pending += [quarter for quarter in quarters if _meets_disk(*quarter)]
-            continue
-        hulls = [hull.union(value) for hull, value in zip(hulls or values, values, strict=True)]
-        sizes = [size.max(value.abs_upper()) for size, value in zip(sizes, values, strict=True)]
+        elif counts:
+            on_rim.append(values)
     return None
+
+
+def _range_of(values: Sequence[acb]) -> Range:
+    return Range(reduce(acb.union, values), max(value.abs_upper() for value in values))
 
 
 def _is_loose(nodes: list[Node], values: list[acb], box: acb, typical: list[arb]) -> bool:

@@ -213,8 +213,17 @@ class Bracket(sp.Function):
     _imp_ = staticmethod(lambda inside: inside)  # for lambdify
 
 
+class Offset(Bracket):
+    """x - c, kept whole: far from 0, its two terms would cancel in every product that is multiplied out."""
+
+    @classmethod
+    def eval(cls, inside: sp.Expr) -> sp.Expr | None:
+        return None if inside.is_Add and inside.free_symbols else inside
+
+
 _SYNONYMS: dict[Any, Callable[[sp.Expr], sp.Expr]] = {
     Bracket: lambda z: in_basic_terms(z),
+    Offset: lambda z: z,
     sp.cot: lambda z: sp.cos(z) / sp.sin(z),
     sp.sec: lambda z: 1 / sp.cos(z),
     sp.csc: lambda z: 1 / sp.sin(z),

@@ -5,16 +5,18 @@ Powers and logarithms of s become entire in t, so disks in t may be large, thoug
 
 import sympy as sp
 
-from spps_mp.balls.build import function_of, in_analytic_terms, power
+from spps_mp.balls.build import function_of, in_analytic_terms, in_every_form, power
 from spps_mp.balls.constants import exact_sign, has_only_real_constants
 from spps_mp.balls.functions import FUNCTIONS
 from spps_mp.balls.laurent import laurent_forms
 from spps_mp.balls.nodes import Call, Composition, Constant, Node, Product, Sum, Variable
 
+_NEAR_THE_END = sp.Rational(1, 10_000)
+
 
 def build_logarithmic(expr: sp.Expr) -> Node:
     """The tree of t -> expr(2^t), for an expression in the positive symbol S."""
-    return _joined(*_split(expr))
+    return in_every_form(lambda form: _joined(*_split(form)), expr, (_NEAR_THE_END,))
 
 
 def _log_of_power(exponent: sp.Expr) -> Node:

@@ -6,6 +6,7 @@ lie in the result. `series(t)` encloses the first `ctx.cap` terms, for every cho
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -193,6 +194,27 @@ class Composition(Node):
 
     def series(self, t: acb_series) -> acb_series:
         return self.outer.series(self.inner.series(t))
+
+
+@dataclass(eq=False)
+class Shared(Node):
+    """A part that occurs several times in a formula. It is evaluated once for each argument, which never changes."""
+
+    part: Node
+    _latest: tuple[Any, tuple[int, int], Any] = field(default=(None, (0, 0), None), repr=False)
+
+    def _once(self, evaluate: Callable[[Any], Any], t: Any) -> Any:
+        argument, setting, result = self._latest
+        if argument is not t or setting != (ctx.prec, ctx.cap):
+            result = evaluate(t)
+            self._latest = t, (ctx.prec, ctx.cap), result
+        return result
+
+    def value(self, t: acb) -> acb:
+        return self._once(self.part.value, t)
+
+    def series(self, t: acb_series) -> acb_series:
+        return self._once(self.part.series, t)
 
 
 @dataclass(eq=False)

@@ -12,19 +12,20 @@ from spps_mp.balls.constants import constant_ball, exact_sign, has_only_real_con
 from spps_mp.balls.exact import power_of_two, sign_of, span, to_fmpq
 from spps_mp.balls.germs import germs
 from spps_mp.balls.guesses import exact_guesses, splitting_point
-from spps_mp.balls.laurent import near
+from spps_mp.balls.laurent import S, near, substituted
 from spps_mp.balls.nodes import Node
 from spps_mp.balls.precision import BOUND_BITS, precision
 from spps_mp.balls.roots import IsolatedRoot
 from spps_mp.balls.rough import log2_size
+from spps_mp.balls.rulers import Ruler
+from spps_mp.balls.sizing import ruler_of
 
 MAX_SPECIAL_POINTS = 2000
 _MAX_BOXES = 8000
 _BOXES_PER_ZERO = 30
 _MAX_RETRIES = 20
 _FINEST_BITS = 90
-_LONG = 12  # an interval on which exponentials can outgrow their own enclosures
-_VERY_LONG = 2**12  # one whose far parts are better left to a germ at infinity
+_VERY_LONG = 2**12  # units of an interval whose far parts are better left to a germ at infinity
 
 
 class Undecided(Exception):
@@ -43,19 +44,6 @@ class Stretch:
     sign: int
 
 
-def inward_scale(end: sp.Expr, other: sp.Expr) -> sp.Expr:
-    """The step from a finite `end` to the `other` one, or a unit step if that is infinite."""
-    return sp.sign(other) if other.is_infinite else other - end
-
-
-def far_points(start: sp.Expr, end: sp.Expr) -> tuple[sp.Expr, ...]:
-    """Points toward the two ends, for `build_along`; none if the interval is short."""
-    with precision(BOUND_BITS):
-        if not (start.is_infinite or end.is_infinite or constant_ball(end - start).abs_upper() > _LONG):
-            return ()
-    return tuple(10_000 * sp.sign(point) if point.is_infinite else point for point in (start, end))
-
-
 def irregular_points(expr: sp.Expr, start: sp.Expr, end: sp.Expr) -> Iterator[sp.Expr]:
     """Exact interior points, in order, between which `expr` is proved continuous. Raises Undecided."""
     if not expr.free_symbols:
@@ -63,13 +51,16 @@ def irregular_points(expr: sp.Expr, start: sp.Expr, end: sp.Expr) -> Iterator[sp
             if not constant_ball(expr).is_finite():
                 raise Undecided(start)
         return
-    node, ends = _node(expr, start, end), [end]
+    ruler = ruler_of((expr,), start, end).rounded()
+    node, ends = _node(expr, ruler.far_points(start, end)), [end]
     while ends:
-        with precision(_bits_between(start, ends[-1])):
-            low, high = _inner_interval(expr, node, start, ends[-1], needs_sign=False)
-            stuck = _first_failure(low, high, lambda a, b: node.value(span(a, b)).is_finite())
+        with precision(_bits_between(ruler, start, ends[-1])):
+            low, high = _inner_interval(expr, node, ruler, start, ends[-1], needs_sign=False)
+            stuck = _first_failure(ruler, low, high, lambda a, b: node.value(span(a, b)).is_finite())
             if stuck is not None:
-                ends.append(_exact_point(expr, stuck, low, high, lambda at: not node.value(at).is_finite(), ends))
+                ends.append(
+                    _exact_point(expr, ruler, stuck, low, high, lambda at: not node.value(at).is_finite(), ends)
+                )
                 continue
         start = ends.pop()
         if ends:
@@ -94,15 +85,18 @@ def signs(expr: sp.Expr, start: sp.Expr, end: sp.Expr) -> list[Stretch]:
         if after_start and (end.is_infinite or exact_sign(end - zero) > 0):
             return [Stretch(start, zero, -slope), Stretch(zero, end, slope)]
         return [Stretch(start, end, -slope if after_start else slope)]
-    node, ends = _node(expr, start, end), [end]
+    ruler = ruler_of((expr,), start, end).rounded()
+    node, ends = _node(expr, ruler.far_points(start, end)), [end]
     stretches: list[Stretch] = []
     while ends:
-        with precision(_bits_between(start, ends[-1])):
-            low, high = _inner_interval(expr, node, start, ends[-1], needs_sign=True)
+        with precision(_bits_between(ruler, start, ends[-1])):
+            low, high = _inner_interval(expr, node, ruler, start, ends[-1], needs_sign=True)
             crossings: list[tuple[fmpq, fmpq]] = []
-            stuck = _first_failure(low, high, partial(_has_signs, node, crossings), crossings)
+            stuck = _first_failure(ruler, low, high, partial(_has_signs, node, crossings), crossings)
             if stuck is not None:
-                ends.append(_exact_point(expr, stuck, low, high, lambda at: not sign_of(node.value(at).real), ends))
+                ends.append(
+                    _exact_point(expr, ruler, stuck, low, high, lambda at: not sign_of(node.value(at).real), ends)
+                )
                 continue
             first = sign_of(node.value(acb(low)).real)
             if not first or len(stretches) + len(crossings) > MAX_SPECIAL_POINTS:
@@ -132,40 +126,47 @@ def _has_signs(node: Node, crossings: list[tuple[fmpq, fmpq]], a: fmpq, b: fmpq)
     return True
 
 
-def _node(expr: sp.Expr, start: sp.Expr, end: sp.Expr) -> Node:
-    far = far_points(start, end)
-    return build_along(expr, sp.S.Zero, sp.S.One, far) if far else build(expr)
+def _node(expr: sp.Expr, far_points: tuple[sp.Expr, ...]) -> Node:
+    return build_along(expr, sp.S.Zero, sp.S.One, far_points) if far_points else build(expr)
 
 
-def _bits_between(start: sp.Expr, end: sp.Expr) -> int:
+def _bits_between(ruler: Ruler, start: sp.Expr, end: sp.Expr) -> int:
     """A precision that resolves a zero of low order inside the interval, however short that is."""
-    if start.is_infinite or end.is_infinite:
-        return 2 * BOUND_BITS
     with precision(BOUND_BITS):
-        shortness = log2_size((1 + abs(real_ball(end))) / real_ball(end - start))
+        is_finite = not (start.is_infinite or end.is_infinite)
+        shortness = log2_size((1 + abs(real_ball(end))) / real_ball(end - start)) if is_finite else 0
+        shortness = max(shortness, log2_size(real_ball(ruler.center / ruler.unit)))
     return 2 * BOUND_BITS + 4 * int(min(max(0, shortness), 4096))
 
 
-def _inner_interval(expr: sp.Expr, node: Node, start: sp.Expr, end: sp.Expr, needs_sign: bool) -> tuple[fmpq, fmpq]:
+def _inner_interval(
+    expr: sp.Expr, node: Node, ruler: Ruler, start: sp.Expr, end: sp.Expr, needs_sign: bool
+) -> tuple[fmpq, fmpq]:
     """Rational bounds, outside which the interval is settled by germs at its ends."""
-    return _inner_end(expr, node, start, end, -1, needs_sign), _inner_end(expr, node, end, start, 1, needs_sign)
+    inner = partial(_inner_end, expr, node, ruler, needs_sign)
+    return inner(start, end, -1), inner(end, start, 1)
 
 
-def _inner_end(expr: sp.Expr, node: Node, end: sp.Expr, other: sp.Expr, outward: int, needs_sign: bool) -> fmpq:
-    reach, behind = (arb.pos_inf() if point.is_infinite else outward * real_ball(point) for point in (end, other))
+def _inner_end(
+    expr: sp.Expr, node: Node, ruler: Ruler, needs_sign: bool, end: sp.Expr, other: sp.Expr, outward: int
+) -> fmpq:
+    reach, behind = (
+        arb.pos_inf() if point.is_infinite else outward * real_ball((point - ruler.center) / ruler.unit)
+        for point in (end, other)
+    )
     is_very_long = end.is_infinite or other.is_infinite or reach - behind > _VERY_LONG
     if is_very_long and reach > _VERY_LONG:
-        for germ in germs(near(expr, outward * sp.oo, sp.S.One)):
+        for germ in germs(substituted(expr, ruler.center + outward * ruler.unit / S)):
             edge = power_of_two(germ.depth)
             if (germ.sign or not needs_sign) and (other.is_infinite or behind + 1 < edge) and edge < reach:
-                return outward * to_fmpq(edge)
+                return ruler.at(outward * to_fmpq(edge))
     if end.is_infinite:
         raise Undecided(end)
     ball = real_ball(end)
     value = node.value(span(ball.lower(), ball.upper()))
     if value.is_finite() and (not needs_sign or sign_of(value.real)):
         return to_fmpq(ball.upper() if outward > 0 else ball.lower())
-    scale = sp.Integer(-outward) if is_very_long else other - end
+    scale = -outward * ruler.unit if is_very_long else other - end
     for germ in germs(near(expr, end, scale)):
         width = real_ball(scale) * power_of_two(-germ.depth)
         point = (ball + width / 2).mid()
@@ -174,15 +175,17 @@ def _inner_end(expr: sp.Expr, node: Node, end: sp.Expr, other: sp.Expr, outward:
     raise Undecided(end)
 
 
-def _first_failure(low: fmpq, high: fmpq, settled: Callable[[fmpq, fmpq], bool], zeros: Sized = ()) -> fmpq | None:
+def _first_failure(
+    ruler: Ruler, low: fmpq, high: fmpq, settled: Callable[[fmpq, fmpq], bool], zeros: Sized = ()
+) -> fmpq | None:
     """Cover [low, high] from left to right with boxes that are `settled`; else return where that failed."""
-    floor = min(size for size in (high - low, abs(low), abs(high), fmpq(1)) if size) / 2**20
+    floor = min(size for size in (high - low, abs(low), abs(high), fmpq(2) ** ruler.octaves) if size) / 2**20
     pending, tried = [(low, high)], 0
     while pending:
         a, b = pending.pop()
         tried += 1
         if not settled(a, b):
-            middle = splitting_point(a, b)
+            middle = ruler.at(splitting_point(ruler.units(a), ruler.units(b)))
             is_tiny = (b - a) * 2**_FINEST_BITS < max(min(abs(a), high - low), floor)
             if is_tiny or tried > _MAX_BOXES + _BOXES_PER_ZERO * len(zeros) or not a < middle < b:
                 return a
@@ -191,10 +194,16 @@ def _first_failure(low: fmpq, high: fmpq, settled: Callable[[fmpq, fmpq], bool],
 
 
 def _exact_point(
-    expr: sp.Expr, stuck: fmpq, low: fmpq, high: fmpq, is_special: Callable[[acb], bool], unfinished: Sized
+    expr: sp.Expr,
+    ruler: Ruler,
+    stuck: fmpq,
+    low: fmpq,
+    high: fmpq,
+    is_special: Callable[[acb], bool],
+    unfinished: Sized,
 ) -> sp.Expr:
     """An exact point near `stuck`. A wrong guess does no harm: cutting there only leaves the fault to be met again."""
-    size = min(high - low, max(abs(stuck), fmpq(1)))
+    size = min(high - low, max(abs(stuck), fmpq(2) ** ruler.octaves))
     # If a whole range fails, or a point before each point that is found, then cutting does not help.
     if not is_special(acb(stuck - size / 2**40)) and len(unfinished) < _MAX_RETRIES:
         for bits in (70, 40, 28, 20, 14, 10, 5):

@@ -148,12 +148,10 @@ def _parameters(placed: PlacedArc, x: Array) -> tuple[Array, Array]:
     """The symbol of the chart's system, x or the distance s; and τ."""
     interior, chart = placed.arc.interior, placed.chart
     piece, side = chart.piece, chart.name.side
-    origin, length = float(real_ball(piece.origin)), float(real_ball(piece.scale))
     if not side:
         center, half = _extent(placed)
         return x, np.clip((x - float(center) - float(center - float(center))) / float(half), interior.first, 1)
-    is_far = piece.bound(side) is None
-    at = side / (x - origin) if is_far else np.maximum(side * (float(real_ball(piece.point(side))) - x) / length, 0)
+    at = np.maximum(piece.distance(side, x, lambda number: float(real_ball(number))), 0)
     t = np.log2(at) if chart.power is None else at ** (1 / chart.power)
     if interior.is_gap:
         return at, np.zeros(len(x))

@@ -87,7 +87,7 @@ def _grid(domain: Domain, number: int, cells: int) -> list[fmpq]:
         distances |= {fmpq(j * 2**k, 8) for k in range(12) for j in range(9, 17)}
         distances |= {fmpq(j * 2**k, 2) for k in range(12, 44) for j in (3, 4)}
         distances |= {fmpq(1, 2**k) for k in range(5, 50)}
-    elif (octaves := round(log2_size(real_ball(piece.scale)))) > 16:
+    elif (octaves := round(log2_size(real_ball(piece.scale / piece.ruler.unit)))) > 16:
         distances |= {fmpq(j, 2**k) for k in range(6, min(octaves, 1000) + 4) for j in (2, 3)}
     return sorted(distance * -piece.origin_side for distance in distances)
 

@@ -9,6 +9,7 @@ from typing import TypeVar
 import sympy as sp
 from flint import acb, arb, fmpq
 
+from spps_mp.balls.constants import real_ball
 from spps_mp.balls.exact import log2_size
 from spps_mp.balls.laurent import S
 from spps_mp.errors import ProofError
@@ -217,7 +218,9 @@ class Mesher:
         length, variation = math.ceil(best[0]), _denominator_variation(chart, trial) or 0.0
         exponent = best[2] * math.sqrt((1 + variation) / (1 - variation))  # radii see no cancellation
         bits = self._precision(_is_sparse(chart), length, exponent)
-        bits += math.ceil(max(0, log2_size(arb(low / (high - low))) - _GUARD_BITS))  # as lost in 1 - t² near t = 1
+        origin = 0 if chart.name.side else real_ball(chart.piece.origin) / real_ball(chart.piece.scale)
+        lost = log2_size((abs(origin) + abs(arb(low))) / (high - low))  # as in 1 - x² near x = 1
+        bits += math.ceil(max(0, lost - _GUARD_BITS))
         return best[1]._replace(terms=length, bits=bits, clears_denominator=variation > 0)
 
     def _is_barrier(self, chart: Chart, low: fmpq, high: fmpq) -> bool:

@@ -6,12 +6,10 @@ from functools import lru_cache
 import sympy as sp
 from flint import arb
 
-from spps_mp.balls.build import build_along
 from spps_mp.balls.constants import real_ball
 from spps_mp.balls.laurent import S, substituted
 from spps_mp.balls.logarithmic import build_logarithmic
 from spps_mp.balls.nodes import Node
-from spps_mp.balls.real_line import far_points
 from spps_mp.problem import X
 from spps_mp.proof.eigenfunctions.integrands import LocalFactor, is_same
 from spps_mp.proof.equation.charts import Chart
@@ -32,8 +30,7 @@ class Frame:
     @property
     def stretch(self) -> sp.Expr:
         """|dx/dσ|, or |S dx/dS|."""
-        scale = self.piece.scale
-        return scale if not self.side else 1 / S if self.piece.bound(self.side) is None else scale * S
+        return self.piece.stretch(self.side)
 
     def unit(self) -> arb:
         """The derivative of σ, or of log S, by t."""
@@ -49,13 +46,12 @@ class Frame:
         piece, side = self.piece, self.side
         places = (local.start, local.end)[::-side]
         if piece.bound(side) is None:
-            origin = real_ball(piece.origin)
-            near, far = (1 / (side * (x - origin)).max(1) if x.is_finite() else _beyond(side * x) for x in places)
+            origin, step = real_ball(piece.origin), side * real_ball(piece.scale)
+            near, far = (1 / ((x - origin) / step).max(1) if x.is_finite() else _beyond(side * x) for x in places)
         elif local.distances and self.shares_end(local.chart):
             near, far = (s * real_ball(local.chart.piece.scale / piece.scale) for s in local.distances)
         else:
-            point, scale = real_ball(piece.point(side)), real_ball(piece.scale)
-            near, far = (side * (point - x) / scale if x.is_finite() else _beyond(side * x) for x in places)
+            near, far = (piece.distance(side, x, real_ball) if x.is_finite() else _beyond(side * x) for x in places)
         return near, far
 
     def sigmas(self, near: arb, far: arb) -> tuple[arb, arb]:
@@ -78,21 +74,20 @@ def moved(formula: sp.Expr, chart: Chart | None, frame: Frame) -> sp.Expr:
     """From the symbol of the chart's system, or from X, to that of the frame."""
     piece = frame.piece
     if chart and (side := chart.name.side):
-        own, is_far = chart.piece, chart.piece.bound(side) is None
+        own = chart.piece
         if frame.shares_end(chart):
-            factor = 1 / (1 + side * (piece.origin - own.origin) * S) if is_far else piece.scale / own.scale
+            factor = piece.scale / own.scale
+            if own.bound(side) is None:
+                factor = 1 / (factor + side * (piece.origin - own.origin) / own.scale * S)
             return formula if factor == 1 else substituted(formula, factor * S)
-        formula = substituted(formula, side / (X - own.origin) if is_far else side * (own.point(side) - X) / own.scale)
+        formula = substituted(formula, own.distance(side, X, lambda number: number))
     return piece.near(formula, frame.side) if frame.side else formula
 
 
 @lru_cache(maxsize=4096)
 def tree(formula: sp.Expr, frame: Frame) -> Node:
     """A formula in the frame's symbol, as a function of t."""
-    piece = frame.piece
-    if frame.side:
-        return build_logarithmic(formula)
-    return build_along(formula, piece.origin, piece.scale, far_points(piece.start, piece.end))
+    return build_logarithmic(formula) if frame.side else frame.piece.tree(formula)
 
 
 def terms_of(frame: Frame, first: LocalFactor, second: LocalFactor) -> list[Term]:

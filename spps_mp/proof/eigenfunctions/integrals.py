@@ -16,6 +16,7 @@ from spps_mp.balls.germs import deep_germ
 from spps_mp.balls.laurent import S, laurent_forms
 from spps_mp.balls.nodes import Node
 from spps_mp.balls.precision import BOUND_BITS, precision
+from spps_mp.balls.rulers import Ruler
 from spps_mp.errors import ProofError
 from spps_mp.problem import X
 from spps_mp.proof.eigenfunctions.frames import Frame, moved, terms_of, tree
@@ -86,7 +87,7 @@ def _cells(first: Factor, parts: Sequence[Part], second: Factor) -> Iterator[_Ce
     for start, end, (k, m, n) in overlaps(parts, first.profile.domain.pieces, second.profile.domain.pieces):
         if parts[k].formula == 0:
             continue
-        piece = _piece(start, end, parts[k].formula)
+        piece = _piece(start, end, parts[k].formula, first.profile.domain.pieces[m].ruler)
         pairs = list(zip(ours[m], theirs[n], strict=True) if has_same_steps else _meeting(ours[m], theirs[n]))
         singular = [side for side in (LEFT, RIGHT) if _is_singular(Frame(piece, side), [*ours[m], *theirs[n]])]
         sides = (singular or [piece.origin_side]) if piece.is_finite else [LEFT, RIGHT]
@@ -100,8 +101,8 @@ def _cells(first: Factor, parts: Sequence[Part], second: Factor) -> Iterator[_Ce
 
 
 @lru_cache(maxsize=4096)
-def _piece(start: sp.Expr, end: sp.Expr, formula: sp.Expr) -> Piece:
-    return Piece(start, end, formula, _ZERO, _ZERO, _ONE)
+def _piece(start: sp.Expr, end: sp.Expr, formula: sp.Expr, ruler: Ruler) -> Piece:
+    return Piece(start, end, formula, _ZERO, _ZERO, _ONE, ruler)
 
 
 def _meeting(ours: list[LocalFactor], theirs: list[LocalFactor]) -> Iterator[Pair]:

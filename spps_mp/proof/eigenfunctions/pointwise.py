@@ -183,12 +183,8 @@ def _placed(step: Arc | Wave, lam: Ball) -> PlacedArc:
 
 def _measure(chart: Chart, low: arb, high: arb) -> arb:
     """Holds the symbol of the chart's system, x or the distance s, for the points between two exact numbers."""
-    piece, side, x = chart.piece, chart.name.side, low.union(high)
-    if not side:
-        return x
-    if piece.bound(side) is None:
-        return side / (x - real_ball(piece.origin))
-    return side * (real_ball(piece.point(side)) - x) / real_ball(piece.scale)
+    x = low.union(high)
+    return chart.piece.distance(chart.name.side, x, real_ball) if chart.name.side else x
 
 
 def _combined(chart: Chart, factors: tuple[sp.Expr, sp.Expr], at: arb, values: list[Ball]) -> Ball:

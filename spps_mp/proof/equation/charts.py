@@ -7,14 +7,13 @@ from operator import mul
 import sympy as sp
 from flint import acb, arb, ctx, fmpq
 
-from spps_mp.balls.build import build, build_along
+from spps_mp.balls.build import build
 from spps_mp.balls.constants import has_only_real_constants, real_ball
 from spps_mp.balls.covering import Range, cover_disk
 from spps_mp.balls.laurent import Laurent, S, laurent_forms
 from spps_mp.balls.logarithmic import build_logarithmic
 from spps_mp.balls.nodes import Constant, Node, Product
 from spps_mp.balls.precision import BOUND_BITS, precision
-from spps_mp.balls.real_line import far_points
 from spps_mp.errors import ProofError
 from spps_mp.problem import X
 from spps_mp.proof.equation.pieces import Piece
@@ -39,8 +38,7 @@ class Chart:
     power: int | None
     nodes: tuple[Node, ...]
     """a, b0, b1 and c1, for the derivative in t."""
-    _ranges: dict[tuple[fmpq, fmpq], list[Range] | None] = field(default_factory=dict, repr=False)
-    _pivoted_ranges: dict[tuple[fmpq, fmpq], Range | None] = field(default_factory=dict, repr=False)
+    _ranges: dict[tuple[bool, fmpq, fmpq], list[Range] | None] = field(default_factory=dict, repr=False)
     _series: dict[tuple[int, fmpq, fmpq, int, int], list[acb]] = field(default_factory=dict, repr=False)
     _trees: dict[sp.Expr, Node] = field(default_factory=dict, repr=False)
 
@@ -49,22 +47,21 @@ class Chart:
         """False only if c1 is identically 0."""
         return bool(self.system.c1 != 0)
 
-    def ranges(self, center: fmpq, radius: fmpq) -> list[Range] | None:
-        """Of the nodes on a disk in t, on which they are then proved analytic; else None."""
-        if (center, radius) not in self._ranges:
+    def ranges(self, center: fmpq, radius: fmpq, is_pivoted: bool = False) -> list[Range] | None:
+        """Of the nodes, or of the formula of `pivoted`, on a disk in t on which they are proved analytic; else None."""
+        key = is_pivoted, center, radius
+        if key not in self._ranges:
             with precision(BOUND_BITS):
-                self._ranges[center, radius] = cover_disk(self.nodes, center, radius)
-        return self._ranges[center, radius]
+                nodes = [self.coefficient(self.pivoted[1])] if is_pivoted else self.nodes
+                slight = (1 / (self.nodes[0].value(acb(center)) * radius**2)).abs_lower()  # for one e-folding
+                harmless = {} if self.name.kind == "root" else {nodes[0 if is_pivoted else 1]: slight}
+                self._ranges[key] = cover_disk(nodes, center, radius, harmless)
+        return self._ranges[key]
 
     def pivoted_range(self, center: fmpq, radius: fmpq) -> Range | None:
         """That of b0 + L b1, for the L of `pivoted`; None if L is 0, or nothing is proved."""
-        if self.name.kind == "root" or self.pivoted[0] == 0:
-            return None
-        if (center, radius) not in self._pivoted_ranges:
-            with precision(BOUND_BITS):
-                found = cover_disk([self.coefficient(self.pivoted[1])], center, radius)
-            self._pivoted_ranges[center, radius] = found[0] if found else None
-        return self._pivoted_ranges[center, radius]
+        found = self.ranges(center, radius, True) if self.name.kind != "root" and self.pivoted[0] != 0 else None
+        return found[0] if found else None
 
     def series(self, k: int, center: fmpq, step: fmpq, terms: int) -> list[acb]:
         """Taylor coefficients of node k. They do not depend on λ, so the latest are kept."""
@@ -105,7 +102,7 @@ class Chart:
         if side == 0:
             return real_ball(piece.origin) + real_ball(piece.scale) * t
         if piece.bound(side) is None:
-            return real_ball(piece.origin) + side / self.distance(t)
+            return real_ball(piece.origin) + side * real_ball(piece.scale) / self.distance(t)
         return real_ball(piece.point(side)) - side * real_ball(piece.scale) * self.distance(t)
 
     def coefficient(self, formula: sp.Expr) -> Node:
@@ -116,10 +113,7 @@ class Chart:
 
     def _tree(self, formula: sp.Expr) -> Node:
         """As a function of σ; or at an end, of log2 s."""
-        piece = self.piece
-        if self.name.side:
-            return build_logarithmic(formula)
-        return build_along(formula, piece.origin, piece.scale, far_points(piece.start, piece.end))
+        return build_logarithmic(formula) if self.name.side else self.piece.tree(formula)
 
     @cached_property
     def pivoted(self) -> tuple[sp.Expr, sp.Expr]:
@@ -157,7 +151,7 @@ class Chart:
         if not self.name.side and all(_degree(each) <= MAX_CLEARED_DEGREE for each in self.system.coefficients[1:]):
             return Constant(sp.S.One), *self.nodes[1:]
         polynomials = None if self.name.side else _cleared(self.system.coefficients[1:])
-        return polynomials and tuple(build_along(each, self.piece.origin, self.piece.scale) for each in polynomials)
+        return polynomials and tuple(map(self.piece.tree, polynomials))
 
 
 def end_place(piece: int, side: int) -> Place:

@@ -97,8 +97,11 @@ class FrobeniusEnd(End):
 
     @property
     def unit(self) -> sp.Expr:
-        """The factor that makes u start as the distance to that exponent."""
-        return self.piece.scale**self.exponent / self._power_law[0] if self._power_law else sp.S.One
+        """The factor that makes u start as the distance, or as 1/|x|, to that exponent, whatever the ruler is."""
+        scale = 1 / self.piece.scale if self.point.is_infinite else self.piece.scale
+        if self._power_law:
+            return scale**self.exponent / self._power_law[0]
+        return scale**self.order if self.point.is_infinite else sp.S.One
 
     @cached_property
     def series(self) -> tuple[Chart, tuple[Laurent, ...]] | None:

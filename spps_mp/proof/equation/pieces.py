@@ -1,21 +1,25 @@
 """The interval, cut into pieces inside which the coefficients are analytic and p is positive."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice, pairwise
+from typing import Any, TypeVar
 
 import sympy as sp
 from flint import fmpq
 
 from spps_mp.balls.blurring import Unknown, parts_to_horizon
-from spps_mp.balls.build import build
-from spps_mp.balls.constants import constant_ball, exact_sign, has_only_real_constants, is_zero
+from spps_mp.balls.build import build, build_along
+from spps_mp.balls.constants import constant_ball, exact_sign, has_only_real_constants, is_zero, real_ball
 from spps_mp.balls.functions import with_reduced_bessel
 from spps_mp.balls.germs import germs
 from spps_mp.balls.laurent import S, laurent_forms, substituted
+from spps_mp.balls.nodes import Node
 from spps_mp.balls.precision import BOUND_BITS, precision
 from spps_mp.balls.real_line import MAX_SPECIAL_POINTS, Undecided, irregular_points, signs
+from spps_mp.balls.rulers import Ruler
+from spps_mp.balls.sizing import ruler_of
 from spps_mp.balls.switches import Formulas, Part, smooth_parts
 from spps_mp.errors import ProblemError, ProofError
 from spps_mp.problem import Problem, X
@@ -26,12 +30,15 @@ from spps_mp.proof.plan import LEFT, RIGHT
 NAMES = ("q", "r0", "r1", "p")
 _LONG = 2**20
 
+Number = TypeVar("Number", bound=Any)
+
 
 @dataclass(frozen=True)
 class Piece:
     """An open interval with a finite end, and the coefficients on it, free of switches. q includes l(l+1)/x².
 
-    Its points are x = origin + scale·σ, where σ is 0 at one end, and ±1 or infinite at the other.
+    Its points are x = origin + scale·σ, where σ is 0 at one end, and ±1 or infinite at the other. The ruler
+    chooses that end, and the scale of an infinite piece.
     """
 
     start: sp.Expr
@@ -40,6 +47,7 @@ class Piece:
     r0: sp.Expr
     r1: sp.Expr
     p: sp.Expr
+    ruler: Ruler = Ruler()
 
     def point(self, side: int) -> sp.Expr:
         return self.start if side == LEFT else self.end
@@ -55,12 +63,13 @@ class Piece:
 
     @cached_property
     def origin_side(self) -> int:
-        """Toward x = 0, where a long piece needs the finest resolution."""
-        return RIGHT if self.start.is_infinite or (self.is_finite and constant_ball(self.end).real <= 0) else LEFT
+        """Toward the ruler's center, where a long piece needs the finest resolution."""
+        is_before = self.is_finite and constant_ball(self.end - self.ruler.center).real <= 0
+        return RIGHT if self.start.is_infinite or is_before else LEFT
 
     @cached_property
     def scale(self) -> sp.Expr:
-        return self.end - self.start if self.is_finite else sp.S.One
+        return self.end - self.start if self.is_finite else self.ruler.unit
 
     @property
     def origin(self) -> sp.Expr:
@@ -73,7 +82,21 @@ class Piece:
     def position(self, side: int) -> sp.Expr:
         """x by the distance S from an end, in units of σ; at an infinite end, S is 1/|σ|."""
         end = self.point(side)
-        return self.origin + side / S if end.is_infinite else end + (-side * self.scale) * S
+        return self.origin + side * self.scale / S if end.is_infinite else end + (-side * self.scale) * S
+
+    def distance(self, side: int, x: Number, exactly: Callable[[sp.Expr], Number]) -> Number:
+        """The S of `position`, in the arithmetic into which `exactly` takes a constant."""
+        if self.bound(side) is None:
+            return side * exactly(self.scale) / (x - exactly(self.origin))
+        return side * (exactly(self.point(side)) - x) / exactly(self.scale)
+
+    def stretch(self, side: int) -> sp.Expr:
+        """|S dx/dS| at an end; |dx/dσ| for side 0."""
+        return self.scale if side == 0 else self.scale / S if self.bound(side) is None else self.scale * S
+
+    def tree(self, formula: sp.Expr) -> Node:
+        """A formula in X, as a function of σ."""
+        return build_along(formula, self.origin, self.scale, self.ruler.far_points(self.start, self.end))
 
     def near(self, expr: sp.Expr, side: int) -> sp.Expr:
         moved = substituted(expr, self.position(side))
@@ -158,7 +181,9 @@ def _smooth_pieces(problem: Problem) -> list[Piece]:
         ) from None
     if len(parts) > MAX_SPECIAL_POINTS + 1:
         raise _too_many_breakpoints()
-    return [Piece(start, end, *resolved) for start, end, resolved in parts]
+    return [
+        Piece(start, end, q, r0, r1, p, ruler_of((q, r0, r1, p), start, end)) for start, end, (q, r0, r1, p) in parts
+    ]
 
 
 def _parts(formulas: Formulas, start: sp.Expr, end: sp.Expr) -> list[Part]:
@@ -174,11 +199,14 @@ def _parts(formulas: Formulas, start: sp.Expr, end: sp.Expr) -> list[Part]:
 
 
 def _halves_if_long(piece: Piece) -> list[Piece]:
+    """Cut at the ruler's center. The whole line always is."""
+    center, before, after = piece.ruler.center, piece.start.is_infinite, piece.end.is_infinite
     with precision(BOUND_BITS):
-        is_long = not piece.is_finite or constant_ball(piece.scale).real > _LONG
-    is_whole_line = piece.start.is_infinite and piece.end.is_infinite
-    if is_whole_line or (piece.is_finite and is_long and exact_sign(piece.start) < 0 < exact_sign(piece.end)):
-        return [replace(piece, end=sp.S.Zero), replace(piece, start=sp.S.Zero)]
+        is_long = (before and after) or (
+            real_ball(piece.scale / piece.ruler.unit) > _LONG if piece.is_finite else center
+        )
+    if is_long and (before or exact_sign(center - piece.start) > 0) and (after or exact_sign(piece.end - center) > 0):
+        return [replace(piece, end=center), replace(piece, start=center)]
     return [piece]
 
 
@@ -235,10 +263,8 @@ def _check_breakpoint(piece: Piece, side: int) -> None:
 
 
 def _check_positive_p(piece: Piece) -> None:
-    factors = [(factor, factor.base if factor.is_Pow else factor) for factor in sp.Mul.make_args(piece.p)]
-    rest = sp.Mul(*(factor for factor, base in factors if base.func not in (sp.exp, sp.cosh, sp.sech)))
-    try:  # those are positive, however far they are from what a wide ball can show
-        stretches = signs(rest, piece.start, piece.end) if has_only_real_constants(piece.p) else []
+    try:
+        stretches = signs(piece.p, piece.start, piece.end) if has_only_real_constants(piece.p) else []
     except Undecided:
         stretches = []
     if [stretch.sign for stretch in stretches] != [1]:

@@ -5,6 +5,7 @@ from functools import lru_cache
 
 import sympy as sp
 
+from spps_mp.balls.build import recentered
 from spps_mp.balls.laurent import S
 from spps_mp.problem import X
 from spps_mp.proof.equation.pieces import Piece
@@ -38,8 +39,10 @@ class System:
 def system_of(piece: Piece, side: int, is_normal: bool) -> System:
     """At one side of the piece, or on all of it for side 0. Either y = u and z = p u', or the normal form, a = ±1."""
     q, r0, r1, p = (piece.near(c, side) if side else c for c in (piece.q, piece.r0, piece.r1, piece.p))
+    if not side and piece.ruler.center and (p.free_symbols or r0.free_symbols):
+        q, r0, r1, p = (recentered(c, piece.ruler.center) for c in (q, r0, r1, p))
     direction = -side or 1
-    stretch = piece.scale if side == 0 else 1 / S if piece.bound(side) is None else piece.scale * S
+    stretch = piece.stretch(side)
     size = stretch / p
     c1 = times(-direction * size, r1)
     if not is_normal:

@@ -10,9 +10,9 @@ import sympy as sp
 from flint import acb, arb, fmpq
 
 from spps_mp.balls.constants import constant_ball, real_ball
-from spps_mp.balls.exact import span
+from spps_mp.balls.exact import span, to_fmpq
 from spps_mp.balls.germs import Germ, NoGerm, deep_germ, germ_at
-from spps_mp.balls.laurent import S, near
+from spps_mp.balls.laurent import S, substituted
 from spps_mp.balls.precision import BOUND_BITS, precision
 from spps_mp.errors import ProofError
 from spps_mp.problem.statement.deltas import Delta
@@ -21,7 +21,7 @@ from spps_mp.proof.equation.domain import Domain
 from spps_mp.proof.equation.ends import End, RegularEnd
 from spps_mp.proof.plan import ChartName, Cut
 
-_DEPTHS = (3, 6, 10, 16, 24, 40, 64, 100)
+_DEPTHS = (2, 3, 6, 10, 16, 24, 40, 64, 100)
 _MAX_BOXES = 20_000
 _FAR = 2**30
 
@@ -140,8 +140,10 @@ def toward_end(chart: Chart, side: int, formula: sp.Expr) -> sp.Expr:
     """A formula of the chart's system in S, which tends to 0 at the end on that side."""
     if chart.name.side:
         return formula
-    end = chart.piece.point(side)
-    return near(formula, end, sp.S.One) if end.is_infinite else chart.piece.near(formula, side)
+    piece = chart.piece
+    if piece.point(side).is_infinite:
+        return substituted(formula, piece.ruler.center + side * piece.scale / S)
+    return piece.near(formula, side)
 
 
 def is_far_reaching(chart: Chart, side: int, germ: Germ | None) -> bool:
@@ -167,20 +169,21 @@ def _positive_from_end(height: Height, side: int) -> fmpq | None:
 
 def _neighbourhoods(chart: Chart, side: int) -> Iterator[tuple[int, fmpq]]:
     """Depths for germs of formulas from `toward_end`, each with a t beyond which such germs hold."""
-    bound = chart.piece.bound(side)
+    piece, bound = chart.piece, chart.piece.bound(side)
     for depth in _DEPTHS:
         if chart.name.side:
             yield depth, fmpq(-depth)
         elif bound is not None:
             yield depth, bound - fmpq(side, 2**depth)
-        elif abs(real_ball(chart.piece.origin)) < 2**depth:
-            yield depth, fmpq(side * 2 ** (depth + 1))
+        else:
+            left_to_go = 2**depth - side * real_ball((piece.origin - piece.ruler.center) / piece.scale)
+            yield depth, side * fmpq(max(1, to_fmpq(left_to_go.upper()).ceil()))
 
 
 def _positive_until(height: Height, side: int, outer: fmpq) -> fmpq:
     """How far inward from `outer` the sign is proved. It stops within about a wavelength of a turning point."""
     chart, bound = height.chart, height.chart.piece.bound(-side)
-    finest = 1 / (2**100 * (1 + real_ball(chart.piece.scale)))
+    finest = 1 / (2**100 * (1 + real_ball(chart.piece.scale / chart.piece.ruler.unit)))
     pending = [(outer, fmpq(-2) if chart.name.side else fmpq(-side * _FAR) if bound is None else bound)]
     for _ in range(_MAX_BOXES):
         first, last = pending.pop()

@@ -150,6 +150,8 @@ class IndexedSolver:
         local = (landscape.level_of(1.01 * phase) - float(edge)) * 300 / phase if phase > 3000 else 0.0
         slack = arb(max(local, self.counter.spacing)) / 32
         slack = slack if limit is None else min(slack, (limit.lower() - edge) / 4).mid()
+        while landscape.phase(float(edge + 4 * side * slack)) > 2 * phase + 30 and slack > abs(edge) / 2**40:
+            slack /= 8  # on a long interval, a crowd of levels may begin just beyond
         count = self.counter.count_near(edge + 2 * side * slack, slack).count
         if count > MAX_INDEX + 100:
             raise _past_the_limit(edge)

@@ -54,10 +54,9 @@ def threshold(domain: Domain, side: int, name: ChartName) -> Threshold:
             is_oscillatory = (sign < 0 or b1 == 0) and is_supple and is_far_reaching(chart, side, deep_germ(-b0))
             return Threshold(arb("inf" if sign > 0 else "-inf" if is_oscillatory else "nan"))
         limit = sp.S.Zero if germ.trend < 0 else exact_limit(ratio)
-        if limit is None or limit.has(Unknown):
+        if limit is None or limit.has(Unknown):  # which passes for a constant, but varies with x
             return Threshold(germ.ball.real + real_ball(pivot))
-        # An `Unknown` passes for a constant, but varies with x.
-        is_edge = not pivot.has(Unknown) and is_supple and is_far_reaching(chart, side, weight)
+        is_edge = is_supple and is_far_reaching(chart, side, weight)
         return Threshold(real_ball(limit + pivot), limit + pivot if is_edge else None)
 
 

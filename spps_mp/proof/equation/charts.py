@@ -7,6 +7,7 @@ from operator import mul
 import sympy as sp
 from flint import acb, arb, ctx, fmpq
 
+from spps_mp.balls.blurring import Unknown
 from spps_mp.balls.build import build
 from spps_mp.balls.constants import has_only_real_constants, real_ball
 from spps_mp.balls.covering import Range, cover_disk
@@ -59,8 +60,9 @@ class Chart:
         return self._ranges[key]
 
     def pivoted_range(self, center: fmpq, radius: fmpq) -> Range | None:
-        """That of b0 + L b1, for the L of `pivoted`; None if L is 0, or nothing is proved."""
-        found = self.ranges(center, radius, True) if self.name.kind != "root" and self.pivoted[0] != 0 else None
+        """That of b0 + L b1, for the L of `pivoted`; None if it could be no sharper, or nothing is proved."""
+        helps = self.name.kind != "root" and self.system.b1.free_symbols and self.pivoted[0] != 0
+        found = self.ranges(center, radius, True) if helps else None
         return found[0] if found else None
 
     def series(self, k: int, center: fmpq, step: fmpq, terms: int) -> list[acb]:
@@ -117,19 +119,20 @@ class Chart:
 
     @cached_property
     def pivoted(self) -> tuple[sp.Expr, sp.Expr]:
-        """A real L, and b0 + L b1. Any L will do; where the weight varies, one that cancels it is sharper."""
+        """A real L, and b0 + L b1. Any L will do; one that cancels the weight in b0 is sharper."""
         b0, b1 = self.system.b0, self.system.b1
-        if b1.free_symbols and b0.free_symbols and _expanded_terms(b0 + b1) < _MAX_PIVOT_TERMS:
-            expand = sp.expand if b1.has(sp.sin, sp.cos) else sp.expand_mul
-            potential, weight = expand(b0), expand(b1)
-            terms = [term.as_independent(X, S, as_Add=False) for term in sp.Add.make_args(potential)]
-            size, shape = max(
-                (t.as_independent(X, S, as_Add=False) for t in sp.Add.make_args(weight)), key=lambda t: t[1].count_ops()
-            )
-            pivot = -sp.Add(*(factor for factor, rest in terms if rest == shape)) / size
-            if pivot != 0 and has_only_real_constants(pivot):
-                return pivot, expand(potential + pivot * weight)
-        return sp.S.Zero, b0
+        if b1 == 0 or (b1.free_symbols and not (b0.free_symbols and _expanded_terms(b0 + b1) < _MAX_PIVOT_TERMS)):
+            return sp.S.Zero, b0
+        expand = sp.expand if b1.has(sp.sin, sp.cos) else sp.expand_mul
+        potential, weight = (expand(b0), expand(b1)) if b1.free_symbols else (b0, b1)
+        terms = [term.as_independent(X, S, as_Add=False) for term in sp.Add.make_args(potential)]
+        size, shape = max(
+            (t.as_independent(X, S, as_Add=False) for t in sp.Add.make_args(weight)), key=lambda t: t[1].count_ops()
+        )
+        pivot = -sp.Add(*(factor for factor, rest in terms if rest == shape)) / size
+        if pivot == 0 or pivot.has(Unknown) or not has_only_real_constants(pivot):
+            return sp.S.Zero, b0
+        return pivot, expand(potential + pivot * weight) if b1.free_symbols else b0 + expand(pivot * b1)
 
     def derivative(self, formula: sp.Expr) -> sp.Expr:
         """The prime of the system."""

@@ -10,7 +10,7 @@ from functools import lru_cache
 import sympy as sp
 from flint import acb, arb
 
-from spps_mp.balls.build import build, polynomial_part
+from spps_mp.balls.build import build, polynomial_part, recentered
 from spps_mp.balls.constants import constant_ball, has_only_real_constants, real_ball
 from spps_mp.balls.exact import power_of_two, to_fmpq, to_rational
 from spps_mp.balls.precision import BOUND_BITS, precision
@@ -93,7 +93,7 @@ def _lengths(expr: sp.Basic, is_whole: bool = False) -> Iterator[float]:
 
 def _balances(formulas: tuple[sp.Expr, ...], center: sp.Expr, start: sp.Expr, end: sp.Expr) -> list[float]:
     """The distance nearest to 1 at which a term of q is as large as p/x², if there is one."""
-    q, r0, _, p = formulas
+    q, r0, _, p = (recentered(formula, center) for formula in formulas)
     symbols = q.free_symbols | r0.free_symbols | p.free_symbols
     shifts = {term.as_independent(*symbols, as_Add=False)[1] for term in (r0, *sp.Add.make_args(r0))}
     terms = [term for term in sp.Add.make_args(q) if term.as_independent(*symbols, as_Add=False)[1] not in shifts]

@@ -118,8 +118,9 @@ class Landscape(Oscillations):
             far, before = (levels[k if end.side == LEFT else -1 - k] for k in (0, 4))
             if abs(far - before) < 1e-3 * (1 + abs(far)):
                 excesses = [abs(cell.potential - far * cell.weight) * (abs(cell.weight) < 100) for cell in self.cells]
+        shift = float(real_ball(domain.chart(linear_chart_name(domain, 0)).pivoted[0]))
         order = [
-            (-excess, abs(level), abs(cell.middle[1]))
+            (-excess, abs(level - shift), abs(cell.middle[1]))
             for excess, level, cell in zip(excesses, levels, self.cells, strict=True)
         ]
         return order.index(min(order))

@@ -10,8 +10,9 @@ from spps_mp.balls.constants import constant_ball, real_ball
 from spps_mp.balls.germs import exact_limit, germ_at
 from spps_mp.balls.laurent import S, laurent_forms, near
 from spps_mp.balls.precision import precision
-from spps_mp.balls.real_line import MAX_SPECIAL_POINTS, Undecided, far_points, irregular_points, signs
+from spps_mp.balls.real_line import MAX_SPECIAL_POINTS, Undecided, irregular_points, signs
 from spps_mp.balls.roots import IsolatedRoot
+from spps_mp.balls.rulers import Ruler
 from spps_mp.balls.switches import smooth_parts
 from spps_mp.errors import ProblemError
 
@@ -118,7 +119,7 @@ def test_a_box_is_settled_only_by_a_sign_or_one_clear_crossing(monkeypatch):
 def test_boxes_and_germs_leave_no_gap_at_an_end():
     def bounds(expr, start, end):
         with precision(64):
-            return real_line._inner_interval(expr, build(expr), start, end, needs_sign=True)
+            return real_line._inner_interval(expr, build(expr), Ruler(), start, end, needs_sign=True)
 
     low, high = bounds(x**2, sp.E, pi)
     with precision(400):
@@ -133,10 +134,6 @@ def test_irregular_points():
     for expr in (sp.zoo, sp.log(x), sp.tan(x)):
         with pytest.raises(Undecided):
             list(irregular_points(expr, -sp.S.One, oo))
-
-
-def test_far_points():
-    assert far_points(sp.S.Zero, pi) == () and far_points(-oo, pi) == (-10_000, pi)
 
 
 def test_a_breakpoint_without_a_name_is_enclosed_to_any_precision():

@@ -263,8 +263,10 @@ def _check_breakpoint(piece: Piece, side: int) -> None:
 
 
 def _check_positive_p(piece: Piece) -> None:
-    try:
-        stretches = signs(piece.p, piece.start, piece.end) if has_only_real_constants(piece.p) else []
+    factors = [(factor, factor.base if factor.is_Pow else factor) for factor in sp.Mul.make_args(piece.p)]
+    rest = sp.Mul(*(factor for factor, base in factors if base.func not in (sp.exp, sp.cosh, sp.sech)))
+    try:  # those are positive, though a wide ball for e^y holds 0
+        stretches = signs(rest, piece.start, piece.end) if has_only_real_constants(piece.p) else []
     except Undecided:
         stretches = []
     if [stretch.sign for stretch in stretches] != [1]:

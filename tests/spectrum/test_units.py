@@ -1,0 +1,78 @@
+"""Wells that are very narrow, very wide or far from 0, and rulers that are guessed badly. All have closed forms."""
+
+import pytest
+import sympy as sp
+from closed_forms import assert_holds, number
+from flint import acb, arb
+
+from spps_mp import Problem, characteristic, count_below, eigenfunction, eigenvalues
+from spps_mp.balls.precision import precision
+from spps_mp.balls.rulers import Ruler
+from spps_mp.proof.equation import domain, pieces
+
+R, LINE = sp.Rational, ("-oo", "oo")
+SPECTRA = {
+    "far sech": (dict(q="-6/cosh(x - 7e9)^2", interval=LINE), [-4, -1]),
+    "narrow Morse": (dict(q="9e26*(exp(2e13 x) - 2 exp(1e13 x))", interval=LINE), [-625 * 10**24, -225 * 10**24]),
+    "wide hydrogen": (dict(q="-2e-14/x", interval=(0, "oo")), [-R(1, 10**28), -R(1, 4 * 10**28)]),
+    "field": (dict(q="x^2 - 2e8 x", interval=LINE), [1 - 10**16, 3 - 10**16]),
+    "well far from the wall": (dict(q="(x - 1e8)^2", interval=(0, "oo")), [1, 3]),
+    "far axis": (dict(p="x - 3e9", q="(x - 3e9)^3", r0="x - 3e9", interval=(3 * 10**9, "oo")), [2, 6]),
+    "exponent in λ": (dict(p="x", q="1e16 x - 5e8", r0="1/x", interval=(0, "oo")), [-4, -1]),
+    "double exponential": (
+        dict(p="1/cosh(x)", q="9 cosh(x) (exp(-2 sinh(x)) - 2 exp(-sinh(x)))", r0="cosh(x)", interval=LINE),
+        [-R(25, 4), -R(9, 4)],
+    ),
+}
+POOR_RULERS = [Ruler(sp.S.Zero, 3), Ruler(R(7, 3), -2), Ruler(-sp.pi, 1)]
+
+
+@pytest.mark.parametrize("name", SPECTRA)
+def test_extreme_lengths_and_places(name):
+    fields, values = SPECTRA[name]
+    assert_holds(eigenvalues(Problem(**fields), 2, digits=20), values)
+
+
+def test_a_complex_well_far_away_with_a_large_shift():
+    problem = Problem(q="(x - 3e6 - I)^2 - 1e5", interval=LINE)
+    assert_holds(eigenvalues(problem, 2, center=-(10**5), digits=12), [1 - 10**5, 3 - 10**5])
+
+
+def test_a_count_just_below_a_crowd_of_levels():
+    assert count_below(Problem(q="-6/cosh(x)^2", interval=(-(10**12), 10**12)), "-1/100") == 2
+
+
+def test_the_norm_is_bounded_under_a_large_shift():
+    u = eigenfunction(Problem(q="1e12 - 2/cosh(x)^2", interval=LINE), 0, digits=8)
+    with precision(600):
+        assert u(0).contains(arb("1/2").sqrt()) and u(0).rad() < 1e-8
+
+
+@pytest.fixture(params=POOR_RULERS, ids=str)
+def poor_ruler(request, monkeypatch):
+    monkeypatch.setattr(pieces, "ruler_of", lambda *_: request.param)
+    domain._domain_of.cache_clear()
+    yield
+    domain._domain_of.cache_clear()
+
+
+def test_any_ruler_gives_the_same_levels_and_integrals(poor_ruler):
+    hydrogen = Problem(q="-2/x", interval=(0, "oo"), name=str(pieces.ruler_of()))
+    assert_holds(eigenvalues(hydrogen, 2, digits=10), [-1, -R(1, 4)])
+    u = eigenfunction(hydrogen, 0, digits=10)  # 2x exp(-x)
+    with precision(600):
+        assert u(30).contains(60 * arb(-30).exp()) and u(30).rad() < 1e-20
+        assert u.expectation("x^2").ball.contains(3)
+
+
+def test_any_ruler_gives_the_same_solution_at_a_regular_singular_infinity(poor_ruler):
+    """Φ is the value at 1 of the solution that starts as a power of 1/x at infinity."""
+    problem = Problem(p="x^2", r0="1/x^2", q="2", interval=(1, "oo"), name=str(pieces.ruler_of()))
+    with precision(600):
+        value = characteristic(problem, 0, digits=15)  # for λ = 0 it is 1/x²
+        assert value.contains(acb(1)) and value.rad() < 1e-14
+    problem = Problem(r0="1/x^4", interval=(1, "oo"), name=str(pieces.ruler_of()))  # x sin(k/x)/k, which tends to 1
+    assert_holds(eigenvalues(problem, 2, digits=10), [sp.pi**2, 4 * sp.pi**2])
+    with precision(600):
+        u = eigenfunction(problem, 0, digits=10)
+        assert u(2).contains(number(2 * sp.sqrt(2)).real) and u(2).rad() < 1e-9

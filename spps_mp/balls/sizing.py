@@ -6,9 +6,10 @@ Where the formulas disagree, the guess is the one that is nearest to 0 and 1.
 import math
 from collections.abc import Iterator
 from functools import lru_cache
+from itertools import pairwise
 
 import sympy as sp
-from flint import acb, arb
+from flint import acb
 
 from spps_mp.balls.build import build, polynomial_part, recentered
 from spps_mp.balls.constants import constant_ball, has_only_real_constants, real_ball
@@ -83,8 +84,7 @@ def _lengths(expr: sp.Basic, is_whole: bool = False) -> Iterator[float]:
         terms = [_monomial(argument) or _monomial(term) for term in sp.Add.make_args(argument)]
         pairs = [(term, (0.0, 0.0)) for term in terms if term]
     elif expr.is_Add and not is_whole and not _monomial(expr):
-        terms = [term for term in map(_monomial, expr.args) if term]
-        pairs = list(zip(terms, terms[1:], strict=False))
+        pairs = list(pairwise(filter(None, map(_monomial, expr.args))))
     octaves = [(b - a) / (j - k) for (a, j), (b, k) in pairs if j != k]
     yield from filter(math.isfinite, octaves)
     for part in expr.args:

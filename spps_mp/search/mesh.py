@@ -218,7 +218,7 @@ class Mesher:
         length, variation = math.ceil(best[0]), _denominator_variation(chart, trial) or 0.0
         exponent = best[2] * math.sqrt((1 + variation) / (1 - variation))  # radii see no cancellation
         bits = self._precision(_is_sparse(chart), length, exponent)
-        origin = 0 if chart.name.side else real_ball(chart.piece.origin) / real_ball(chart.piece.scale)
+        origin = arb(0) if chart.name.side else real_ball(chart.piece.origin) / real_ball(chart.piece.scale)
         lost = log2_size((abs(origin) + abs(arb(low))) / (high - low))  # as in 1 - x² near x = 1
         bits += math.ceil(max(0, lost - _GUARD_BITS))
         return best[1]._replace(terms=length, bits=bits, clears_denominator=variation > 0)

@@ -12,15 +12,15 @@ from spps_mp.proof.equation import domain, pieces
 
 R, LINE = sp.Rational, ("-oo", "oo")
 SPECTRA = {
-    "far sech": (dict(q="-6/cosh(x - 7e9)^2", interval=LINE), [-4, -1]),
-    "narrow Morse": (dict(q="9e26*(exp(2e13 x) - 2 exp(1e13 x))", interval=LINE), [-625 * 10**24, -225 * 10**24]),
-    "wide hydrogen": (dict(q="-2e-14/x", interval=(0, "oo")), [-R(1, 10**28), -R(1, 4 * 10**28)]),
-    "field": (dict(q="x^2 - 2e8 x", interval=LINE), [1 - 10**16, 3 - 10**16]),
-    "well far from the wall": (dict(q="(x - 1e8)^2", interval=(0, "oo")), [1, 3]),
-    "far axis": (dict(p="x - 3e9", q="(x - 3e9)^3", r0="x - 3e9", interval=(3 * 10**9, "oo")), [2, 6]),
-    "exponent in λ": (dict(p="x", q="1e16 x - 5e8", r0="1/x", interval=(0, "oo")), [-4, -1]),
+    "far sech": ({"q": "-6/cosh(x - 7e9)^2", "interval": LINE}, [-4, -1]),
+    "narrow Morse": ({"q": "9e26*(exp(2e13 x) - 2 exp(1e13 x))", "interval": LINE}, [-625 * 10**24, -225 * 10**24]),
+    "wide hydrogen": ({"q": "-2e-14/x", "interval": (0, "oo")}, [-R(1, 10**28), -R(1, 4 * 10**28)]),
+    "field": ({"q": "x^2 - 2e8 x", "interval": LINE}, [1 - 10**16, 3 - 10**16]),
+    "well far from the wall": ({"q": "(x - 1e8)^2", "interval": (0, "oo")}, [1, 3]),
+    "far axis": ({"p": "x - 3e9", "q": "(x - 3e9)^3", "r0": "x - 3e9", "interval": (3 * 10**9, "oo")}, [2, 6]),
+    "exponent in λ": ({"p": "x", "q": "1e16 x - 5e8", "r0": "1/x", "interval": (0, "oo")}, [-4, -1]),
     "double exponential": (
-        dict(p="1/cosh(x)", q="9 cosh(x) (exp(-2 sinh(x)) - 2 exp(-sinh(x)))", r0="cosh(x)", interval=LINE),
+        {"p": "1/cosh(x)", "q": "9 cosh(x) (exp(-2 sinh(x)) - 2 exp(-sinh(x)))", "r0": "cosh(x)", "interval": LINE},
         [-R(25, 4), -R(9, 4)],
     ),
 }

@@ -177,7 +177,7 @@ def _neighbourhoods(chart: Chart, side: int) -> Iterator[tuple[int, fmpq]]:
             yield depth, bound - fmpq(side, 2**depth)
         else:
             left_to_go = 2**depth - side * real_ball((piece.origin - piece.ruler.center) / piece.scale)
-            yield depth, side * fmpq(max(1, to_fmpq(left_to_go.upper()).ceil()))
+            yield depth, fmpq(side * max(1, int(to_fmpq(left_to_go.upper()).ceil())))
 
 
 def _positive_until(height: Height, side: int, outer: fmpq) -> fmpq:

@@ -8,6 +8,7 @@ import sympy as sp
 from flint import acb, arb
 
 from spps_mp.problem import Problem
+from spps_mp.problem.display import as_latex
 from spps_mp.results import Eigenvalue
 from spps_mp.results.balls import HoldsBalls
 from spps_mp.results.decimals import Interval, ball_decimals, complex_text, lower_decimal, upper_decimal
@@ -121,4 +122,6 @@ class RoucheDisk(HoldsBalls, Tabular):
             f"On that circle |{name}| >= {minimum} and |Phi - {name}| <= {error}.\n"
             f"The a priori estimate of the SPPS paper {a_priori}."
         )
-        return Table([f"root of {name}", "place", "eigenvalue"], rows, str(self.problem), footer)
+        return Table(
+            [f"root of {name}", "place", "eigenvalue"], rows, str(self.problem), footer, as_latex(self.problem)
+        )

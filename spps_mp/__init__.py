@@ -34,9 +34,14 @@ if TYPE_CHECKING:
     from spps_mp.powers import FormalPowers as FormalPowers
     from spps_mp.powers import approximate_eigenvalues as approximate_eigenvalues
     from spps_mp.powers import formal_powers as formal_powers
+    from spps_mp.powers.estimates import Constants as Constants
+    from spps_mp.powers.estimates import Estimates as Estimates
     from spps_mp.powers.estimates import a_priori_estimates as a_priori_estimates
     from spps_mp.problem import Problem as Problem
     from spps_mp.problem import Tabulated as Tabulated
+    from spps_mp.problem.statement.conditions import Condition as Condition
+    from spps_mp.problem.statement.deltas import Delta as Delta
+    from spps_mp.referee import RowVerdict as RowVerdict
     from spps_mp.results import Decimals as Decimals
     from spps_mp.results import Eigenvalue as Eigenvalue
     from spps_mp.results import Enclosure as Enclosure
@@ -64,13 +69,16 @@ else:
         "spectrum": "bound_states count_below eigenvalues",
         "spectrum.phi": "CharacteristicPolynomial characteristic characteristic_polynomial",
         "powers": "Approximation Approximations FormalPowers approximate_eigenvalues formal_powers",
-        "powers.estimates": "a_priori_estimates",
+        "powers.estimates": "Constants Estimates a_priori_estimates",
         "rouche": "RoucheDisk RoucheRoot rouche_radius",
         "eigenfunctions": "Eigenfunction Solution eigenfunction matrix_element sensitivity solution",
         "checking": "CheckReport CheckedClaim Claim Claims Verdict assert_eigenvalues check read_claims",
         "sweeps": "Sweep SweepPoint sweep",
         "band_structure": "Band Bands bands",
         "verifying": "Verification verify",
+        "problem.statement.conditions": "Condition",
+        "problem.statement.deltas": "Delta",
+        "referee": "RowVerdict",
     }
     _HOMES = {name: home for home, names in _EXPORTS.items() for name in names.split()}
     __all__ = sorted(_HOMES)

@@ -36,7 +36,7 @@ def test_every_public_name_has_an_example_with_its_own_imports():
         examples = doctest.DocTestParser().get_examples(public.__doc__ or "")
         return any(each.want for each in examples) and any("from spps_mp" in each.source for each in examples)
 
-    assert [public.__name__ for public in PUBLIC if not has_example(public)] == ["Condition", "Delta"]
+    assert [public.__name__ for public in PUBLIC if not has_example(public)] == []
 
 
 def annotations_of_results(public):

@@ -21,6 +21,12 @@ class Condition(NamedTuple):
     """left_value·u(a) + left_slope·u'(a) + right_value·u(b) + right_slope·u'(b) = 0.
 
     Each holds its coefficients by ascending power of λ, and is () for 0. If `is_flux`, the slopes multiply p u'.
+
+    Examples:
+        >>> from spps_mp import Problem
+        >>> problem = Problem(interval=(0, 1), conditions=["u(0) = 0", "u'(1) = lambda*u(1)"])
+        >>> [condition.degree for condition in problem.conditions]
+        [0, 1]
     """
 
     left_value: Polynomial

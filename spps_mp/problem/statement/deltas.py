@@ -25,7 +25,13 @@ _NEAR_BITS = 200  # a switch or pole within 2^-this of a delta counts as at its 
 
 
 class Delta(NamedTuple):
-    """The factors of DiracDelta(x - point) in q and in r0."""
+    """The factors of DiracDelta(x - point) in q and in r0.
+
+    Examples:
+        >>> from spps_mp import Problem
+        >>> Problem(q="3*DiracDelta(2x - 1)", interval=(0, 1)).deltas
+        (Delta(point=1/2, q=3/2, r0=0),)
+    """
 
     point: sp.Expr
     q: sp.Expr

@@ -19,7 +19,7 @@ from spps_mp.balls.intervals import image, product
 from spps_mp.balls.monomials import ONE, Monomial, NoGerm, by_growth, compare, greatest, ratio_range, times
 from spps_mp.errors import ProblemError
 
-Term = tuple[Monomial, sp.Expr]
+ExactTerm = tuple[Monomial, sp.Expr]
 Bound = tuple[Monomial, Callable[[int], acb]]
 """The monomial times some number in a ball, which is a function of the depth."""
 
@@ -35,11 +35,15 @@ class Expansion:
     """The sum of `terms` and `bounds`, with at most `length` exact terms. It is valid where all `sources` are."""
 
     def __init__(
-        self, terms: Iterable[Term], bounds: Iterable[Bound] = (), sources: Iterable["Expansion"] = (), length: int = 99
+        self,
+        terms: Iterable[ExactTerm],
+        bounds: Iterable[Bound] = (),
+        sources: Iterable["Expansion"] = (),
+        length: int = 99,
     ) -> None:
         self._bounds, self._sources = list(bounds), tuple(sources)
         self._latest: dict[int, list[acb]] = {}
-        self.terms: list[Term] = []
+        self.terms: list[ExactTerm] = []
         floor = greatest(monomial for monomial, _ in self._bounds) if self._bounds else None
         for monomial, coefficients in _grouped(terms):
             if self.terms and is_unwieldy(coefficients):
@@ -94,7 +98,7 @@ class Expansion:
         """1 if the greatest monomial tends to infinity, 0 if it is 1, -1 if f tends to 0."""
         return compare(self.monomials[0]) if self.monomials else -1
 
-    def leading(self) -> Term:
+    def leading(self) -> ExactTerm:
         if not self.terms:
             raise Cancelled
         return self.terms[0]
@@ -110,7 +114,7 @@ def _fixed(coefficient: sp.Expr, depth: int) -> acb:
     return range_of(coefficient)
 
 
-def _grouped(terms: Iterable[Term]) -> list[tuple[Monomial, list[sp.Expr]]]:
+def _grouped(terms: Iterable[ExactTerm]) -> list[tuple[Monomial, list[sp.Expr]]]:
     """Each monomial once, the greatest first, with its coefficients."""
     groups: list[tuple[Monomial, list[sp.Expr]]] = []
     for monomial, coefficient in sorted(terms, key=lambda term: by_growth(term[0]), reverse=True):
@@ -131,7 +135,7 @@ def add(parts: Sequence[Expansion], length: int) -> Expansion:
 
 
 def multiply(first: Expansion, second: Expansion, length: int) -> Expansion:
-    terms: list[Term] = []
+    terms: list[ExactTerm] = []
     bounds = [_bound_product(a, b) for a in first.tail(len(first.terms)) for b in second.tail(0)]
     for k, (monomial, coefficient) in enumerate(first.terms):
         exact = second.terms[: max(0, length - k)]

@@ -14,7 +14,7 @@ from flint import arb
 from spps_mp.arguments import MAX_COUNT, MAX_INDEX
 from spps_mp.checking.continuum import purely_continuous_above
 from spps_mp.checking.survey import SpectrumSurvey
-from spps_mp.checking.tolerance import Window, ball_of
+from spps_mp.checking.tolerance import Window, enclosed
 from spps_mp.errors import ProblemError, ProofError
 from spps_mp.problem import Problem
 from spps_mp.results import Eigenvalue
@@ -203,7 +203,7 @@ class LineSurvey(SpectrumSurvey):
         try:
             point = _just_beyond(value, side, min(1e-6, 0.01 / (1 + self._likely_index(value))))
             count = count_below(self.problem, point)
-            self._ceilings[count] = self._ceilings.get(count, ball_of(point)).max(ball_of(point))
+            self._ceilings[count] = self._ceilings.get(count, enclosed(point)).max(enclosed(point))
             return count
         except ProofError as error:
             self.failure = self.failure or error

@@ -12,7 +12,7 @@ import sympy as sp
 from flint import acb, arb
 
 from spps_mp.checking.survey import SpectrumSurvey
-from spps_mp.checking.tolerance import Window, ball_of
+from spps_mp.checking.tolerance import Window, enclosed
 from spps_mp.problem import Problem
 from spps_mp.proof.plan import LEFT
 from spps_mp.results import Eigenvalue
@@ -118,7 +118,7 @@ class PlaneSurvey(SpectrumSurvey):
         self._searched.add((real, imaginary, size))
         proved, is_all = self._solve(center=sp.Rational(real) + sp.I * sp.Rational(imaginary), radius=size)
         if self._add(proved) and is_all:
-            self._disks.append(Window(acb(ball_of(real), ball_of(imaginary)), ball_of(size)))
+            self._disks.append(Window(acb(enclosed(real), enclosed(imaginary)), enclosed(size)))
 
     def _add(self, proved: Sequence[Eigenvalue]) -> bool:
         """False if two searches split a cluster differently, so that `found` may lack a part of it."""

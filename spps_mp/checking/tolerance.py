@@ -14,12 +14,12 @@ MOST_DIGITS_OF_A_DOUBLE = 20
 _ONE_UNIT = 1 + Fraction(1, 10**9)
 
 
-def ball_of(number: Fraction) -> arb:
+def enclosed(number: Fraction) -> arb:
     return arb(fmpq(number.numerator, number.denominator))
 
 
 def point_of(claim: Claim) -> acb:
-    return acb(ball_of(claim.re), ball_of(claim.im))
+    return acb(enclosed(claim.re), enclosed(claim.im))
 
 
 @dataclass(frozen=True)
@@ -63,17 +63,17 @@ class ToleranceRule:
         error = abs(difference)
         if self.is_given:
             scale = gap if eigenvalue.contains(0) else size
-            tolerance = ball_of(self.atol or Fraction(0)) + ball_of(self.rtol or Fraction(0)) * self._root(scale)
+            tolerance = enclosed(self.atol or Fraction(0)) + enclosed(self.rtol or Fraction(0)) * self._root(scale)
         elif (stated := self._stated(claim)) is not None:
-            tolerance = ball_of(stated)
+            tolerance = enclosed(stated)
         else:
-            default = ball_of(DEFAULT_RTOL) * size.max(gap)
+            default = enclosed(DEFAULT_RTOL) * size.max(gap)
             tolerance = (self._root(size + default) - self._root(size) if self.sqrt else default).max(
-                ball_of(claim.unit * _ONE_UNIT)
+                enclosed(claim.unit * _ONE_UNIT)
             )
         sides = [(error, tolerance)]
         if not self.is_given and claim.radius is not None and claim.im_radius is not None:
-            sides = [(abs(difference.real), ball_of(claim.radius)), (abs(difference.imag), ball_of(claim.im_radius))]
+            sides = [(abs(difference.real), enclosed(claim.radius)), (abs(difference.imag), enclosed(claim.im_radius))]
         is_within = None
         if all(distance <= limit for distance, limit in sides):
             is_within = True
@@ -90,15 +90,15 @@ class ToleranceRule:
         claimed, reach = point_of(claim), arb(to_an_eigenvalue)
         center = claimed * claimed if self.sqrt else claimed
         stated = None if self.is_given else self._stated(claim)
-        radius = ball_of(self._absolute(claim))
+        radius = enclosed(self._absolute(claim))
         if self.is_given:
-            relative = ball_of(self.rtol or Fraction(0))
+            relative = enclosed(self.rtol or Fraction(0))
             radius += relative * (abs(claimed) + 2 * self._root(reach))
-            radius /= ball_of(1 - (self.rtol or Fraction(0)))
+            radius /= enclosed(1 - (self.rtol or Fraction(0)))
         if self.sqrt:
             radius = radius * (2 * abs(claimed) + radius)
         if not self.is_given and stated is None:
-            radius += 4 * ball_of(DEFAULT_RTOL) * (abs(center) + reach)
+            radius += 4 * enclosed(DEFAULT_RTOL) * (abs(center) + reach)
         return Window(center, radius.upper())
 
     def digits_needed(self, claim: Claim) -> int:

@@ -37,7 +37,7 @@ _DIRECTIONS = 128
 _PIXELS = 360
 _SHADES = ListedColormap(colormaps["GnBu_r"](np.linspace(0.25, 1, 256)))  # pale enough for the marks to stand out
 
-Height = Callable[[Any], Any]
+Ordinate = Callable[[Any], Any]
 
 
 def rouche(disk: RoucheDisk, ax: Axes | None = None) -> Axes:
@@ -119,7 +119,7 @@ def landscape(disk: RoucheDisk, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def _height(disk: RoucheDisk) -> Height:
+def _height(disk: RoucheDisk) -> Ordinate:
     """From the roots, since the terms of Φ_N would cancel in floats. The peaks are cut off very near their tips."""
     series, roots = _series(disk), [(complex(root), root.multiplicity) for root in disk.roots]
     with precision(series.bits):
@@ -133,7 +133,7 @@ def _height(disk: RoucheDisk) -> Height:
     return height
 
 
-def _map(ax: Axes, center: complex, height: Height, half: float, meaning: str) -> None:
+def _map(ax: Axes, center: complex, height: Ordinate, half: float, meaning: str) -> None:
     side = np.linspace(-half, half, _PIXELS)
     x, y = center.real + side, center.imag + side
     heights = height(x + 1j * y[:, None])
@@ -143,7 +143,7 @@ def _map(ax: Axes, center: complex, height: Height, half: float, meaning: str) -
     ax.figure.colorbar(image, cax=ax.inset_axes((1.03, 0, 0.04, 1)), label=meaning)
 
 
-def _surface(ax: Any, disk: RoucheDisk, height: Height, half: float, meaning: str) -> None:
+def _surface(ax: Any, disk: RoucheDisk, height: Ordinate, half: float, meaning: str) -> None:
     center, side = complex(disk.center), np.linspace(-half, half, _PIXELS // 4)
     peaks = np.array([complex(root) - center for root in disk.roots], complex)
     x, y = (np.union1d(side, part[np.abs(part) < half]) for part in (peaks.real, peaks.imag))  # a grid through them

@@ -17,7 +17,7 @@ from spps_mp.powers.interface import FormalPowers, Recipe
 from spps_mp.powers.numeric.panels import MAX_POINTS, Panels, VanishingError, resolved_panels
 from spps_mp.powers.numeric.powers import NumericPowers, panels_for
 from spps_mp.powers.numeric.scales import reach
-from spps_mp.powers.numeric.scout import has_indices, locate
+from spps_mp.powers.numeric.scout import locate, seems_indexed
 from spps_mp.powers.numeric.table import CoefficientTable, table_for
 from spps_mp.problem import Problem, X
 from spps_mp.problem.messages import warn
@@ -144,7 +144,7 @@ def _candidates(table: CoefficientTable, shift: sp.Expr) -> Iterator[sp.Expr]:
     def rounded(value: float) -> sp.Expr:
         return sp.Rational(f"{value:.1e}")
 
-    if shift == 0 and has_indices(table):
+    if shift == 0 and seems_indexed(table):
         lowest = locate(table, [0])[0]
         yield from (rounded(lowest - abs(lowest) / 20 - reach(table, lowest, phase)) for phase in (0.5, 2))
     for phase in (1, 2, 4):

@@ -10,18 +10,18 @@ Nothing in it is singular at 0 or grows with u0. With u0 = x^(l+1) and weight = 
 from collections.abc import Callable, Iterator
 from typing import Any
 
-Function = Any  # a series, or the values on a mesh
-Operator = Callable[[Function], Function]
+Operand = Any  # a series, or the values on a mesh
+Operator = Callable[[Operand], Operand]
 
 
 def recursive_integrals(
-    weight: Function,
-    drift: Function | None,
+    weight: Operand,
+    drift: Operand | None,
     average: Operator,
     integral: Operator,
-    even: Function,
-    odd: Function | None = None,
-) -> Iterator[tuple[Function, Function]]:
+    even: Operand,
+    odd: Operand | None = None,
+) -> Iterator[tuple[Operand, Operand]]:
     """Yield the pairs (O, E) that follow `odd` and `even`, without end. None stands for zero.
 
     `integral(f)` is ∫ f dx/x and `average(f)` is (1/w) ∫ w f dx/x, both from the left end.

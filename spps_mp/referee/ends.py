@@ -13,7 +13,7 @@ from .series import enclose
 MAX_STEPS = 20_000
 
 
-class Start(NamedTuple):
+class Departure(NamedTuple):
     x: arb
     low: arb
     high: arb | None
@@ -88,7 +88,7 @@ def _at_reach(m: ShortGerm) -> arb:
     return sum((ball(c) * m.reach ** arb(k) for (_, k), c in m.terms), arb(0))
 
 
-def _near_start(equation: SavedEquation, end: SavedEnd, middle: arb, tolerance: arb) -> Start:
+def _near_start(equation: SavedEquation, end: SavedEnd, middle: arb, tolerance: arb) -> Departure:
     """A start at a regular or regular singular end, if possible so near that its width does no harm."""
     place = None if end.place is None else value(end.place)
     length = (1 / (2 * abs(middle) + 1) if place is None else abs(middle - place)).mid()
@@ -101,12 +101,12 @@ def _near_start(equation: SavedEquation, end: SavedEnd, middle: arb, tolerance: 
             p, b = germs(equation, end, reach)
             if end.slope is not None:
                 m = robin_bounds(p, b, value(end.slope), slack)
-                found, is_narrow = Start(x, m.lower(), m.upper()), m.rad() < 4 * slack
+                found, is_narrow = Departure(x, m.lower(), m.upper()), m.rad() < 4 * slack
             elif p.lead[0] != 0 or (b.terms and b.lead < order(p.lead[1] - 2)):
                 break
             else:
                 low, high, gap = principal_bounds(p, b)
-                found, first = Start(x, low, high), reach if first is None else first
+                found, first = Departure(x, low, high), reach if first is None else first
                 width = (high - low) * reach ** arb(1 - p.lead[1]) / ball(p.at(p.lead))
                 is_narrow = width * (reach / first) ** gap < tolerance
             if is_narrow:
@@ -123,7 +123,7 @@ def _room(end: SavedEnd, x: arb, middle: arb) -> arb:
     return ((abs(x - middle) + 1 if end.place is None else abs(x - value(end.place))) / 2).mid()
 
 
-def is_barrier(equation: SavedEquation, end: SavedEnd, x: arb, near: Start | None) -> bool:
+def is_barrier(equation: SavedEquation, end: SavedEnd, x: arb, near: Departure | None) -> bool:
     """Whether b ≥ 0 from x to the principal end, or to a start with m ≥ 0. Then m ≥ 0 at x, with no zero behind."""
     origin, h = x, _room(end, x, x)
     for count in range(1000):
@@ -154,7 +154,7 @@ def _rate(equation: SavedEquation, x: arb) -> arb:
     return (abs(square).sqrt() * square.sgn()).mid()
 
 
-def start(equation: SavedEquation, end: SavedEnd, middle: arb, tolerance: arb) -> Start:
+def start(equation: SavedEquation, end: SavedEnd, middle: arb, tolerance: arb) -> Departure:
     """Walks outward until a barrier is thick enough, or the start near the end is reached."""
     near, failure = None, "too many steps"
     try:
@@ -175,6 +175,6 @@ def start(equation: SavedEquation, end: SavedEnd, middle: arb, tolerance: arb) -
         x, decay = (x - end.inward * h).mid(), decay + 2 * rate * h if rate > 0 else arb(0)
         if decay > enough:
             if is_barrier(equation, end, x, near):
-                return Start(x, arb(0), None)
+                return Departure(x, arb(0), None)
             decay, enough = arb(0), enough * 1.25
     raise NotCovered(f"no barrier toward an end, and no start at it ({failure})")

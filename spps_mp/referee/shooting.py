@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 from flint import arb, arb_poly
 
-from .ends import MAX_STEPS, Start
+from .ends import MAX_STEPS, Departure
 from .equation import SavedEquation
 from .formulas import ONE, Formula, NotCovered, div
 from .series import Kink, taylor
 
 
-class Step(NamedTuple):
+class Stride(NamedTuple):
     u: arb
     w: arb
     """p u', with the derivative along the step."""
@@ -31,7 +31,7 @@ def _norm(polynomial: arb_poly) -> arb:
     return sum(map(abs, polynomial.coeffs()), arb(0)).upper()
 
 
-def step(equation: SavedEquation, x: arb, h: arb, u: arb, w: arb, degree: int) -> Step:
+def step(equation: SavedEquation, x: arb, h: arb, u: arb, w: arb, degree: int) -> Stride:
     """The solution with exact values (u, w) at x, at x + h. It has at most one zero on the closed step."""
     p_range, b_range = equation.ranges(x.union(x + h))
     a, b = abs(h).upper() / p_range.lower(), abs(h).upper() * b_range.abs_upper()
@@ -50,7 +50,7 @@ def step(equation: SavedEquation, x: arb, h: arb, u: arb, w: arb, degree: int) -
     w_error = _norm(w_guess.derivative() - arb_poly(push) * u_guess)
     u_end = sum(us, arb(0)) + arb(0, (phase.exp() * (u_error + a * w_error)).upper())
     w_end = sum(ws, arb(0)) + arb(0, (phase.exp() * (w_error + b * u_error)).upper())
-    return Step(u_end, w_end, a, b)
+    return Stride(u_end, w_end, a, b)
 
 
 def _smooth_share(equation: SavedEquation, x: arb, h: arb) -> arb:
@@ -65,7 +65,9 @@ def _smooth_share(equation: SavedEquation, x: arb, h: arb) -> arb:
     return share.max(arb(2) ** -24)
 
 
-def shoot(equation: SavedEquation, start: Start, middle: arb, inward: int, is_high: bool, bits: int) -> tuple[int, arb]:
+def shoot(
+    equation: SavedEquation, start: Departure, middle: arb, inward: int, is_high: bool, bits: int
+) -> tuple[int, arb]:
     """Zeros and m at the middle of a path whose Prüfer angle is below the true one if `is_high`, or else above it."""
     x, m, zeros = start.x, start.high if is_high else start.low, 0
     length = inward * (middle - x)

@@ -11,7 +11,7 @@ from flint import arb
 from spps_mp.balls.exact import log2_size, shortened
 from spps_mp.balls.precision import precision
 from spps_mp.errors import ProofError
-from spps_mp.proof.answers.indexed import Bracket
+from spps_mp.proof.answers.indexed import CountPair
 from spps_mp.proof.counting.characteristic import Characteristic
 from spps_mp.proof.counting.sturm import Count, count_below_all, counts_between
 from spps_mp.proof.transfer.models import Disk
@@ -41,7 +41,7 @@ class IndexedSearch:
     def __init__(self, counter: Counter, wanted: Sequence[int], digits: int, advance: Callable[[int], None]) -> None:
         self.counter, self.wanted, self.advance = counter, wanted, advance
         self.tolerance = Tolerance(digits, math.log2(counter.spacing))
-        self.brackets: dict[int, Bracket] = {}
+        self.brackets: dict[int, CountPair] = {}
         self._roots: dict[int, arb] = {}
 
     def run(self) -> Count | None:
@@ -66,10 +66,10 @@ class IndexedSearch:
                 yield first, index
                 first = following or 0
 
-    def _wanted_in(self, bracket: Bracket) -> Sequence[int]:
+    def _wanted_in(self, bracket: CountPair) -> Sequence[int]:
         return self.wanted[bisect_left(self.wanted, bracket[0].count) : bisect_left(self.wanted, bracket[1].count)]
 
-    def _windows(self, low: Count, high: Count) -> list[Bracket]:
+    def _windows(self, low: Count, high: Count) -> list[CountPair]:
         """Split where one disk would be wasteful, as when deep levels would be carried as far out as shallow ones."""
         windows, pending = [], [(low, high)]
         for splits in itertools.count():
@@ -86,7 +86,7 @@ class IndexedSearch:
             pending += [(known, high), (low, known)]
         return windows
 
-    def _split_point(self, bracket: Bracket) -> arb | None:
+    def _split_point(self, bracket: CountPair) -> arb | None:
         landscape, (bottom, top) = self.counter.landscape, (float(known.value) for known in bracket)
         count, width = bracket[1].count - bracket[0].count, bracket[1].value - bracket[0].value
         if count > self._largest_window(bracket[0].count):
@@ -108,7 +108,7 @@ class IndexedSearch:
         """Without turning points, one model of the phase serves a whole octave of indices."""
         return _LARGEST_WINDOW if self.counter.domain.tails else max(_FIRST_OCTAVE, 1.1 * index)
 
-    def _first_stage(self, window: Bracket) -> int:
+    def _first_stage(self, window: CountPair) -> int:
         """For few eigenvalues and many digits, a tiny disk about each beats one for all: its degree in λ is low."""
         if window[0].count > 10 * _LARGEST_WINDOW and len(self._wanted_in(window)) < 3:
             return min(self.tolerance.digits, math.ceil(math.log10(window[0].count)) + 6)
@@ -159,12 +159,12 @@ class IndexedSearch:
             mesher = Mesher(disk, bits, reuse=3 if len(self.wanted) > _FIRST_OCTAVE else 1)
             return Signs(Characteristic(domain, disk, make_plan(domain, mesher, cuts_for(domain, high, bits)))), bits
 
-    def _solve(self, brackets: list[Bracket], digits: int, extra_bits: int) -> None:
+    def _solve(self, brackets: list[CountPair], digits: int, extra_bits: int) -> None:
         (low, _), (_, high), tolerance = brackets[0], brackets[-1], replace(self.tolerance, digits=digits)
         sample, bits = self._characteristic(low.value, high.value, low.count, tolerance, extra_bits)
         self._finish(sample, bits, brackets, digits, extra_bits)
 
-    def _finish(self, sample: Signs, bits: int, brackets: list[Bracket], digits: int, extra_bits: int) -> None:
+    def _finish(self, sample: Signs, bits: int, brackets: list[CountPair], digits: int, extra_bits: int) -> None:
         tolerance, narrowed, stuck = replace(self.tolerance, digits=digits), [], []
         leeway = tolerance.bits / 8 if digits < self.tolerance.digits else 0  # a stage need not be met exactly
         with precision(max(search_precision(digits), bits + 128)):
@@ -181,12 +181,14 @@ class IndexedSearch:
         for group in [stuck] if len(stuck) > 4 else [[one] for one in stuck]:
             self._solve([bracket for bracket, _ in group], digits, extra_bits + max(more for _, more in group))
 
-    def _record(self, bracket: Bracket) -> None:
+    def _record(self, bracket: CountPair) -> None:
         for index in self._wanted_in(bracket):
             self.brackets[index] = bracket
             self.advance(1)
 
-    def _separate(self, sample: Signs, brackets: list[Bracket], tolerance: Tolerance, bits: int) -> Iterator[Bracket]:
+    def _separate(
+        self, sample: Signs, brackets: list[CountPair], tolerance: Tolerance, bits: int
+    ) -> Iterator[CountPair]:
         """Brackets for all that is wanted, in order, each as narrow as this Φ allows."""
         pending = brackets[::-1]
         while pending:
@@ -206,7 +208,7 @@ class IndexedSearch:
                 yield bracket
 
     def _split(
-        self, sample: Signs, bracket: Bracket, tolerance: Tolerance, bits: int, may_zoom: bool
+        self, sample: Signs, bracket: CountPair, tolerance: Tolerance, bits: int, may_zoom: bool
     ) -> list[Count] | None:
         """By signs of Φ if they change often enough, else by Sturm counts, which cost a hundred times as much."""
         low, high, count = bracket[0].value, bracket[1].value, bracket[1].count - bracket[0].count
@@ -235,7 +237,7 @@ class IndexedSearch:
         return points
 
     def _by_counts(
-        self, sample: Signs, bracket: Bracket, tolerance: Tolerance, bits: int, clusters: list[tuple[arb, arb]]
+        self, sample: Signs, bracket: CountPair, tolerance: Tolerance, bits: int, clusters: list[tuple[arb, arb]]
     ) -> list[Count] | None:
         low, high = bracket
         count, width = high.count - low.count, high.value - low.value

@@ -6,7 +6,7 @@ from itertools import pairwise
 from flint import arb
 
 from spps_mp.balls.exact import log2_size, shortened
-from spps_mp.proof.answers.indexed import Bracket
+from spps_mp.proof.answers.indexed import CountPair
 from spps_mp.proof.counting.characteristic import Characteristic
 from spps_mp.proof.counting.sturm import Sign, counts_between
 from spps_mp.search.tolerance import Tolerance
@@ -29,7 +29,7 @@ class Signs:
         return self._known[key]
 
 
-def _probed(sample: Signs, bracket: Bracket, point: arb) -> Bracket | None:
+def _probed(sample: Signs, bracket: CountPair, point: arb) -> CountPair | None:
     """The side of `point` that holds the bracket's one eigenvalue; None if the sign there is not proved."""
     low, high = bracket
     if not low.value < point < high.value:
@@ -64,14 +64,16 @@ def extrapolated(earlier: list[arb]) -> tuple[arb, arb] | None:
     return guess.mid(), abs(row[-1]).mid()
 
 
-def root_in(sample: Signs, bracket: Bracket) -> arb:
+def root_in(sample: Signs, bracket: CountPair) -> arb:
     """A guess, by the secant."""
     low, high = (known.value for known in bracket)
     root = low + (high - low) * sample(low).phi.mid() / (sample(low).phi.mid() - sample(high).phi.mid())
     return root.mid() if root.is_finite() else low
 
 
-def narrow(sample: Signs, bracket: Bracket, tolerance: Tolerance, guessed: tuple[arb, arb] | None = None) -> Bracket:
+def narrow(
+    sample: Signs, bracket: CountPair, tolerance: Tolerance, guessed: tuple[arb, arb] | None = None
+) -> CountPair:
     """Shrink a bracket with one eigenvalue until it meets the tolerance, or until Φ is too coarse to go on."""
     hint = guessed[0] if guessed else None
     if guessed and guessed[1] < (radius := tolerance.radius_at(guessed[0])):
@@ -106,7 +108,7 @@ def narrow(sample: Signs, bracket: Bracket, tolerance: Tolerance, guessed: tuple
     return bracket
 
 
-def _around_noise(sample: Signs, bracket: Bracket, point: arb, tolerance: Tolerance) -> Bracket:
+def _around_noise(sample: Signs, bracket: CountPair, point: arb, tolerance: Tolerance) -> CountPair:
     """Bracket the range about `point` in which the sign of Φ is not proved."""
     low, high = (known.value for known in bracket)
     slope = (abs(sample(low).phi.mid()) + abs(sample(high).phi.mid())) / (high - low)
@@ -153,7 +155,7 @@ def into_clusters(sample: Signs, points: list[arb], count: int) -> tuple[list[ar
     return found, clusters
 
 
-def around_cluster(sample: Signs, bracket: Bracket, tolerance: Tolerance) -> list[arb]:
+def around_cluster(sample: Signs, bracket: CountPair, tolerance: Tolerance) -> list[arb]:
     """Two points that probably hold all the bracket's eigenvalues between them; none if these are not clustered.
 
     From outside, a cluster of m zeros looks like |λ - c|^m, so |Φ|^(1/m) is V-shaped with its tip at the cluster.

@@ -14,7 +14,7 @@ from spps_mp.balls.constants import constant_ball, real_ball
 from spps_mp.errors import ProblemError, ProofError
 from spps_mp.progress import progress_bar
 from spps_mp.proof.answers.answer import Answer
-from spps_mp.proof.answers.indexed import Bracket, IndexedEvidence, real_chord
+from spps_mp.proof.answers.indexed import CountPair, IndexedEvidence, real_chord
 from spps_mp.proof.counting.sturm import Count
 from spps_mp.proof.equation.domain import Domain
 from spps_mp.search.counting import Counter
@@ -34,7 +34,7 @@ class IndexedSolver:
 
     def __init__(self, domain: Domain, digits: int, progress: bool) -> None:
         self.domain, self.counter, self.digits, self.progress = domain, Counter(domain), digits, progress
-        self._brackets: dict[int, Bracket] = {}
+        self._brackets: dict[int, CountPair] = {}
         is_massless = all(piece.r0 == 0 for piece in domain.pieces)
         self._most = sum(delta.r0 != 0 for delta in domain.deltas.values()) if is_massless else math.inf
 

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from spps_mp.checking.claims import Claim
 from spps_mp.checking.reading.columns import LIST
-from spps_mp.checking.reading.grid import DOTS, LEFT_OUT, MAX_CELLS, Cell, Grid, GridRow, is_datum, quoted, refusal
+from spps_mp.checking.reading.grid import DOTS, LEFT_OUT, MAX_CELLS, Grid, GridCell, GridRow, is_datum, quoted, refusal
 from spps_mp.checking.reading.headings import VALUE_ROLES
 from spps_mp.checking.reading.numerals import joined, with_conjugate
 
@@ -58,7 +58,7 @@ def _value(given: dict[str, Claim], row: GridRow) -> Claim:
     return claim
 
 
-def _number(cell: Cell, role: str, row: GridRow) -> Claim:
+def _number(cell: GridCell, role: str, row: GridRow) -> Claim:
     if isinstance(cell, Claim):
         return cell
     if re.fullmatch(DOTS, cell):

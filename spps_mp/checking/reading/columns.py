@@ -6,7 +6,7 @@ from itertools import pairwise, zip_longest
 
 from spps_mp.checking.claims import Claim
 from spps_mp.checking.reading import headings as names
-from spps_mp.checking.reading.grid import Cell, Grid, GridRow, is_datum, numbers_in, quoted, refusal
+from spps_mp.checking.reading.grid import Grid, GridCell, GridRow, is_datum, numbers_in, quoted, refusal
 from spps_mp.checking.reading.headings import ERROR_ROLES, ROLES, VALUE_ROLES, likely_role, names_values, role_of, says
 from spps_mp.errors import ProblemError
 
@@ -14,7 +14,7 @@ LIST = ["list"]  # in place of roles: every cell is a value
 
 
 class Column:
-    def __init__(self, heading: str, cells: Sequence[Cell]) -> None:
+    def __init__(self, heading: str, cells: Sequence[GridCell]) -> None:
         self.heading, self.cells, self.numbers = heading, cells, numbers_in(cells)
         self.role: str | None = None
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import pairwise
 
 from spps_mp.checking.claims import Claim
-from spps_mp.checking.reading.grid import DATE, Cell, quoted, refusal
+from spps_mp.checking.reading.grid import DATE, GridCell, quoted, refusal
 from spps_mp.checking.reading.headings import role_of
 from spps_mp.checking.reading.lines import Texts, tokens_of
 from spps_mp.checking.reading.numerals import number
@@ -43,7 +43,7 @@ def split(text: str, separator: str) -> list[str]:
     return [re.sub(r"""^="(.*)"$""", r"\1", cell.strip()).strip("'$\" ") for cell in cells]
 
 
-def cell_of_text(text: str, mark: str, line: int) -> Cell:
+def cell_of_text(text: str, mark: str, line: int) -> GridCell:
     if _NUMERIC.fullmatch(text):
         text = with_decimal_point(re.sub("[ ']", "", text) if _BY_SPACES.fullmatch(text) else text, mark)
     tokens = tokens_of(text, line)  # it may have a wrapper, such as np.float64(...)

@@ -18,12 +18,12 @@ _FAILED = re.compile(
     re.IGNORECASE,
 )
 
-Cell = Claim | str
+GridCell = Claim | str
 
 
 @dataclass
 class GridRow:
-    cells: list[Cell]
+    cells: list[GridCell]
     line: int = 0  # of a file
 
 
@@ -44,7 +44,7 @@ def numbers_in(cells: Iterable[object]) -> list[Claim]:
     return [cell for cell in cells if isinstance(cell, Claim)]
 
 
-def is_datum(cell: Cell) -> bool:
+def is_datum(cell: GridCell) -> bool:
     """Whether a cell is a number, what programs print in place of one, or a garbled one."""
     return isinstance(cell, Claim) or bool(_FAILED.fullmatch(cell))
 

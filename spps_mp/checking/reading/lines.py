@@ -7,7 +7,7 @@ from itertools import groupby
 from typing import Any
 
 from spps_mp.checking.claims import Claim
-from spps_mp.checking.reading.grid import DATE, UNCONVERGED, Cell, is_datum, numbers_in, refusal
+from spps_mp.checking.reading.grid import DATE, UNCONVERGED, GridCell, is_datum, numbers_in, refusal
 from spps_mp.checking.reading.numerals import plain, scan
 from spps_mp.errors import ProblemError
 
@@ -53,12 +53,12 @@ _REWRITES: list[tuple[re.Pattern[str], Any]] = [
 
 
 class TextLine:
-    def __init__(self, number: int, text: str, tokens: list[Cell]) -> None:
+    def __init__(self, number: int, text: str, tokens: list[GridCell]) -> None:
         self.number, self.text, self.tokens, self.numbers = number, text, tokens, numbers_in(tokens)
         self.data = list(filter(is_datum, tokens))  # the numbers, and what stands in for those that failed
         self.words = [str(token) for token in tokens if is_word(token)]
         # Each phrase with the data after it. The first phrase and the last data may be empty.
-        self.runs: list[tuple[str, list[Cell]]] = [("", [])]
+        self.runs: list[tuple[str, list[GridCell]]] = [("", [])]
         for are_data, group in groupby((x for x in tokens if isinstance(x, Claim) or x not in _MARKS), is_datum):
             if are_data:
                 self.runs[-1][1].extend(group)
@@ -72,7 +72,7 @@ class TextLine:
         return any(re.match(r"(?:[mμnu]?s|secs?|seconds?|min|minutes?)\b", x) for x, _ in self.runs[run + 1 : run + 2])
 
 
-def fractions(cells: list[Cell]) -> list[Claim]:
+def fractions(cells: list[GridCell]) -> list[Claim]:
     """The numbers that are not written as a count, or as the 1. of a numbered title."""
     return [claim for claim in numbers_in(cells) if not re.fullmatch(r"[+-]?\d+\.?", claim.text)]
 
@@ -104,7 +104,7 @@ def split_comments(lines: Texts) -> tuple[Texts, Texts]:
     return kept, comments
 
 
-def tokens_of(text: str, line: int) -> list[Cell]:
+def tokens_of(text: str, line: int) -> list[GridCell]:
     """Split a line, after taking off the wrappers that languages print around numbers, such as mpf('...')."""
     for pattern, replacement in _REWRITES:
         text = pattern.sub(replacement, text)
@@ -114,7 +114,7 @@ def tokens_of(text: str, line: int) -> list[Cell]:
         raise refusal(line, str(error)) from None
 
 
-def _tokens(text: str, line: int) -> Iterator[Cell]:
+def _tokens(text: str, line: int) -> Iterator[GridCell]:
     position = 0
     while word := _MARK_OR_WORD.search(text, position):
         claim = scan(text, word.start())

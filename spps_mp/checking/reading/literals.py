@@ -4,7 +4,7 @@ import json
 from itertools import accumulate
 from typing import Any
 
-from spps_mp.checking.reading.grid import Cell, Grid, quoted, refusal
+from spps_mp.checking.reading.grid import Grid, GridCell, quoted, refusal
 from spps_mp.checking.reading.lines import CLOSERS, LINKS, OPENERS, TextLine, is_word
 from spps_mp.checking.reading.objects import grid_of
 from spps_mp.errors import ProblemError
@@ -43,7 +43,7 @@ def statements(lines: list[TextLine]) -> list[TextLine]:
     return [TextLine(x[0].number, x[0].text, [token for line in x for token in line.tokens]) for x in groups]
 
 
-def _depth_change(token: Cell) -> int:
+def _depth_change(token: GridCell) -> int:
     return (token in OPENERS) - (token in CLOSERS) if isinstance(token, str) else 0
 
 
@@ -67,7 +67,7 @@ def grid_of_literals(lines: list[TextLine], key: str | None) -> Grid:
     return grid
 
 
-def _groups(tokens: list[Cell]) -> list[Any]:
+def _groups(tokens: list[GridCell]) -> list[Any]:
     stack: list[list[Any]] = [[]]
     for token in tokens:
         if token in OPENERS:
@@ -82,7 +82,7 @@ def _groups(tokens: list[Cell]) -> list[Any]:
     return [item for item in stack[0] if not isinstance(item, str)]
 
 
-def _object(items: list[Any], closer: Cell) -> Any:
+def _object(items: list[Any], closer: GridCell) -> Any:
     if any(isinstance(item, str) and item in LINKS for item in items):
         entries = [_split(entry, LINKS) for entry in _split(items, {",", ";"})]
         return unique_keys([_entry(*parts) for parts in entries])

@@ -14,12 +14,12 @@ from flint import acb, arb, fmpq, fmpz
 from mpmath import libmp
 
 from spps_mp.checking.claims import Claim
-from spps_mp.checking.reading.grid import Cell
+from spps_mp.checking.reading.grid import GridCell
 from spps_mp.checking.reading.numerals import MAX_DIGITS, MAX_EXPONENT, joined, number, plain
 from spps_mp.errors import ProblemError
 
 
-def cell_of(value: Any) -> Cell | None:
+def cell_of(value: Any) -> GridCell | None:
     """A number as a claim, text that is not a number as itself, and None for anything else."""
     if isinstance(value, Claim):
         return value
@@ -74,7 +74,7 @@ def _of_own_estimate(row: Mapping[str, str]) -> Claim | None:
     return replace(claim, error=error.re) if claim and error and error.is_finite else claim
 
 
-def _of_sympy(value: Any) -> Cell | None:
+def _of_sympy(value: Any) -> GridCell | None:
     if not getattr(value, "is_number", False):
         return str(value) if isinstance(value, sympy.Expr) and not value.is_Matrix else None
     if not value.is_finite:

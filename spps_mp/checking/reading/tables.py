@@ -5,7 +5,7 @@ import re
 from spps_mp.checking.claims import Claim
 from spps_mp.checking.reading.columns import is_wrapped_list
 from spps_mp.checking.reading.dialect import SEPARATORS, cell_of_text, split
-from spps_mp.checking.reading.grid import Cell, Grid, GridRow, is_datum, numbers_in, quoted, refusal
+from spps_mp.checking.reading.grid import Grid, GridCell, GridRow, is_datum, numbers_in, quoted, refusal
 from spps_mp.checking.reading.headings import is_setting, likely_role, role_of, split_heading
 from spps_mp.checking.reading.lines import TextLine, Texts, fractions, is_word
 
@@ -40,7 +40,7 @@ def _trimmed(rows: list[GridRow]) -> list[GridRow]:
     return [row for row in rows if any(row.cells)]
 
 
-def _is_row(row: list[Cell], usual: list[Cell], is_inside: bool = False) -> bool:
+def _is_row(row: list[GridCell], usual: list[GridCell], is_inside: bool = False) -> bool:
     """Titles and footers have text where most rows have their first number."""
     first = next((place for place, cell in enumerate(usual) if isinstance(cell, Claim)), 0)
     label = next(filter(None, row), "")

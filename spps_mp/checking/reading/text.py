@@ -7,7 +7,7 @@ from itertools import islice
 
 from spps_mp.checking.claims import Claim
 from spps_mp.checking.reading.dialect import dialect_of, with_decimal_point
-from spps_mp.checking.reading.grid import MAX_CELLS, Cell, Grid, GridRow, quoted, refusal
+from spps_mp.checking.reading.grid import MAX_CELLS, Grid, GridCell, GridRow, quoted, refusal
 from spps_mp.checking.reading.headings import EIGENVALUES_FOLLOW, announces_values, is_setting, role_of, says
 from spps_mp.checking.reading.lines import TextLine, Texts, fractions, split_comments, split_lines, tokens_of
 from spps_mp.checking.reading.literals import grid_of_literals, label_of_literal, statements
@@ -88,9 +88,9 @@ def _alike(lines: list[TextLine]) -> list[TextLine]:
     return max(large, key=lambda found: (not is_setting(found[0].opening), len(found)), default=[])
 
 
-def _labelled(line: TextLine) -> list[tuple[str, Cell]]:
+def _labelled(line: TextLine) -> list[tuple[str, GridCell]]:
     """The data of "k = 0, E = 7.37", or of SLEIGN2's "NUMEIG,EIG,TOL = 0 7.37 3.6E-08", with their headings."""
-    pairs: list[tuple[str, Cell]] = []
+    pairs: list[tuple[str, GridCell]] = []
     for phrase, data in line.runs:
         words = phrase.split()
         if len(words) >= len(data) > 1 and 2 * sum(bool(role_of(x)) for x in words[-len(data) :]) > len(data):
@@ -107,7 +107,7 @@ def _grid_of_records(lines: list[TextLine], used: set[int]) -> tuple[Grid, set[i
     """A repeated heading starts a record. An index or error on its own line counts if each value has one."""
     times = Counter(line.opening for line in lines if line.numbers)
     used |= {x.number for x in lines if times[x.opening] >= len(used) > 1 and role_of(x.opening) in ("index", "error")}
-    records: list[tuple[int, dict[str, Cell]]] = []
+    records: list[tuple[int, dict[str, GridCell]]] = []
     for line in (line for line in lines if line.number in used):
         for heading, cell in _labelled(line):
             if not records or heading in records[-1][1]:

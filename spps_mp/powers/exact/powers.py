@@ -12,7 +12,7 @@ from spps_mp.powers.arguments import moderate_number
 from spps_mp.powers.equation import PaperForm
 from spps_mp.powers.exact.expansion import POSITIVE_X, series_of
 from spps_mp.powers.exact.remainder import can_show_remainder, with_remainder
-from spps_mp.powers.exact.series import Order, TruncatedSeries
+from spps_mp.powers.exact.series import KnownOrder, TruncatedSeries
 from spps_mp.powers.exact.tails import Tails, to_number
 from spps_mp.powers.exact.to_order import PowersToOrder
 from spps_mp.powers.interface import FormalPowers, Recipe
@@ -99,7 +99,7 @@ class ExactPowers(FormalPowers):
         factors: Sequence[sp.Expr] = (sp.S.One,),
         step: sp.Expr | None = None,
         shift: sp.Expr | None = None,
-    ) -> tuple[list[sp.Expr], Order]:
+    ) -> tuple[list[sp.Expr], KnownOrder]:
         """The values at x of the selected series, and the lowest power of x that symbolic values lack.
 
         Each value combines as many series as there are `factors`. With a `step`, what must be accurate is the
@@ -117,7 +117,7 @@ class ExactPowers(FormalPowers):
         return sums, lacking
 
     def _marked(
-        self, values: Sequence[sp.Expr], lacking: Order, x: sp.Expr, power: sp.Expr | None = None
+        self, values: Sequence[sp.Expr], lacking: KnownOrder, x: sp.Expr, power: sp.Expr | None = None
     ) -> list[sp.Expr]:
         """Values that show their remainder, which is x^power times terms from x^lacking on if `power` is given."""
         if lacking == math.inf:
@@ -181,7 +181,9 @@ class ExactPowers(FormalPowers):
     def _image(self, k: int, x: Any) -> sp.Expr:
         return self._value(lambda each: each.image(k), x, self._equation.l + 1, shift=sp.S.Zero)
 
-    def _terms(self, x: sp.Expr, factors: dict[bool, sp.Expr], step: sp.Expr | None) -> tuple[list[sp.Expr], Order]:
+    def _terms(
+        self, x: sp.Expr, factors: dict[bool, sp.Expr], step: sp.Expr | None
+    ) -> tuple[list[sp.Expr], KnownOrder]:
         """The coefficients in powers of λ - shift of factors[False]·u/x^(l+1) + factors[True]·u'/x^l."""
 
         def select(each: PowersToOrder) -> list[TruncatedSeries]:
@@ -189,7 +191,7 @@ class ExactPowers(FormalPowers):
 
         return self._sums(select, x, list(factors.values()), step)
 
-    def _in_lambda(self, x: sp.Expr, factors: dict[bool, sp.Expr], lam: Any) -> tuple[sp.Expr, Order]:
+    def _in_lambda(self, x: sp.Expr, factors: dict[bool, sp.Expr], lam: Any) -> tuple[sp.Expr, KnownOrder]:
         if lam is None:
             lam = sp.Symbol("lambda")
         elif not (isinstance(lam, sp.Expr) and lam.free_symbols):

@@ -12,19 +12,19 @@ from flint import fmpq, fmpq_poly
 
 from spps_mp.balls.exact import to_rational
 
-Order = Fraction | float  # infinite if the series ends
+KnownOrder = Fraction | float  # infinite if the series ends
 Coefficient = Any
-Key = tuple[Fraction, int]  # the powers of x and of log x
+Exponents = tuple[Fraction, int]  # the powers of x and of log x
 
 
 class TruncatedSeries(ABC):
     """What the recursion needs of a series. Numbers and coefficients act as constant series."""
 
-    order: Order
+    order: KnownOrder
 
     @property
     @abstractmethod
-    def valuation(self) -> Order:
+    def valuation(self) -> KnownOrder:
         """The lowest power of x that may occur."""
 
     @abstractmethod
@@ -34,7 +34,7 @@ class TruncatedSeries(ABC):
     def __mul__(self, other: Any) -> Self: ...
 
     @abstractmethod
-    def cut(self, order: Order) -> Self:
+    def cut(self, order: KnownOrder) -> Self:
         """The series without the terms from x^order on."""
 
     @abstractmethod
@@ -42,7 +42,7 @@ class TruncatedSeries(ABC):
         """x^-m ∫ x^m (the series) dx/x from 0, for a series that vanishes at 0."""
 
     @abstractmethod
-    def sympy_terms(self) -> dict[Key, sp.Expr]:
+    def sympy_terms(self) -> dict[Exponents, sp.Expr]:
         """The nonzero coefficients."""
 
     def __neg__(self) -> Self:
@@ -51,7 +51,7 @@ class TruncatedSeries(ABC):
     def __sub__(self, other: Any) -> Self:
         return self + -other
 
-    def substituted_into(self, taylor: Iterable[Coefficient], order: Order) -> Self:
+    def substituted_into(self, taylor: Iterable[Coefficient], order: KnownOrder) -> Self:
         """Σ taylor[k]·self^k up to x^order, for a series that vanishes at 0."""
         coefficients = iter(taylor)
         total = self * 0 + next(coefficients)
@@ -63,27 +63,27 @@ class TruncatedSeries(ABC):
             total, power = total + power * next(coefficients), (power * self.cut(order - power.valuation)).cut(order)
         return total.cut(order)
 
-    def reciprocal(self, order: Order) -> Self:
+    def reciprocal(self, order: KnownOrder) -> Self:
         """1/self, for a series that starts with 1."""
         return (-self + 1).substituted_into(repeat(1), order)
 
-    def exp(self, order: Order) -> Self:
+    def exp(self, order: KnownOrder) -> Self:
         """exp(self), for a series that vanishes at 0."""
         return self.substituted_into((fmpq(1, math.factorial(k)) for k in count()), order)
 
-    def _product_order(self, other: Self) -> Order:
+    def _product_order(self, other: Self) -> KnownOrder:
         return min(self.order + other.valuation, other.order + self.valuation)
 
 
 class RationalSeries(TruncatedSeries):
     """A series in x^(1/d) with rational coefficients and no negative powers, held by FLINT."""
 
-    def __init__(self, polynomial: fmpq_poly, d: int, order: Order = math.inf) -> None:
+    def __init__(self, polynomial: fmpq_poly, d: int, order: KnownOrder = math.inf) -> None:
         self.d, self.order = d, order
         self.polynomial = polynomial if order == math.inf else polynomial.truncate(math.ceil(order * d))
 
     @property
-    def valuation(self) -> Order:
+    def valuation(self) -> KnownOrder:
         numerator = self.polynomial.numer()
         return next((Fraction(i, self.d) for i in range(numerator.length()) if numerator[i]), self.order)
 
@@ -97,14 +97,14 @@ class RationalSeries(TruncatedSeries):
             return type(self)(self.polynomial * other.polynomial, self.d, self._product_order(other))
         return type(self)(self.polynomial * other, self.d, self.order if other else math.inf)
 
-    def cut(self, order: Order) -> Self:
+    def cut(self, order: KnownOrder) -> Self:
         return type(self)(self.polynomial, self.d, min(self.order, order))
 
     def mean(self, m: Coefficient) -> Self:
         terms = [c / (m + fmpq(i, self.d)) if c else c for i, c in enumerate(self.polynomial.coeffs())]
         return type(self)(fmpq_poly(terms), self.d, self.order)
 
-    def sympy_terms(self) -> dict[Key, sp.Expr]:
+    def sympy_terms(self) -> dict[Exponents, sp.Expr]:
         terms = enumerate(self.polynomial.coeffs())
         return {(Fraction(i, self.d), 0): to_rational(c) for i, c in terms if c}
 
@@ -112,13 +112,13 @@ class RationalSeries(TruncatedSeries):
 class SparseSeries(TruncatedSeries):
     """A series in rational powers of x and whole powers of log x, with coefficients from sympy or a `Field`."""
 
-    def __init__(self, terms: dict[Key, Coefficient], order: Order = math.inf) -> None:
+    def __init__(self, terms: dict[Exponents, Coefficient], order: KnownOrder = math.inf) -> None:
         kept = ((key, c) for key, c in terms.items() if key[0] < order)
         tidy = ((key, sp.expand(c) if isinstance(c, sp.Expr) and not c.is_Atom else c) for key, c in kept)
         self.terms, self.order = {key: c for key, c in tidy if c}, order
 
     @property
-    def valuation(self) -> Order:
+    def valuation(self) -> KnownOrder:
         return min(self.terms)[0] if self.terms else self.order
 
     def __add__(self, other: Any) -> Self:
@@ -136,14 +136,14 @@ class SparseSeries(TruncatedSeries):
         products = _collected(((i + k, j + n), a * b) for i, j, a in first for k, n, b in second if i + k < stop)
         return type(self)({(Fraction(i, d), j): c for (i, j), c in products.items()}, order)
 
-    def cut(self, order: Order) -> Self:
+    def cut(self, order: KnownOrder) -> Self:
         return type(self)(self.terms, min(self.order, order))
 
     def times_power(self, power: Fraction) -> Self:
         return type(self)({(i + power, j): c for (i, j), c in self.terms.items()}, self.order + power)
 
     def mean(self, m: Coefficient) -> Self:
-        def by_parts() -> Iterator[tuple[Key, Coefficient]]:
+        def by_parts() -> Iterator[tuple[Exponents, Coefficient]]:
             for (power, logs), c in self.terms.items():
                 for j in range(logs, -1, -1):
                     c = c / (m + fmpq(power.numerator, power.denominator))
@@ -152,7 +152,7 @@ class SparseSeries(TruncatedSeries):
 
         return type(self)(_collected(by_parts()), self.order)
 
-    def sympy_terms(self) -> dict[Key, sp.Expr]:
+    def sympy_terms(self) -> dict[Exponents, sp.Expr]:
         return {key: sp.S(c) if isinstance(c, int | fmpq | sp.Expr) else c.to_sympy() for key, c in self.terms.items()}
 
 

@@ -14,7 +14,7 @@ from spps_mp.errors import ProblemError
 from spps_mp.powers.equation import PaperForm
 from spps_mp.powers.exact.expansion import MAX_TERMS, series_of
 from spps_mp.powers.exact.field import Field, from_rational
-from spps_mp.powers.exact.series import Order, RationalSeries, SparseSeries, TruncatedSeries
+from spps_mp.powers.exact.series import KnownOrder, RationalSeries, SparseSeries, TruncatedSeries
 from spps_mp.powers.recursion import recursive_integrals
 from spps_mp.problem import X
 
@@ -45,7 +45,7 @@ class PowersToOrder:
         """2l + 1."""
         return self._ring[4] * 2 + 1
 
-    def y_pairs(self, order: Order = math.inf) -> Iterator[tuple[TruncatedSeries, TruncatedSeries]]:
+    def y_pairs(self, order: KnownOrder = math.inf) -> Iterator[tuple[TruncatedSeries, TruncatedSeries]]:
         f, g, k, one, l, shift = self._ring
 
         def average(series: TruncatedSeries) -> TruncatedSeries:

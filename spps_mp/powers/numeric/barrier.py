@@ -18,7 +18,7 @@ _WORTH_CUTTING = 300
 _SPARE_DECAY = 8
 
 
-def shortened(table: CoefficientTable, level: float) -> PaperForm | None:
+def cut_short(table: CoefficientTable, level: float) -> PaperForm | None:
     """The equation up to where eigenfunctions below `level` have died out, with u = 0 there; None if that gains little.
 
     Assumes a problem with indices.

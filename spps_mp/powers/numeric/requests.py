@@ -10,12 +10,12 @@ from spps_mp.balls.exact import square
 from spps_mp.balls.precision import precision
 from spps_mp.errors import ProblemError
 from spps_mp.powers.arguments import LARGEST, moderate_number
-from spps_mp.powers.numeric.barrier import shortened
+from spps_mp.powers.numeric.barrier import cut_short
 from spps_mp.powers.numeric.chain import Chain, Settings, by_oscillation, by_proximity
 from spps_mp.powers.numeric.disk import DiskSearch
 from spps_mp.powers.numeric.link import Root
 from spps_mp.powers.numeric.scales import oscillations, reach
-from spps_mp.powers.numeric.scout import count_below, has_indices, locate
+from spps_mp.powers.numeric.scout import count_below, locate, seems_indexed
 from spps_mp.powers.numeric.table import CoefficientTable
 from spps_mp.progress import progress_bar
 from spps_mp.proof.answers.selection import by_distance, nearest, outside_disk, outside_interval
@@ -39,15 +39,15 @@ class Candidate(NamedTuple):
         return acb(value) + (square(arb(2 * error)) if value.imag else arb(0, 2 * error))
 
 
-Found = tuple[list[Candidate], Chain]
+Harvest = tuple[list[Candidate], Chain]
 
 
-def roots_for(table: CoefficientTable, request: Request, settings: Settings, progress: bool) -> Found:
+def roots_for(table: CoefficientTable, request: Request, settings: Settings, progress: bool) -> Harvest:
     """The roots that were asked for, in order, and the chain that gave them."""
-    if not has_indices(table):
+    if not seems_indexed(table):
         return _without_indices(table, request, settings, progress)
     level = _highest_level(table, request)
-    equation = shortened(table, level) if settings.shifts is None and settings.points is None else None
+    equation = cut_short(table, level) if settings.shifts is None and settings.points is None else None
     if equation is not None:
         rows, chain = _with_indices(CoefficientTable(equation, table.digits), request, settings, progress)
         if all(row.root.value.real <= level for row in rows):  # else the cut was not deep in the barrier for them
@@ -91,7 +91,7 @@ def _highest_level(table: CoefficientTable, request: Request) -> float:
     return max(top, level_above(wkb.phase(top) / math.pi + (request.count or 0)))
 
 
-def _with_indices(table: CoefficientTable, request: Request, settings: Settings, progress: bool) -> Found:
+def _with_indices(table: CoefficientTable, request: Request, settings: Settings, progress: bool) -> Harvest:
     chain, indices = Chain(table, settings, by_oscillation(table)), _candidate_indices(table, request)
     if not indices:
         return [], chain
@@ -130,7 +130,7 @@ def _candidate_indices(table: CoefficientTable, request: Request) -> list[int]:
     return list(range(max(start - count, 0), stop + count))
 
 
-def _without_indices(table: CoefficientTable, request: Request, settings: Settings, progress: bool) -> Found:
+def _without_indices(table: CoefficientTable, request: Request, settings: Settings, progress: bool) -> Harvest:
     if request.indices is not None:
         raise ProblemError(
             "this problem has no indices (they need real data, r1 = 0 and r0 >= 0); ask by count or by radius"

@@ -82,7 +82,7 @@ def count_below(table: CoefficientTable, value: float) -> int:
     return int(Scout(table, value, 0).count_below(np.array([value]))[0])
 
 
-def has_indices(table: CoefficientTable) -> bool:
+def seems_indexed(table: CoefficientTable) -> bool:
     """Whether the problem is real, with r1 = 0, r0 ≥ 0 and a lowest eigenfunction without zeros."""
     _, g, k = table.values
     if not table.is_real or (k is not None and k.any()) or (g < 0).any():

@@ -14,7 +14,7 @@ from spps_mp.problem.statement.structure import Pair
 from spps_mp.problem.syntax.tree import ONE, Tree
 from spps_mp.problem.values.written import ball_of
 
-Polynomial = tuple[sp.Expr, ...]
+LambdaPolynomial = tuple[sp.Expr, ...]
 
 
 class Condition(NamedTuple):
@@ -29,14 +29,14 @@ class Condition(NamedTuple):
         [0, 1]
     """
 
-    left_value: Polynomial
-    left_slope: Polynomial
-    right_value: Polynomial
-    right_slope: Polynomial
+    left_value: LambdaPolynomial
+    left_slope: LambdaPolynomial
+    right_value: LambdaPolynomial
+    right_slope: LambdaPolynomial
     is_flux: bool = False
 
     @property
-    def polynomials(self) -> tuple[Polynomial, Polynomial, Polynomial, Polynomial]:
+    def polynomials(self) -> tuple[LambdaPolynomial, LambdaPolynomial, LambdaPolynomial, LambdaPolynomial]:
         return self.left_value, self.left_slope, self.right_value, self.right_slope
 
     @property
@@ -49,7 +49,7 @@ class Condition(NamedTuple):
         """Whether it speaks of both ends."""
         return any(self.at(-1)) and any(self.at(1))
 
-    def at(self, side: int) -> tuple[Polynomial, Polynomial]:
+    def at(self, side: int) -> tuple[LambdaPolynomial, LambdaPolynomial]:
         """The factors of the value and the slope at the left end (-1) or the right (1)."""
         return (self.left_value, self.left_slope) if side < 0 else (self.right_value, self.right_slope)
 
@@ -101,7 +101,7 @@ def _condition(terms: Terms, scope: Scope) -> Condition:
     if not any(map(_is_nonzero, numbers.values())):
         raise ProblemError("the condition is identically 0, or cannot be told from that, so it says nothing")
 
-    def polynomial(place: int) -> Polynomial:
+    def polynomial(place: int) -> LambdaPolynomial:
         length = max((power + 1 for other, power in numbers if other == place), default=0)
         return tuple(numbers.get((place, power), sp.S.Zero) for power in range(length))
 

@@ -25,7 +25,7 @@ from spps_mp.problem.statement.calculus import (
     oriented,
     sample,
 )
-from spps_mp.problem.statement.conditions import Polynomial
+from spps_mp.problem.statement.conditions import LambdaPolynomial
 from spps_mp.problem.statement.linear import Expander, Key, Terms, collected, is_coefficient
 from spps_mp.problem.statement.names import Scope
 from spps_mp.problem.statement.structure import Pair
@@ -267,7 +267,7 @@ def _end_formula(scope: Scope, interval: Pair, side: int) -> sp.Expr:
     return analytic_parts(scope.smooth["p"], scope, interval)[-(side > 0)].formula
 
 
-def _sum(first: Polynomial, factor: sp.Expr, second: Polynomial) -> Polynomial:
+def _sum(first: LambdaPolynomial, factor: sp.Expr, second: LambdaPolynomial) -> LambdaPolynomial:
     """first + factor·second"""
     total = [sp.Add(*first[k : k + 1], factor * sp.Add(*second[k : k + 1])) for k in range(len(first + second))]
     while total and is_zero(total[-1]):

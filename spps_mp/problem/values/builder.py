@@ -37,7 +37,7 @@ def build(tree: Tree, values: Mapping[str, sp.Expr], *, may_be_infinite: bool = 
     return expression
 
 
-def exact_decimal(text: str) -> sp.Rational:
+def rational_of(text: str) -> sp.Rational:
     """The rational number that a decimal spells."""
     try:
         number = Decimal(text)
@@ -74,7 +74,7 @@ class _Builder:
     def unchecked(self, node: Tree) -> sp.Basic:
         match node.kind:
             case "number":
-                return exact_decimal(node.text.rstrip("ij")) * (sp.I if node.text[-1] in "ij" else 1)
+                return rational_of(node.text.rstrip("ij")) * (sp.I if node.text[-1] in "ij" else 1)
             case "name" | "table":
                 return self.values[node.text] if node.text in self.values else CONSTANTS[node.text]
             case "variable":

@@ -17,7 +17,7 @@ from spps_mp.errors import ProblemError
 from spps_mp.problem.syntax.tree import Tree, negated
 
 Value = fmpq | acb
-Names = Mapping[str, Value]
+Bindings = Mapping[str, Value]
 Folded = Any  # a Tree, in which `restricted` may have put polynomials in the variable for some parts
 
 NAN = acb(arb("nan"), arb("nan"))
@@ -93,7 +93,7 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
 }
 
 
-def value(node: Folded, names: Names, x: acb = NAN) -> Value:
+def value(node: Folded, names: Bindings, x: acb = NAN) -> Value:
     """The tree's value where the variable is `x`. `names` hide the constants."""
     if isinstance(node, acb_poly):
         return node(x) if node.degree() > 0 else node[0]
@@ -152,7 +152,7 @@ def _truth(relation: Callable[[Any, Any], bool], left: Value, right: Value) -> V
     return _EITHER
 
 
-def restricted(node: Folded, names: Names, cell: acb) -> Folded:
+def restricted(node: Folded, names: Bindings, cell: acb) -> Folded:
     """A tree with the same values for all x in the real ball `cell`, without the switches that are decided there.
 
     Its polynomial parts are multiplied out, so that thousands of steps or ramps leave only a few nodes.
@@ -169,7 +169,7 @@ def restricted(node: Folded, names: Names, cell: acb) -> Folded:
     return _restricted_switch(node, names, cell) if folded is node and text in SWITCHES else folded
 
 
-def _restricted_cases(node: Tree, names: Names, cell: acb) -> Folded:
+def _restricted_cases(node: Tree, names: Bindings, cell: acb) -> Folded:
     """A Piecewise without the cases that fail on the cell, or follow one that holds there."""
     pieces = []
     for piece in node.parts:
@@ -201,7 +201,7 @@ def _multiplied_out(node: Folded) -> Folded:
     return node
 
 
-def _restricted_switch(node: Tree, names: Names, cell: acb) -> Folded:
+def _restricted_switch(node: Tree, names: Bindings, cell: acb) -> Folded:
     """The value of a step, or the branch of Abs, Min or Max, if that is the same on the whole cell. Else the node."""
     kind, text, parts = node
     values = [acb(value(part, names, cell)) for part in parts]

@@ -16,7 +16,7 @@ from spps_mp.proof.facts import SEAL, require_about
 from spps_mp.results import Eigenvalue
 from spps_mp.results.decimals import Interval, decimal_below, exact_decimal
 
-Bracket = tuple[Count, Count]
+CountPair = tuple[Count, Count]
 
 
 def real_chord(center: acb, radius: arb) -> tuple[arb, arb] | None:
@@ -33,7 +33,7 @@ class IndexedEvidence:
     That error's `partial` lists the eigenvalues that are proved, and belong to the answer as far as is known.
     """
 
-    def __init__(self, domain: Domain, digits: int, brackets: Mapping[int, Bracket], counts: Iterable[Count]) -> None:
+    def __init__(self, domain: Domain, digits: int, brackets: Mapping[int, CountPair], counts: Iterable[Count]) -> None:
         self._problem = domain.problem
         self._counts = [*counts, *(count for bracket in brackets.values() for count in bracket)]
         require_about(domain.problem, Count, self._counts)

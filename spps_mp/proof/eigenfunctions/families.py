@@ -38,7 +38,7 @@ MARK = sp.erf(sp.Rational(1009, 1013))
 _STEP_BITS = 64
 _THETA = sp.Dummy("theta", real=True)
 
-Row = tuple[tuple[sp.Expr, ...], ...]
+ConditionRow = tuple[tuple[sp.Expr, ...], ...]
 """The factors of u and p u' at the left end, and of those at the right, each by powers of λ."""
 
 
@@ -81,7 +81,7 @@ class Family:
 
     pieces: tuple[Piece, ...]
     deltas: tuple[Delta, ...]
-    rows: tuple[Row, ...]
+    rows: tuple[ConditionRow, ...]
     """The conditions of the regular ends."""
     is_coupled: bool
     is_real: bool
@@ -174,8 +174,8 @@ def _joined(domain: Domain) -> list[Piece]:
     return pieces
 
 
-def _rows(domain: Domain) -> Iterator[Row]:
-    def factors(pair: Row, p0: sp.Expr) -> Row:
+def _rows(domain: Domain) -> Iterator[ConditionRow]:
+    def factors(pair: ConditionRow, p0: sp.Expr) -> ConditionRow:
         return pair[0], tuple(term / p0 for term in pair[1])
 
     ends = [end for end in (domain.left, domain.right) if isinstance(end, RegularEnd)]

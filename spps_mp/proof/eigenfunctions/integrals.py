@@ -32,7 +32,7 @@ from spps_mp.proof.eigenfunctions.integrands import (
 )
 from spps_mp.proof.eigenfunctions.pointwise import PlacedArc
 from spps_mp.proof.eigenfunctions.quadrature import Exponential, Modelled, composed, product_integral
-from spps_mp.proof.eigenfunctions.tails import Pair, bound_in_frame, bound_to_end
+from spps_mp.proof.eigenfunctions.tails import FactorPair, bound_in_frame, bound_to_end
 from spps_mp.proof.eigenfunctions.waves import WHOLE
 from spps_mp.proof.equation.charts import Chart
 from spps_mp.proof.equation.pieces import Piece
@@ -54,7 +54,7 @@ class _Cell(NamedTuple):
     """The distances near ≤ S ≤ far from the frame's end, at which both local factors hold."""
 
     frame: Frame
-    pair: Pair
+    pair: FactorPair
     near: arb
     far: arb
     is_singular: bool
@@ -105,7 +105,7 @@ def _piece(start: sp.Expr, end: sp.Expr, formula: sp.Expr, ruler: Ruler) -> Piec
     return Piece(start, end, formula, _ZERO, _ZERO, _ONE, ruler)
 
 
-def _meeting(ours: list[LocalFactor], theirs: list[LocalFactor]) -> Iterator[Pair]:
+def _meeting(ours: list[LocalFactor], theirs: list[LocalFactor]) -> Iterator[FactorPair]:
     for one in ours:
         first = bisect_left(theirs, True, key=lambda other: not other.end < one.start)
         yield from ((one, other) for other in takewhile(lambda o: not o.start > one.end, theirs[first:]))  # noqa: B023
@@ -165,7 +165,7 @@ def _at_end(cell: _Cell, bits: int) -> acb:
     return square(bound) + (acb(0) if top <= -depth else _in_frame(frame, cell, arb(-depth), top, bits))
 
 
-def end_bound(frame: Frame, pair: Pair, near: arb, far: arb, bits: int) -> tuple[int, arb]:
+def end_bound(frame: Frame, pair: FactorPair, near: arb, far: arb, bits: int) -> tuple[int, arb]:
     """A depth with near ≤ 2^-depth, and a bound on the integral of the modulus for S below that. Else Divergence."""
     terms, is_gap = terms_of(frame, *pair), any(_arc(each).arc.interior.is_gap for each in pair)
 
@@ -272,7 +272,7 @@ def _is_affine(formula: sp.Expr, d: int | None) -> bool:
     return not times(symbol ** (1 - sp.Rational(1, d)) if d else symbol, formula.diff(symbol)).free_symbols
 
 
-def _solutions(pair: Pair, entries: list[int], inner: list[tuple[Node, bool]]) -> list[list[Node]]:
+def _solutions(pair: FactorPair, entries: list[int], inner: list[tuple[Node, bool]]) -> list[list[Node]]:
     """The product of the two entries, as a sum of products."""
     ours, theirs = (list(_modes(local, entry, *each)) for local, entry, each in zip(pair, entries, inner, strict=False))
     return [first + second for first, second in product(ours, theirs)]

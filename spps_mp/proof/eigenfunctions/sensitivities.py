@@ -9,7 +9,7 @@ from flint import acb, acb_poly, arb
 from spps_mp.balls.constants import constant_ball, exact_sign, real_ball
 from spps_mp.errors import ProofError
 from spps_mp.proof.eigenfunctions.envelopes import Envelope, envelopes
-from spps_mp.proof.eigenfunctions.families import Family, Row, at_value, derivative, steady_ends
+from spps_mp.proof.eigenfunctions.families import ConditionRow, Family, at_value, derivative, steady_ends
 from spps_mp.proof.eigenfunctions.integrals import Integral, integral
 from spps_mp.proof.eigenfunctions.integrands import Factor, Part
 from spps_mp.proof.eigenfunctions.matching import Shot
@@ -111,7 +111,7 @@ def _polynomial(coefficients: tuple[sp.Expr, ...]) -> acb_poly:
     return acb_poly([_ball(each) for each in coefficients])
 
 
-def _values(row: Row, lam: acb) -> list[acb]:
+def _values(row: ConditionRow, lam: acb) -> list[acb]:
     return [_polynomial(each)(lam) for each in row]
 
 

@@ -30,10 +30,10 @@ _FEW_BOXES = 2000
 _EXTRA_DEPTHS = (0, 1, 2, 4, 8, 16, 32, 64, 128, 1024)
 _ARC_POWER = sp.Rational(1, 16)
 
-Pair = tuple[LocalFactor, LocalFactor]
+FactorPair = tuple[LocalFactor, LocalFactor]
 
 
-def bound_in_frame(frame: Frame, pair: Pair, low: arb, high: arb, heading: int) -> arb:
+def bound_in_frame(frame: Frame, pair: FactorPair, low: arb, high: arb, heading: int) -> arb:
     """A bound on the integral of the modulus for low ≤ t ≤ high. It carries the energies across, toward `heading`.
 
     Assumes that the energy of a decay toward `heading` holds from the near end of this range on.
@@ -91,7 +91,7 @@ def _past_pivot(chart: Chart, decay: Decay) -> acb:
     return decay.lam - real_ball(chart.pivoted[0])
 
 
-def bound_to_end(frame: Frame, pair: Pair, far: arb, heading: int) -> arb:
+def bound_to_end(frame: Frame, pair: FactorPair, far: arb, heading: int) -> arb:
     """As `bound_in_frame`, for all S up to `far`. Raises Divergence if no bound is proved."""
     least = int((-far.log_base(2)).upper().ceil().max(2).mid().unique_fmpz() or 0) if far > 0 else None
     for depth in () if least is None else (least + extra for extra in _EXTRA_DEPTHS):
@@ -103,7 +103,7 @@ def bound_to_end(frame: Frame, pair: Pair, far: arb, heading: int) -> arb:
     raise Divergence(frame.piece.point(frame.side))
 
 
-def _far_bound(pair: Pair, factors: list[tuple[arb, int, int]], depth: int) -> arb:
+def _far_bound(pair: FactorPair, factors: list[tuple[arb, int, int]], depth: int) -> arb:
     def energy(local: LocalFactor, entry: int) -> arb:
         if isinstance(local.source, Decay):
             return local.source.energy
@@ -113,7 +113,7 @@ def _far_bound(pair: Pair, factors: list[tuple[arb, int, int]], depth: int) -> a
     return sum((size * (energy(pair[0], i) * energy(pair[1], j)).sqrt() for size, i, j in factors), arb(0))
 
 
-def _far_factor(frame: Frame, pair: Pair, term: Term, depth: int, heading: int) -> arb:
+def _far_factor(frame: Frame, pair: FactorPair, term: Term, depth: int, heading: int) -> arb:
     """Times the roots of the two energies at S = 2^-depth, a bound on the term's integral beyond. Else NoGerm."""
     formula, *entries = term
     ratio, rates = _germ(formula, depth), []

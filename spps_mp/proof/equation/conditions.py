@@ -9,7 +9,7 @@ from spps_mp.balls.constants import constant_ball, has_only_real_constants, is_z
 from spps_mp.balls.precision import BOUND_BITS, precision
 from spps_mp.errors import ProblemError
 from spps_mp.problem import Problem
-from spps_mp.problem.statement.conditions import Condition, Polynomial
+from spps_mp.problem.statement.conditions import Condition, LambdaPolynomial
 from spps_mp.proof.equation.ends import End, RegularEnd, Separated
 from spps_mp.proof.plan import LEFT, RIGHT
 
@@ -73,11 +73,11 @@ def _multiplier(conditions: tuple[Condition, ...], left: RegularEnd, right: Regu
     return multiplier if all(is_zero(first + multiplier * second) for first, second in zip(a, b, strict=True)) else None
 
 
-def _row(pair: tuple[Polynomial, Polynomial], p0: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+def _row(pair: tuple[LambdaPolynomial, LambdaPolynomial], p0: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
     return sp.Add(*pair[0]), sp.Add(*pair[1]) / p0
 
 
-def is_real_up_to_a_factor(polynomials: tuple[Polynomial, ...]) -> bool:
+def is_real_up_to_a_factor(polynomials: tuple[LambdaPolynomial, ...]) -> bool:
     """True only if all the coefficients are proved to be real multiples of one of them."""
     numbers = [number for polynomial in polynomials for number in polynomial if number != 0]
     with precision(4 * BOUND_BITS):  # sympy's word for it must agree with the balls

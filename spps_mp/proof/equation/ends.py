@@ -11,13 +11,13 @@ from spps_mp.balls.laurent import Laurent, S, laurent_forms
 from spps_mp.balls.monomials import compare
 from spps_mp.balls.precision import BOUND_BITS, precision
 from spps_mp.errors import ProblemError, ProofError
-from spps_mp.problem.statement.conditions import Polynomial
+from spps_mp.problem.statement.conditions import LambdaPolynomial
 from spps_mp.proof.equation.charts import Chart
 from spps_mp.proof.equation.pieces import Piece, is_bounded
 from spps_mp.proof.equation.systems import System, system_of
 from spps_mp.proof.plan import LEFT, ChartName
 
-Separated = tuple[Polynomial, Polynomial]
+Separated = tuple[LambdaPolynomial, LambdaPolynomial]
 """β and γ by powers of λ, and () for 0."""
 
 

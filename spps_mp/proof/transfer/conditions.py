@@ -6,7 +6,7 @@ import sympy as sp
 from flint import acb
 
 from spps_mp.balls.constants import constant_ball
-from spps_mp.problem.statement.conditions import Polynomial
+from spps_mp.problem.statement.conditions import LambdaPolynomial
 from spps_mp.problem.statement.deltas import Delta
 from spps_mp.proof.equation.domain import Domain
 from spps_mp.proof.equation.ends import RegularEnd
@@ -35,7 +35,7 @@ def allowed_vector(end: RegularEnd, disk: Disk) -> Vector:
     return disk.constant(1), _model(beta, disk, -constant_ball(gamma[0]) / p0)
 
 
-def _model(polynomial: Polynomial, disk: Disk, divisor: acb) -> Model:
+def _model(polynomial: LambdaPolynomial, disk: Disk, divisor: acb) -> Model:
     lam, terms = disk.linear(acb(0), acb(1)), [disk.constant(constant_ball(term) / divisor) for term in polynomial]
     return reduce(lambda total, term: total * lam + term, terms[::-1], disk.constant(0))
 

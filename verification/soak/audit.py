@@ -17,56 +17,68 @@ def audit(model: Model, index: int) -> None:
     fields = model.fields()
     defaults = {"p": "1", "q": "0", "r0": "1", "r1": "0", "l": "0"}
     p, q, r0, r1, l = (sp.sympify(fields.get(name, default)) for name, default in defaults.items())
+
+    def u(t: Any) -> Any:
+        return model.wave(index, t)
+
     with mp.workdps(250):
-        value = model.level(index)
-
-        def u(t: Any) -> Any:
-            return model.wave(index, t)
-
-        def flux(t: Any, step: Any) -> Any:
-            return numeric(p)(t) * (u(t + step) - u(t - step)) / (2 * step)
-
-        h = number(model.unit) * mp.mpf(10) ** -40
-        for share in (23, 53, 71):
-            t = number(model.point(sp.Rational(share, 97)))
-            terms = [
-                -(flux(t + h, h) - flux(t - h, h)) / (2 * h),
-                numeric(q + l * (l + 1) / x**2)(t) * u(t),
-                -value * numeric(r0)(t) * u(t),
-                -value * numeric(r1)(t) * flux(t, h) / numeric(p)(t),
-            ]
-            size = abs(numeric(p)(t) * u(t)) / number(model.unit) ** 2 + sum(map(abs, terms))
-            if not abs(sum(terms)) < size * 1e-50:
-                raise WrongModel("the equation has a residual")
-
-        for name, end, inward in zip(("left", "right"), model.interval, (1, -1), strict=True):
-            unit, condition = number(model.unit), fields.get(name)
-            if condition:
-                beta, gamma = (number(sp.sympify(c)) for c in (("0", "1") if condition == "neumann" else condition))
-                near = number(end) + inward * unit * mp.mpf(10) ** -60
-                z, weight = flux(near, unit * mp.mpf(10) ** -90), numeric(p)(number(model.point(sp.Rational(48, 97))))
-                divisor = 1 if getattr(model, name).weak else numeric(p)(near)
-                if not abs(beta * u(near) + gamma * z / divisor) < 1e-8 * abs(
-                    gamma * weight / divisor * u(near) / unit
-                ):
-                    raise WrongModel(f"the {name} condition fails")
-                continue
-            # A solution is principal if ∫ dx/(p u²) diverges: its integrand, in the logarithm, must not die away.
-            if end.is_infinite or abs(end - model.origin) > 1000 * model.unit:
-                start, distances = number(model.origin), [-inward * unit * d for d in (10**5, 10**6)]
-                if model.p.has(sp.cosh) or model.q.has(sp.exp):  # too far for exp(-exp(x))
-                    distances = (
-                        [-inward * unit * d for d in (9, 12)]
-                        if model.r0.has(sp.cosh)
-                        else [d / 10**4 for d in distances]
-                    )
+        _audit_equation(model, u, model.level(index), (p, q + l * (l + 1) / x**2, r0, r1))
+        for name in ("left", "right"):
+            if condition := fields.get(name):
+                _audit_condition(model, u, numeric(p), name, condition)
             else:
-                start, distances = number(end), [inward * unit * mp.mpf(10) ** -d for d in (20, 60)]
-            first, second = (abs(d / (numeric(p)(start + d) * u(start + d) ** 2)) for d in distances)
-            if not second > first / 2:
-                raise WrongModel(f"the solution is not principal at the {name} end")
+                _audit_principal(model, u, numeric(p), name)
     if model.indexed:
         _audit_shape(model, index, numeric(r0))
+
+
+def _flux(u: Any, p: Any, t: Any, step: Any) -> Any:
+    return p(t) * (u(t + step) - u(t - step)) / (2 * step)
+
+
+def _audit_equation(model: Model, u: Any, value: Any, coefficients: tuple[Any, ...]) -> None:
+    p, q, r0, r1 = map(numeric, coefficients)
+    h = number(model.unit) * mp.mpf(10) ** -40
+    for share in (23, 53, 71):
+        t = number(model.point(sp.Rational(share, 97)))
+        terms = [
+            -(_flux(u, p, t + h, h) - _flux(u, p, t - h, h)) / (2 * h),
+            q(t) * u(t),
+            -value * r0(t) * u(t),
+            -value * r1(t) * _flux(u, p, t, h) / p(t),
+        ]
+        size = abs(p(t) * u(t)) / number(model.unit) ** 2 + sum(map(abs, terms))
+        if not abs(sum(terms)) < size * 1e-50:
+            raise WrongModel("the equation has a residual")
+
+
+def _end(model: Model, name: str) -> tuple[Any, int]:
+    """The point, and the direction inward."""
+    return (model.interval[0], 1) if name == "left" else (model.interval[1], -1)
+
+
+def _audit_condition(model: Model, u: Any, p: Any, name: str, condition: Any) -> None:
+    (end, inward), unit = _end(model, name), number(model.unit)
+    beta, gamma = (number(sp.sympify(c)) for c in (("0", "1") if condition == "neumann" else condition))
+    near = number(end) + inward * unit * mp.mpf(10) ** -60
+    z, weight = _flux(u, p, near, unit * mp.mpf(10) ** -90), p(number(model.point(sp.Rational(48, 97))))
+    divisor = 1 if getattr(model, name).weak else p(near)
+    if not abs(beta * u(near) + gamma * z / divisor) < 1e-8 * abs(gamma * weight / divisor * u(near) / unit):
+        raise WrongModel(f"the {name} condition fails")
+
+
+def _audit_principal(model: Model, u: Any, p: Any, name: str) -> None:
+    """A solution is principal if ∫ dx/(p u²) diverges: its integrand, in the logarithm, must not die away."""
+    (end, inward), unit = _end(model, name), number(model.unit)
+    if end.is_infinite or abs(end - model.origin) > 1000 * model.unit:
+        is_steep = model.p.has(sp.cosh) or model.q.has(sp.exp)  # then the usual points are too far for exp(-exp(x))
+        units = (10**5, 10**6) if not is_steep else (9, 12) if model.r0.has(sp.cosh) else (10, 100)
+        start, distances = number(model.origin), [-inward * unit * d for d in units]
+    else:
+        start, distances = number(end), [inward * unit * mp.mpf(10) ** -d for d in (20, 60)]
+    first, second = (abs(d / (p(start + d) * u(start + d) ** 2)) for d in distances)
+    if not second > first / 2:
+        raise WrongModel(f"the solution is not principal at the {name} end")
 
 
 def _audit_shape(model: Model, index: int, weight: Any) -> None:

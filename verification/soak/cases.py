@@ -130,12 +130,16 @@ def _indexed(rng: Random, model: Model, digits: int) -> Case:
     if margins:
         digits = _resolving(digits, abs(model.level(0)) + abs(above(first + count - 1)), min(margins))
     counts = {after(n - 1): n for n in [rng.randint(0, min(size, 5))] if rng.random() < 0.3}
-    wave: tuple[int, Literal["l2", "left"], str] | None = None
-    if rng.random() < 0.15 and model.has_waves:
-        is_left = rng.random() < 0.5 and model.interval[0].is_finite and not (model.is_cut or model.has_walls)
-        point = model.point(sp.Rational(rng.randint(25, 72), 97))
-        wave = rng.randrange(count), "left" if is_left else "l2", str(point)
-    return Case(model, digits, request, expected, runs_out, counts, wave)
+    return Case(model, digits, request, expected, runs_out, counts, _wave(rng, model, count))
+
+
+def _wave(rng: Random, model: Model, count: int) -> tuple[int, Literal["l2", "left"], str] | None:
+    """Now and then, one of the first eigenfunctions at a point."""
+    if not (rng.random() < 0.15 and model.has_waves):
+        return None
+    is_left = rng.random() < 0.5 and model.interval[0].is_finite and not (model.is_cut or model.has_walls)
+    point = model.point(sp.Rational(rng.randint(25, 72), 97))
+    return rng.randrange(count), "left" if is_left else "l2", str(point)
 
 
 def _far(rng: Random, model: Model, digits: int, index: int) -> Case:

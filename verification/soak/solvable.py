@@ -81,28 +81,33 @@ def _cross(layer: Layer, value: Any, u: Any, z: Any, distance: Any) -> tuple[Any
     return cosine * u + sine * z / p, cosine * z + (q - value * r0) * sine * u
 
 
-def layered(layers: Sequence[Layer], left: Robin | None = None, right: Robin | None = None, wall: Any = None) -> Model:
-    """Layers from 0 on. With a `wall`, the problem is on the line, and p = r0 = 1 and q = wall outside them."""
+class _Stack:
+    """The exact solution of `layered`."""
 
-    def table() -> list[Any]:
-        return [[number(entry) for entry in layer] for layer in layers]
+    def __init__(self, layers: Sequence[Layer], left: Robin | None, right: Robin | None, wall: Any) -> None:
+        self.layers, self.left, self.right, self.wall = layers, left, right, wall
+        self.ends = [ZERO, *accumulate(layer[0] for layer in layers)]
+        self.level, self.states = _remembered(self._level), _remembered(self._states)
 
-    def allowed(robin: Robin | None, value: Any, side: int) -> tuple[Any, Any]:
-        if wall is not None:
-            return mp.one, side * mp.sqrt(max(number(wall) - value, 0))
+    def _table(self) -> list[Any]:
+        return [[number(entry) for entry in layer] for layer in self.layers]
+
+    def _allowed(self, robin: Robin | None, value: Any, side: int) -> tuple[Any, Any]:
+        if self.wall is not None:
+            return mp.one, side * mp.sqrt(max(number(self.wall) - value, 0))
         return (mp.one, number(-robin.beta / robin.gamma)) if robin else (mp.zero, mp.mpf(side))
 
-    def mismatch(value: Any) -> Any:
-        u, z = allowed(left, value, 1)
-        for layer in table():
+    def _mismatch(self, value: Any) -> Any:
+        u, z = self._allowed(self.left, value, 1)
+        for layer in self._table():
             u, z = _cross(layer, value, u, z, layer[0])
-        end_u, end_z = allowed(right, value, -1)
+        end_u, end_z = self._allowed(self.right, value, -1)
         return u * end_z - z * end_u
 
-    def turns(value: Any) -> Any:
+    def turns(self, value: Any) -> Any:
         """The Prüfer angle past the right condition, over π. It increases, and is n at level n."""
-        (u, z), zeros = allowed(left, value, 1), 0
-        for layer in table():
+        (u, z), zeros = self._allowed(self.left, value, 1), 0
+        for layer in self._table():
             thickness, p, q, r0 = layer
             after = _cross(layer, value, u, z, thickness)
             if value * r0 > q:
@@ -111,41 +116,44 @@ def layered(layers: Sequence[Layer], left: Robin | None = None, right: Robin | N
             else:
                 zeros += u * after[0] < 0
             u, z = after
-        return zeros + (mp.atan2(u, z) % mp.pi - mp.atan2(*allowed(right, value, -1))) / mp.pi
+        return zeros + (mp.atan2(u, z) % mp.pi - mp.atan2(*self._allowed(self.right, value, -1))) / mp.pi
 
-    @_remembered
-    def level(n: int) -> Any:
+    def _level(self, n: int) -> Any:
         with mp.workdps(_ROUGH_DIGITS):
-            low = next(-mp.e * 4**k for k in count() if turns(-mp.e * 4**k) < n)
-            high = next(mp.e * 4**k for k in count() if turns(mp.e * 4**k) > n) if wall is None else number(wall)
-            guess = _bisected(lambda value: turns(value) - n, low, high * (1 + mp.pi / 10**20), 45)
-        return _polished(mismatch, guess)
+            low = next(-mp.e * 4**k for k in count() if self.turns(-mp.e * 4**k) < n)
+            above = (mp.e * 4**k for k in count() if self.turns(mp.e * 4**k) > n)
+            high = next(above) if self.wall is None else number(self.wall)
+            guess = _bisected(lambda value: self.turns(value) - n, low, high * (1 + mp.pi / 10**20), 45)
+        return _polished(self._mismatch, guess)
 
-    @_remembered
-    def states(n: int) -> tuple[list[Any], Any]:
+    def _states(self, n: int) -> tuple[list[Any], Any]:
         """(u, p u') at each joint, and the norm. In a layer, ∫ r0 u² is the growth of z ∂u/∂λ - u ∂z/∂λ."""
-        value = level(n)
-        joints, square = [allowed(left, value, 1)], mp.zero
-        for layer in table():
+        value = self.level(n)
+        joints, square = [self._allowed(self.left, value, 1)], mp.zero
+        for layer in self._table():
             u, z = _cross(layer, value, *joints[-1], layer[0])
             step = +mp.eps
             with mp.workprec(3 * mp.prec):
                 above, below = (_cross(layer, value + h, *joints[-1], layer[0]) for h in (step, -step))
                 square += (z * (above[0] - below[0]) - u * (above[1] - below[1])) / (2 * step)
             joints.append((u, z))
-        if wall is not None:
+        if self.wall is not None:
             square += (1 + joints[-1][0] ** 2) / (2 * joints[0][1])
         return joints, mp.sqrt(square)
 
-    def wave(n: int, t: Any) -> Any:
-        joints, norm = states(n)
-        if wall is not None and not 0 < t < number(ends[-1]):
-            return (
-                mp.exp(joints[0][1] * t) if t <= 0 else joints[-1][0] * mp.exp(joints[0][1] * (number(ends[-1]) - t))
-            ) / norm
-        k = sum(t > number(end) for end in ends[1:-1])
+    def wave(self, n: int, t: Any) -> Any:
+        (joints, norm), last = self.states(n), number(self.ends[-1])
+        if self.wall is not None and not 0 < t < last:
+            return (mp.exp(joints[0][1] * t) if t <= 0 else joints[-1][0] * mp.exp(joints[0][1] * (last - t))) / norm
+        k = sum(t > number(end) for end in self.ends[1:-1])
         u, z = joints[k]
-        return _cross(table()[k], level(n), u, z, t - number(ends[k]))[0] / norm
+        return _cross(self._table()[k], self.level(n), u, z, t - number(self.ends[k]))[0] / norm
+
+
+def layered(layers: Sequence[Layer], left: Robin | None = None, right: Robin | None = None, wall: Any = None) -> Model:
+    """Layers from 0 on. With a `wall`, the problem is on the line, and p = r0 = 1 and q = wall outside them."""
+    stack = _Stack(layers, left, right, wall)
+    level, wave, ends = stack.level, stack.wave, stack.ends
 
     def coefficient(column: int, outside: Any) -> Any:
         pieces = [(layer[column], x < end) for layer, end in zip(layers, ends[1:], strict=True)]
@@ -155,12 +163,11 @@ def layered(layers: Sequence[Layer], left: Robin | None = None, right: Robin | N
             sp.Piecewise((outside, x < 0), *pieces, (outside, True)) if {v for v, _ in pieces} != {outside} else outside
         )
 
-    ends = [ZERO, *accumulate(layer[0] for layer in layers)]
     p, q, r0 = coefficient(1, ONE), coefficient(2, wall), coefficient(3, ONE)
     if wall is None:
         return Model((ZERO, ends[-1]), level, wave, p, q, r0, left=left, right=right, highest=1000)
     with mp.workdps(_ROUGH_DIGITS):
-        return Model(LINE, level, wave, p, q, r0, size=int(mp.ceil(turns(number(wall)))), edge=wall)
+        return Model(LINE, level, wave, p, q, r0, size=int(mp.ceil(stack.turns(number(wall)))), edge=wall)
 
 
 def box(left: Robin | None = None, right: Robin | None = None) -> Model:

@@ -29,11 +29,17 @@ class Verdict(StrEnum):
     """
 
     CORRECT = "correct"
+    """Within the tolerance of its eigenvalue."""
     INACCURATE = "inaccurate"
+    """Not within the tolerance, though it belongs to that eigenvalue."""
     WRONG_INDEX = "wrong-index"
+    """It agrees with an eigenvalue of another index."""
     DUPLICATE = "duplicate"
+    """It agrees with an eigenvalue that another claim has taken."""
     SPURIOUS = "spurious"
+    """It belongs to no eigenvalue."""
     UNDECIDED = "undecided"
+    """Nothing was proved about it."""
 
     def __repr__(self) -> str:
         return repr(self.value)

@@ -82,6 +82,9 @@ class Verification:
         total = f"{sum(row.verdict == 'confirmed' for row in self.rows)} of {len(self.rows)} rows confirmed"
         return "\n".join(["index  verdict", *lines, total])
 
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        printer.text(str(self))
+
 
 def verify_json(text: str | bytes) -> Verification:
     """Uses flint's global precision and series length, and restores them."""

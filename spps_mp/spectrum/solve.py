@@ -24,7 +24,7 @@ from spps_mp.spectrum.real_requests import IndexedSolver, lowest_count
 from spps_mp.spectrum.request import Request, request_for
 from spps_mp.stopping import keeping, time_limited
 
-_DEFAULT_DIGITS = 30
+_COUNTING_DIGITS = 30
 
 
 @time_limited
@@ -36,7 +36,7 @@ def eigenvalues(
     between: tuple[Any, Any] | None = None,
     radius: Any = None,
     center: Any = None,
-    digits: int = _DEFAULT_DIGITS,
+    digits: int = 30,
     progress: bool = False,
     workers: int | None = None,
     executor: Executor | None = None,
@@ -91,7 +91,7 @@ def eigenvalues(
 
 @time_limited
 def bound_states(
-    problem: Problem, *, digits: int = _DEFAULT_DIGITS, progress: bool = False, timeout: float | None = None
+    problem: Problem, *, digits: int = 30, progress: bool = False, timeout: float | None = None
 ) -> Spectrum:
     """All eigenvalues below the continuous spectrum, proved complete up to its edge. There may be none.
 
@@ -148,7 +148,7 @@ def _analysed(problem: Problem, digits: int, progress: bool) -> bool:
 
 def has_indices(problem: Problem) -> bool:
     """Whether the problem is real, with r1 = 0, r0 ≥ 0 and a lowest eigenfunction without zeros."""
-    with precision(search_precision(_DEFAULT_DIGITS)):
+    with precision(search_precision(_COUNTING_DIGITS)):
         domain = domain_of(problem)
         return domain.is_sturmian and (domain.is_definite or lowest_count(domain) is not None)
 
@@ -171,9 +171,9 @@ def count_below(problem: Problem, value: Any, *, timeout: float | None = None) -
             "counting needs a real value and a problem with indices. Ask for all in a disk instead."
             + sign_advice(domain_of(problem))
         )
-    with keeping(lambda _: None), precision(search_precision(_DEFAULT_DIGITS)):
+    with keeping(lambda _: None), precision(search_precision(_COUNTING_DIGITS)):
         try:
-            return IndexedSolver(domain_of(problem), _DEFAULT_DIGITS, False).count_below(point)
+            return IndexedSolver(domain_of(problem), _COUNTING_DIGITS, False).count_below(point)
         except ProofError as error:
             raise ProofError(str(error)) from None
 
@@ -185,6 +185,6 @@ def continuum_start(problem: Problem) -> arb | None:
     of reach.
     """
     domain = domain_of(problem)
-    with precision(search_precision(_DEFAULT_DIGITS)):
+    with precision(search_precision(_COUNTING_DIGITS)):
         start = continuum_threshold(domain).ball if domain.is_sturmian else arb("nan")
     return start if start.is_finite() else None

@@ -9,10 +9,10 @@ from functools import lru_cache
 from itertools import pairwise
 
 import sympy as sp
-from flint import acb
+from flint import acb, acb_poly
 
 from spps_mp.balls.build import build, polynomial_part, recentered
-from spps_mp.balls.constants import constant_ball, has_only_real_constants, real_ball
+from spps_mp.balls.constants import constant_ball, real_ball
 from spps_mp.balls.exact import power_of_two, to_fmpq, to_rational
 from spps_mp.balls.precision import BOUND_BITS, precision
 from spps_mp.balls.rough import log2_size
@@ -39,7 +39,8 @@ def ruler_of(formulas: tuple[sp.Expr, ...], start: sp.Expr, end: sp.Expr) -> Rul
             if len(formulas) > 1 and not is_finite and _agreed(octaves or [math.inf]):
                 octaves += _balances(formulas, center, start, end)
             unit = _agreed(octaves)
-            return Ruler(center if abs(real_ball(center)) > _NEAR * power_of_two(unit) else sp.S.Zero, unit)
+            is_far = abs(real_ball(center)) > _NEAR * power_of_two(unit)
+            return Ruler(center if is_far and not _is_uphill(formulas, center, start, end) else sp.S.Zero, unit)
     except SppsError:  # a later step names the fault
         return Ruler()
 
@@ -55,10 +56,25 @@ def _centers(expr: sp.Basic, is_whole: bool = False) -> Iterator[sp.Expr]:
     coefficients, rest = polynomial_part(expr) if expr.is_Add or expr.is_Symbol else ([], expr.args)
     if (degree := len(coefficients) - 1) > is_whole:
         mean = -coefficients[-2] / (degree * coefficients[-1])
-        if constant_ball(mean).is_finite():
-            yield mean if has_only_real_constants(mean) else to_rational(to_fmpq(constant_ball(mean).real))
+        ball, slope = constant_ball(mean), acb_poly([constant_ball(each) for each in coefficients]).derivative()
+        if degree > 2 and not abs(slope(ball)) < abs(slope[0]):  # as in a well at 0 with slight higher terms
+            yield sp.S.Zero
+        elif ball.is_finite():
+            is_sharp = ball.imag.is_zero() and ball.rel_accuracy_bits() > BOUND_BITS
+            yield mean if is_sharp else to_rational(to_fmpq(ball.real))
     for part in rest:
         yield from _centers(part) if part.free_symbols else ()
+
+
+def _is_uphill(formulas: tuple[sp.Expr, ...], center: sp.Expr, start: sp.Expr, end: sp.Expr) -> bool:
+    """Whether q/r0 rises from the end of a half-line to the center, so that low eigenfunctions stay at that end."""
+    if len(formulas) == 1 or bool(start.is_infinite) == bool(end.is_infinite):
+        return False
+    wall, side = (real_ball(start), 1) if end.is_infinite else (real_ball(end), -1)
+    way, level = real_ball(center) - wall, build(formulas[0] / formulas[1])
+    values = [level.value(acb(wall + way * share)) for share in (0.01, 0.5, 0.99)]
+    near, middle, far = (value.real + abs(value.imag) for value in values)
+    return side * way > 0 and near < middle < far
 
 
 def _monomial(expr: sp.Expr) -> tuple[float, float] | None:

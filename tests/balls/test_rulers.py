@@ -5,6 +5,7 @@ import sympy as sp
 from flint import acb, arb, fmpq
 from sympy import I, Rational, cos, cosh, exp, oo, pi
 
+from spps_mp.balls.blurring import Unknown
 from spps_mp.balls.build import build, recentered
 from spps_mp.balls.covering import cover_disk
 from spps_mp.balls.precision import precision
@@ -23,6 +24,8 @@ ZERO, ONE, FAR = sp.S.Zero, sp.S.One, sp.Integer(10) ** 9
         (x**2 - 5 / cosh(x - 3), 0, 1),
         (x**2 + x**4 / FAR**3, 0, 1),
         (x**2 + FAR**2, 0, 1),  # a shift of λ is no length
+        (x**2 + I * x + x**3 / FAR + x**4 / FAR**2, 0, 1),  # far from the mean of its zeros
+        (sp.expand((x - FAR) ** 4 - (x - FAR) ** 2), FAR, None),
         (x**2 - 2 * FAR * x, FAR, 1),
         ((x - FAR * pi) ** 2, FAR * pi, 1),
         ((x - FAR - I) ** 2, FAR, 1),
@@ -33,7 +36,19 @@ ZERO, ONE, FAR = sp.S.Zero, sp.S.One, sp.Integer(10) ** 9
 )
 def test_the_guess_finds_the_well(q, center, length):
     ruler = ruler_of((q, ONE, ZERO, ONE), -oo, oo)
-    assert ruler.center == center and Rational(1, 4) <= ruler.unit / length <= 4
+    assert ruler.center == center and (length is None or Rational(1, 4) <= ruler.unit / length <= 4)
+
+
+@pytest.mark.parametrize("side", [1, -1])
+def test_a_half_line_is_not_cut_uphill_of_its_end(side):
+    y, interval = side * x, (ZERO, side * oo)[::side]
+    for q, center in ((y, 0), (I * y, 0), (-1 / cosh(y - FAR), side * FAR), (ZERO, side * FAR)):
+        assert ruler_of((q, ONE, ZERO, 2 + sp.tanh(y - FAR)), *interval).center == center
+
+
+def test_a_center_does_not_vary_with_a_blurred_switch():
+    center = ruler_of((x**2 + (200 + Unknown(sp.sign(x))) * x, ONE, ZERO, ONE), -oo, oo).center
+    assert center.is_Rational and abs(center + 100) < 1
 
 
 def test_a_center_must_be_real():

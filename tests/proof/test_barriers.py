@@ -1,5 +1,6 @@
 """Cutting the interval short: real barriers, and Weyl disks."""
 
+from dataclasses import replace
 from itertools import pairwise
 
 import kernel
@@ -8,11 +9,14 @@ import sympy as sp
 from flint import acb, acb_poly, arb, fmpq
 
 from spps_mp import ProofError
-from spps_mp.balls.exact import span
+from spps_mp.balls.constants import exact_sign
+from spps_mp.balls.exact import span, to_rational
 from spps_mp.balls.germs import deep_germ
 from spps_mp.balls.laurent import S
+from spps_mp.balls.rulers import Ruler
 from spps_mp.problem import X
 from spps_mp.proof.counting.characteristic import Characteristic
+from spps_mp.proof.equation.charts import chart_of
 from spps_mp.proof.plan import LEFT, RIGHT, ChartName, Cut, Segment, WeylCut
 from spps_mp.proof.transfer import barriers, weyl
 from spps_mp.proof.transfer.barriers import Height, Term, check_cut, foot_of_barrier, is_far_reaching
@@ -228,3 +232,12 @@ def test_the_diameter_where_p_grows_within_each_box():
 def test_a_weyl_disk_needs_a_bounded_start():
     height = Height(kernel.chart(interval=(0, 1)), [Term(1 / X, acb(1), arb(0))])
     assert not weyl.weyl_diameter(height, arb(1), [fmpq(0), fmpq(1)]).is_finite()
+
+
+@pytest.mark.parametrize("side", [LEFT, RIGHT])
+@pytest.mark.parametrize("center", [sp.Rational(37, 3), -sp.pi, sp.Rational(1, 2) + sp.exp(-200)], ids=str)
+def test_a_germ_at_infinity_is_used_only_as_far_in_as_it_holds(side, center):
+    """It holds from 2^depth units beyond the ruler's center, which need not be the origin."""
+    piece = replace(kernel.piece(interval=(0, side * sp.oo)[::side]), ruler=Ruler(side * center, -1))
+    for depth, t in barriers._neighbourhoods(chart_of(ChartName(0), piece), side):
+        assert exact_sign(side * to_rational(t) * piece.scale - center - 2**depth * piece.scale) >= 0 and side * t > 0

@@ -272,3 +272,16 @@ def test_an_exponential_p_is_positive_only_if_it_is_real():
     for p in ("cosh(3*I*x)", "exp(I*x)", "exp((-1)^x)", "exp(asin(x + 2))", "exp(sqrt(x - 2))", "(x - 1/2)*exp(x)"):
         with pytest.raises(ProblemError):
             kernel.domain(p=p, interval=(0, 1))
+
+
+@pytest.mark.parametrize("side", [LEFT, RIGHT])
+@pytest.mark.parametrize("center, joints", [(0, []), (100, [100]), (-100, [])])
+def test_a_half_line_is_cut_only_at_a_far_center_inside(side, center, joints):
+    domain = kernel.domain(q=f"(x - ({side * center}))^2", interval=(-5 * side, side * sp.oo)[::side])
+    assert [side * piece.end for piece in domain.pieces[:-1]] == joints
+
+
+def test_a_denominator_is_cleared_about_a_far_center_too():
+    chart = kernel.chart(ChartName(1), q="(x - 20)^2", r0="1/(1 + (x - 20)^2)", interval=("-oo", "oo"))
+    assert chart.piece.origin == 20
+    assert [node.value(acb(2)) for node in chart.cleared] == [5, 20, -1, 0]

@@ -5,7 +5,7 @@ import sympy as sp
 from closed_forms import assert_holds, number
 from flint import acb, arb
 
-from spps_mp import Problem, characteristic, count_below, eigenfunction, eigenvalues
+from spps_mp import Problem, characteristic, count_below, eigenfunction, eigenvalues, matrix_element, solution
 from spps_mp.balls.precision import precision
 from spps_mp.balls.rulers import Ruler
 from spps_mp.proof.equation import domain, pieces
@@ -36,6 +36,22 @@ def test_extreme_lengths_and_places(name):
 def test_a_complex_well_far_away_with_a_large_shift():
     problem = Problem(q="(x - 3e6 - I)^2 - 1e5", interval=LINE)
     assert_holds(eigenvalues(problem, 2, center=-(10**5), digits=12), [1 - 10**5, 3 - 10**5])
+
+
+def test_a_solution_that_is_no_power_keeps_its_size_in_a_large_unit():
+    """It is x/√p, whatever the length in p is."""
+    problem = Problem(p="exp(2e6/x)", r0="exp(2e6/x)", q="-exp(2e6/x) (1e12/x^4 + 2e6/x^3)", interval=(0, "oo"))
+    with precision(600):
+        value = solution(problem, 0, digits=10)(10**6)
+        assert value.contains(10**6 / arb(1).exp()) and value.rad() < 1e-3
+
+
+def test_a_matrix_element_between_different_rulers():
+    u, v = (eigenfunction(Problem(q=q, interval=LINE), 0, digits=6) for q in ("(x - 100)^2", "1e8 (x - 101)^2"))
+    with precision(600):
+        exact = (arb(200) / 10001).sqrt() * (arb(-5000) / 10001).exp()
+        for ball in (matrix_element(u, 1, v).ball, matrix_element(v, 1, u).ball):
+            assert ball.contains(exact) and ball.rad() < 1e-6
 
 
 def test_a_count_just_below_a_crowd_of_levels():

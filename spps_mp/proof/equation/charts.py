@@ -11,6 +11,7 @@ from spps_mp.balls.blurring import Unknown
 from spps_mp.balls.build import build
 from spps_mp.balls.constants import has_only_real_constants, real_ball
 from spps_mp.balls.covering import Range, cover_disk
+from spps_mp.balls.functions import Offset
 from spps_mp.balls.laurent import Laurent, S, laurent_forms
 from spps_mp.balls.logarithmic import build_logarithmic
 from spps_mp.balls.nodes import Constant, Node, Product
@@ -185,7 +186,7 @@ def _per_root(form: Laurent, d: int) -> Node:
 
 def _cleared(formulas: tuple[sp.Expr, ...]) -> tuple[sp.Expr, ...] | None:
     """A common denominator and the numerators over it, if all are polynomials of low degree."""
-    if not all(formula.is_rational_function(X) and sp.count_ops(formula) < 200 for formula in formulas):
+    if not all(sp.count_ops(each) < 200 and each.replace(Offset, sp.Id).is_rational_function(X) for each in formulas):
         return None
     # Factor by factor, which keeps it exact and cheap whatever the constants are.
     terms = [[term.as_numer_denom() for term in sp.Add.make_args(_distributed(formula))] for formula in formulas]
@@ -217,7 +218,7 @@ def _degree(expr: sp.Expr) -> int:
     """At least the degree in X, and past the limit for what is not written as a polynomial."""
     if not expr.free_symbols or expr.is_Symbol:
         return len(expr.free_symbols)
-    if expr.is_Add or expr.is_Mul:
+    if expr.is_Add or expr.is_Mul or expr.func is Offset:
         return (max if expr.is_Add else sum)(map(_degree, expr.args))
     is_power = expr.is_Pow and expr.exp.is_Integer and expr.exp > 0
     return int(expr.exp) * _degree(expr.base) if is_power else MAX_CLEARED_DEGREE + 1

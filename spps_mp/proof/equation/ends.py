@@ -101,7 +101,7 @@ class FrobeniusEnd(End):
         scale = 1 / self.piece.scale if self.point.is_infinite else self.piece.scale
         if self._power_law:
             return scale**self.exponent / self._power_law[0]
-        return scale**self.order if self.point.is_infinite else sp.S.One
+        return sp.S.One if self.piece.is_finite else scale**self.order
 
     @cached_property
     def series(self) -> tuple[Chart, tuple[Laurent, ...]] | None:

@@ -64,7 +64,8 @@ class Piece:
     @cached_property
     def origin_side(self) -> int:
         """Toward the ruler's center, where a long piece needs the finest resolution."""
-        is_before = self.is_finite and constant_ball(self.end - self.ruler.center).real <= 0
+        with precision(BOUND_BITS):  # equal pieces share caches, so they must choose alike
+            is_before = self.is_finite and real_ball(self.end - self.ruler.center) <= 0
         return RIGHT if self.start.is_infinite or is_before else LEFT
 
     @cached_property

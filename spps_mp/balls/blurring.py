@@ -14,7 +14,7 @@ from flint import acb
 from spps_mp.balls.constants import has_only_real_constants
 from spps_mp.balls.exact import span
 from spps_mp.balls.real_line import Undecided
-from spps_mp.balls.switches import Formulas, Part, smooth_parts
+from spps_mp.balls.switches import Formulas, SmoothPart, smooth_parts
 
 _STEPS_TO_HORIZON = 128
 _DISTANCES = [sp.Integer(2) ** k for k in range(-4, 30)]
@@ -41,16 +41,16 @@ class Unknown(sp.AtomicExpr):
         return "[0, 1]"
 
 
-def parts_to_horizon(formulas: Formulas, start: sp.Expr, end: sp.Expr) -> list[Part]:
+def parts_to_horizon(formulas: Formulas, start: sp.Expr, end: sp.Expr) -> list[SmoothPart]:
     """As `smooth_parts`, but a part with an infinite end may hold an `Unknown`. Raises Undecided."""
     middle = sp.S.Zero if start.is_infinite and end.is_infinite else end if start.is_infinite else start
     left = _outward(formulas, middle, -1) if start.is_infinite else []
     return left + (_outward(formulas, middle, 1) if end.is_infinite else [])
 
 
-def _outward(formulas: Formulas, origin: sp.Expr, side: int) -> list[Part]:
+def _outward(formulas: Formulas, origin: sp.Expr, side: int) -> list[SmoothPart]:
     """In order of x."""
-    parts: list[Part] = []
+    parts: list[SmoothPart] = []
     horizon, far = origin, side * sp.oo
     for distance in _DISTANCES:
         low, high = (horizon, origin + side * distance)[::side]

@@ -174,4 +174,7 @@ def _without_large_exponentials(expr: sp.Expr, point: sp.Expr) -> sp.Expr:
     rescaled = masked.replace(is_divisor, rescale)
     if rescaled == masked:
         return expr
-    return sp.powsimp(rescaled, combine="exp", deep=True).xreplace(masks)
+    rescaled = sp.powsimp(rescaled, combine="exp", deep=True)
+    if rescaled.count(sp.log) != masked.count(sp.log):  # it takes log(e^y) for y, which is another branch too
+        return expr
+    return rescaled.xreplace(masks)

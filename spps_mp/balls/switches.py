@@ -23,12 +23,12 @@ _WITH_BALLS = (sp.Abs, sp.Min, sp.Max)  # as constants, these need no decision
 _TRUE_FOR_SIGN = {-1: ("<", "<=", "!="), 0: ("<=", "==", ">="), 1: (">", ">=", "!=")}
 
 Formulas = tuple[sp.Expr, ...]
-Part = tuple[sp.Expr, sp.Expr, Formulas]
+SmoothPart = tuple[sp.Expr, sp.Expr, Formulas]
 _Signs = dict[sp.Expr, list[Stretch]]
 """For some tests, their signs across one interval."""
 
 
-def smooth_parts(formulas: Formulas, start: sp.Expr, end: sp.Expr) -> Iterator[Part]:
+def smooth_parts(formulas: Formulas, start: sp.Expr, end: sp.Expr) -> Iterator[SmoothPart]:
     """Each part's two ends, and what the formulas are inside it. Raises Undecided where a sign is not proved."""
     parts = _parts(formulas, start, end)
     start, end, formulas = next(parts)
@@ -40,8 +40,8 @@ def smooth_parts(formulas: Formulas, start: sp.Expr, end: sp.Expr) -> Iterator[P
     yield start, end, formulas
 
 
-def _parts(formulas: Formulas, start: sp.Expr, end: sp.Expr) -> Iterator[Part]:
-    pending: list[tuple[Part, _Signs]] = [((start, end, formulas), {})]
+def _parts(formulas: Formulas, start: sp.Expr, end: sp.Expr) -> Iterator[SmoothPart]:
+    pending: list[tuple[SmoothPart, _Signs]] = [((start, end, formulas), {})]
     first_levels: dict[sp.Basic, sp.Integer] = {}
     while pending:
         (start, end, formulas), known = pending.pop()

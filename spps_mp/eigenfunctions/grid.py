@@ -15,14 +15,14 @@ from spps_mp.proof.eigenfunctions.pointwise import PlacedArc, Profile, formula_v
 from spps_mp.proof.plan import Cut
 from spps_mp.proof.transfer.models import Model
 
-Array = Any
+Floats = Any
 
 _FEW_POINTS = 16
 _FLOAT_BITS = 60
 _SPLITTER = 2.0**27 + 1
 
 
-def by_arc(profile: Profile, x: Array) -> list[tuple[PlacedArc, slice]]:
+def by_arc(profile: Profile, x: Floats) -> list[tuple[PlacedArc, slice]]:
     """Which of the sorted points lie on which arc. A breakpoint goes to the right; one behind a cut, nowhere."""
     arcs, passage = profile.arcs, profile.shot.passage
     starts = [float(placed.start) for placed in arcs]
@@ -41,7 +41,7 @@ def by_arc(profile: Profile, x: Array) -> list[tuple[PlacedArc, slice]]:
     return [(placed, slice(a, b)) for placed, a, b in zip(arcs, bounds, bounds[1:], strict=False) if a < b]
 
 
-def sample(profile: Profile, scale: Ball, x: Array, derivative: bool) -> Array:
+def sample(profile: Profile, scale: Ball, x: Floats, derivative: bool) -> Floats:
     """`scale` times u, or u', at sorted points. Call it at the precision of the shot.
 
     Behind a cut it is 0, or nan if u may not be small there.
@@ -59,7 +59,7 @@ def sample(profile: Profile, scale: Ball, x: Array, derivative: bool) -> Array:
     return values
 
 
-def _on_arc(placed: PlacedArc, scale: Ball, x: Array, derivative: bool) -> Array:
+def _on_arc(placed: PlacedArc, scale: Ball, x: Floats, derivative: bool) -> Floats:
     at, tau = _parameters(placed, x)
     total = np.zeros(len(x), complex)
     wave = None if placed.phase is None else _wave(placed, x)
@@ -76,7 +76,9 @@ def _on_arc(placed: PlacedArc, scale: Ball, x: Array, derivative: bool) -> Array
     return total
 
 
-def _superposed(placed: PlacedArc, entry: int, scale: Ball, x: Array, tau: Array, wave: Array) -> tuple[Array, Array]:
+def _superposed(
+    placed: PlacedArc, entry: int, scale: Ball, x: Floats, tau: Floats, wave: Floats
+) -> tuple[Floats, Floats]:
     """Mantissas and binary exponents of y or z in a phase step."""
     models = [mode.models[entry] * scale.mid() for mode in placed.modes]
     leading = _exponent(max(log2_size(model[0]) for model in models))
@@ -100,7 +102,7 @@ def _extent(placed: PlacedArc) -> tuple[arb, arb]:
     return placed.chart.position(arb(interior.center)), real_ball(placed.chart.piece.scale) * interior.step
 
 
-def _wave(placed: PlacedArc, x: Array) -> Array:
+def _wave(placed: PlacedArc, x: Floats) -> Floats:
     """exp(φ). The angle may be 10^15 turns, so it is summed by Horner's rule with the rounding errors carried along."""
     assert placed.phase is not None
     center, half = _extent(placed)
@@ -117,21 +119,21 @@ def _wave(placed: PlacedArc, x: Array) -> Array:
     return np.exp(2 * np.pi * (growth + 1j * (total - np.round(total) + error)))
 
 
-def _two_sum(a: Array, b: Array) -> tuple[Array, Array]:
+def _two_sum(a: Floats, b: Floats) -> tuple[Floats, Floats]:
     """The rounded sum and its error, by Knuth's rule."""
     total = a + b
     share = total - a
     return total, (a - (total - share)) + (b - share)
 
 
-def _two_product(a: Array, b: Array) -> tuple[Array, Array]:
+def _two_product(a: Floats, b: Floats) -> tuple[Floats, Floats]:
     """The rounded product and its error, by Dekker's rule."""
     a_high, b_high = (each * _SPLITTER - (each * _SPLITTER - each) for each in (a, b))
     a_low, b_low, product = a - a_high, b - b_high, a * b
     return product, a_high * b_high - product + a_high * b_low + a_low * b_high + a_low * b_low
 
 
-def _factor(formula: sp.Expr, at: Array) -> tuple[Array, Array]:
+def _factor(formula: sp.Expr, at: Floats) -> tuple[Floats, Floats]:
     """Mantissas and binary exponents of a formula in X or S; an unbounded one is infinite."""
     constant, power = formula.as_coeff_exponent(S)
     if not constant.free_symbols and (exponent := constant_ball(power)).imag.is_zero():
@@ -144,21 +146,24 @@ def _factor(formula: sp.Expr, at: Array) -> tuple[Array, Array]:
     return np.nan_to_num(turns, nan=1), np.array([_exponent(size) if size < math.inf else size for size in sizes])
 
 
-def _parameters(placed: PlacedArc, x: Array) -> tuple[Array, Array]:
+def _parameters(placed: PlacedArc, x: Floats) -> tuple[Floats, Floats]:
     """The symbol of the chart's system, x or the distance s; and τ."""
     interior, chart = placed.arc.interior, placed.chart
     piece, side = chart.piece, chart.name.side
     if not side:
         center, half = _extent(placed)
         return x, np.clip((x - float(center) - float(center - float(center))) / float(half), interior.first, 1)
-    at = np.maximum(piece.distance(side, x, lambda number: float(real_ball(number))), 0)
+    is_far = piece.bound(side) is None
+    point, length = real_ball(piece.origin if is_far else piece.point(side)), float(real_ball(piece.scale))
+    sigma = (x - float(point) - float(point - float(point))) / length  # the point need not be a float
+    at = np.maximum(side / sigma if is_far else -side * sigma, 0)
     t = np.log2(at) if chart.power is None else at ** (1 / chart.power)
     if interior.is_gap:
         return at, np.zeros(len(x))
     return at, np.clip((t - float(interior.center)) / float(interior.step), interior.first, 1)
 
 
-def _evaluated(polynomial: Model, tau: Array) -> tuple[Array, Array]:
+def _evaluated(polynomial: Model, tau: Floats) -> tuple[Floats, Floats]:
     """Mantissas and binary exponents at monotone `tau`, from expansions so local that their terms do not cancel."""
     middle, half = float(tau[0] + tau[-1]) / 2, float(abs(tau[-1] - tau[0])) / 2
     if half == 0 or len(tau) <= _FEW_POINTS:

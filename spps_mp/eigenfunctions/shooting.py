@@ -87,10 +87,14 @@ class LeftShooter:
             return Attempt(profile, bits, arb(1), low, profile.arcs[-1].end.lower() if cut else arb("inf"))
 
     def _cut(self, high: arb) -> Cut | None:
-        """Beyond `high`, if the right end cannot be reached, or the last piece is too long to cross without need."""
-        end, piece = self.domain.right, self.domain.right.piece
+        """Beyond `high`, if the right end cannot be reached, or a piece is too long to cross without need."""
+        inner = (number for number, piece in enumerate(self.domain.pieces[:-1]) if piece.is_finite)
+        return next(filter(None, (self._cut_in(number, high) for number in (*inner, self.domain.right.number))), None)
+
+    def _cut_in(self, number: int, high: arb) -> Cut | None:
+        end, piece = self.domain.right, self.domain.pieces[number]
         length, first, last = real_ball(piece.scale), piece.bound(LEFT), piece.bound(RIGHT)
-        is_regular = isinstance(end, RegularEnd)
+        is_regular = number < end.number or isinstance(end, RegularEnd)
         if is_regular and piece.is_finite and not length > _LONG:
             return None
         sigma = (high - real_ball(piece.origin)) / length if high.is_finite() else arb(-1 if first is None else first)
@@ -100,9 +104,10 @@ class LeftShooter:
             return None
         if last is not None and not sigma < last:
             raise ProblemError(f"the solution from the left is not followed into the singular end at {end.point}.")
-        room = abs(sigma) + 1 / length if last is None else (abs(sigma) + 1 / length).min(last - sigma)
+        room = abs(sigma - (first or 0)) + 1 / length
+        room = room if last is None else room.min(last - sigma)
         unit = fmpq(2) ** (math.floor(log2_size(room)) - 3)
-        return Cut(ChartName(end.number), unit * (to_fmpq((sigma / unit).upper()).floor() + 2), None)
+        return Cut(ChartName(number), unit * (to_fmpq((sigma / unit).upper()).floor() + 2), None)
 
 
 class EigenShooter:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from spps_mp.problem.messages import warn
 
-Number = Any  # a float, a complex number, or one of mpmath's
+Number = Any  # a float, a complex, or a number of mpmath or flint
 
 
 class Doubts(NamedTuple):

@@ -6,7 +6,7 @@ from flint import acb, arb, fmpq
 from sympy import I, Rational, cos, cosh, exp, oo, pi
 
 from spps_mp.balls.blurring import Unknown
-from spps_mp.balls.build import build, recentered
+from spps_mp.balls.build import build, build_along, recentered
 from spps_mp.balls.covering import cover_disk
 from spps_mp.balls.precision import precision
 from spps_mp.balls.real_line import irregular_points, signs
@@ -98,3 +98,11 @@ def test_a_range_holds_the_whole_rim_and_the_center(turn):
         (found,) = cover_disk([build(exp(30 * x / direction))], fmpq(0), fmpq(1))
         assert arb(30).exp() <= found.size < arb(36).exp()
         assert found.hull.contains(acb(30).exp()) and found.hull.contains(1)
+
+
+def test_no_other_form_of_a_formula_takes_another_branch_of_a_logarithm():
+    """It is -x on the real line, but has a cut at Im x = π."""
+    node = build_along(sp.log((1 + exp(-x)) / (1 + exp(x))), ZERO, ONE, (sp.Integer(100),))
+    with precision(64):
+        assert cover_disk([node], fmpq(100), fmpq(4)) is None
+        assert node.value(acb(100, 4)).overlaps(acb(-100, 2 * arb.pi() - 4))

@@ -1,5 +1,7 @@
 """Wells that are very narrow, very wide or far from 0, and rulers that are guessed badly. All have closed forms."""
 
+import math
+
 import pytest
 import sympy as sp
 from closed_forms import assert_holds, number
@@ -92,3 +94,19 @@ def test_any_ruler_gives_the_same_solution_at_a_regular_singular_infinity(poor_r
     with precision(600):
         u = eigenfunction(problem, 0, digits=10)
         assert u(2).contains(number(2 * sp.sqrt(2)).real) and u(2).rad() < 1e-9
+
+
+def test_a_solution_is_not_followed_to_a_far_center_without_need():
+    """For p = 1/r0 = 2 + cos(x - 10^9), u'(0) = 1 and λ = 0, p u' is constant."""
+    problem = Problem(p="2 + cos(x - 1e9)", r0="1/(2 + cos(x - 1e9))", interval=(0, "oo"))
+    with precision(600):
+        flux, slope = 2 + arb(10**9).cos(), solution(problem, 0, digits=10).derivative(1)
+        assert slope.contains(flux / (2 + arb(10**9 - 1).cos())) and slope.rad() < 1e-9
+
+
+def test_samples_about_a_center_that_is_no_float():
+    """With y = x - 10^9 π and s = atan(y), u = √(2/π) cos(s)."""
+    problem = Problem(p="1 + (x - 1e9 pi)^2", r0="1/(1 + (x - 1e9 pi)^2)", interval=LINE)
+    y = float((3141592670 - 10**9 * sp.pi).evalf(30))
+    (value,) = eigenfunction(problem, 0, digits=15).to_numpy([3141592670.0])
+    assert value == pytest.approx((2 / math.pi / (1 + y * y)) ** 0.5, rel=1e-11)

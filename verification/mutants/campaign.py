@@ -78,7 +78,8 @@ class Campaign:
         gc.freeze()
 
     def _own_modules(self) -> dict[str, Any]:
-        folders = {item.path.parent for item in self.suite.items.values()}
+        paths = {item.path for item in self.suite.items.values()}  # helpers may lie in any folder above a test
+        folders = {folder for path in paths for folder in path.parents if folder.is_relative_to(self.suite.root)}
         return {
             name: module
             for name, module in list(sys.modules.items())

@@ -15,9 +15,9 @@ from mpmath.libmp import from_man_exp
 
 from spps_mp.balls.precision import precision
 from spps_mp.errors import ProblemError
+from spps_mp.powers.sums import Number
 
 Array = np.ndarray
-Number = Any  # a float, a complex, or a number of mpmath or flint
 
 # Products of panel ratios restart before their logarithm passes this, so that floats neither overflow nor underflow.
 _LOG_RANGE = 200.0

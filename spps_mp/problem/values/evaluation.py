@@ -16,8 +16,8 @@ from flint import acb, acb_poly, arb, fmpq
 from spps_mp.errors import ProblemError
 from spps_mp.problem.syntax.tree import Tree, negated
 
-Value = fmpq | acb
-Bindings = Mapping[str, Value]
+TreeValue = fmpq | acb
+Bindings = Mapping[str, TreeValue]
 Folded = Any  # a Tree, in which `restricted` may have put polynomials in the variable for some parts
 
 NAN = acb(arb("nan"), arb("nan"))
@@ -93,7 +93,7 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
 }
 
 
-def value(node: Folded, names: Bindings, x: acb = NAN) -> Value:
+def value(node: Folded, names: Bindings, x: acb = NAN) -> TreeValue:
     """The tree's value where the variable is `x`. `names` hide the constants."""
     if isinstance(node, acb_poly):
         return node(x) if node.degree() > 0 else node[0]
@@ -137,13 +137,13 @@ def _applied(kind: str, text: str, values: list[Any]) -> Any:
     return balls[0] ** balls[1] if kind == "power" else acb(_FUNCTIONS[text](*balls))
 
 
-def _floor(z: Value) -> Value:
+def _floor(z: TreeValue) -> TreeValue:
     if isinstance(z, fmpq):
         return fmpq(z.floor())
     return acb(z.real.floor()) if z.is_finite() and z.imag.contains(0) else NAN
 
 
-def _truth(relation: Callable[[Any, Any], bool], left: Value, right: Value) -> Value:
+def _truth(relation: Callable[[Any, Any], bool], left: TreeValue, right: TreeValue) -> TreeValue:
     gap = acb(left - right)
     if relation in (operator.eq, operator.ne) and not gap.contains(0):
         return fmpq(int(relation(1, 0)))

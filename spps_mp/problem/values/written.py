@@ -19,7 +19,7 @@ from spps_mp.balls.exact import power_of_two, span
 from spps_mp.balls.precision import BOUND_BITS, precision
 from spps_mp.errors import ProblemError
 from spps_mp.problem.syntax.tree import VARIABLE, ZERO, Tree, reciprocal
-from spps_mp.problem.values.evaluation import NAN, SWITCHES, Folded, Value, restricted, value
+from spps_mp.problem.values.evaluation import NAN, SWITCHES, Folded, TreeValue, restricted, value
 
 _BITS = (256, 2048)  # the second only where the first leaves the balls wide
 _SHARP_BITS = 100
@@ -48,8 +48,8 @@ NO_NAMES = Written()
 
 
 @lru_cache(maxsize=16)
-def _names(written: Written, bits: int) -> dict[str, Value]:
-    names: dict[str, Value] = {name: acb(k + 2).log() for k, name in enumerate(written.symbolic)}
+def _names(written: Written, bits: int) -> dict[str, TreeValue]:
+    names: dict[str, TreeValue] = {name: acb(k + 2).log() for k, name in enumerate(written.symbolic)}
     for name, tree in written.parameters.items():
         names[name] = value(tree, names)
     return names

@@ -16,7 +16,7 @@ from spps_mp.proof.equation.charts import Chart
 from spps_mp.proof.equation.pieces import Piece
 from spps_mp.proof.equation.systems import times
 
-Term = tuple[sp.Expr, int, int]
+Summand = tuple[sp.Expr, int, int]
 """A formula, and the entry of each factor's (y, z) that it multiplies."""
 
 
@@ -90,7 +90,7 @@ def tree(formula: sp.Expr, frame: Frame) -> Node:
     return build_logarithmic(formula) if frame.side else frame.piece.tree(formula)
 
 
-def terms_of(frame: Frame, first: LocalFactor, second: LocalFactor) -> list[Term]:
+def terms_of(frame: Frame, first: LocalFactor, second: LocalFactor) -> list[Summand]:
     """The integrand, for dσ or dS/S."""
     pairs = ((i, j) for i in (0, 1) for j in (0, 1) if first.formulas[i] != 0 and second.formulas[j] != 0)
     return [(_density(frame, first.formulas[i], first.chart, second.formulas[j], second.chart), i, j) for i, j in pairs]

@@ -19,7 +19,7 @@ from spps_mp.balls.germs import Germ, NoGerm, germ_at
 from spps_mp.balls.laurent import S
 from spps_mp.balls.monomials import Monomial
 from spps_mp.errors import ProofError
-from spps_mp.proof.eigenfunctions.frames import Frame, Term, moved, terms_of, tree
+from spps_mp.proof.eigenfunctions.frames import Frame, Summand, moved, terms_of, tree
 from spps_mp.proof.eigenfunctions.integrands import Decay, Divergence, LocalFactor
 from spps_mp.proof.eigenfunctions.pointwise import formula_value
 from spps_mp.proof.equation.charts import Chart
@@ -113,7 +113,7 @@ def _far_bound(pair: FactorPair, factors: list[tuple[arb, int, int]], depth: int
     return sum((size * (energy(pair[0], i) * energy(pair[1], j)).sqrt() for size, i, j in factors), arb(0))
 
 
-def _far_factor(frame: Frame, pair: FactorPair, term: Term, depth: int, heading: int) -> arb:
+def _far_factor(frame: Frame, pair: FactorPair, term: Summand, depth: int, heading: int) -> arb:
     """Times the roots of the two energies at S = 2^-depth, a bound on the term's integral beyond. Else NoGerm."""
     formula, *entries = term
     ratio, rates = _germ(formula, depth), []

@@ -20,7 +20,7 @@ from spps_mp.balls.precision import BOUND_BITS, precision
 from spps_mp.balls.real_line import MAX_SPECIAL_POINTS, Undecided, irregular_points, signs
 from spps_mp.balls.rulers import Ruler
 from spps_mp.balls.sizing import ruler_of
-from spps_mp.balls.switches import Formulas, Part, smooth_parts
+from spps_mp.balls.switches import Formulas, SmoothPart, smooth_parts
 from spps_mp.errors import ProblemError, ProofError
 from spps_mp.problem import Problem, X
 from spps_mp.problem.statement.deltas import Delta
@@ -30,7 +30,7 @@ from spps_mp.proof.plan import LEFT, RIGHT
 NAMES = ("q", "r0", "r1", "p")
 _LONG = 2**20
 
-Number = TypeVar("Number", bound=Any)
+Arithmetic = TypeVar("Arithmetic", bound=Any)
 
 
 @dataclass(frozen=True)
@@ -85,7 +85,7 @@ class Piece:
         end = self.point(side)
         return self.origin + side * self.scale / S if end.is_infinite else end + (-side * self.scale) * S
 
-    def distance(self, side: int, x: Number, exactly: Callable[[sp.Expr], Number]) -> Number:
+    def distance(self, side: int, x: Arithmetic, exactly: Callable[[sp.Expr], Arithmetic]) -> Arithmetic:
         """The S of `position`, in the arithmetic into which `exactly` takes a constant."""
         if self.bound(side) is None:
             return side * exactly(self.scale) / (x - exactly(self.origin))
@@ -187,7 +187,7 @@ def _smooth_pieces(problem: Problem) -> list[Piece]:
     ]
 
 
-def _parts(formulas: Formulas, start: sp.Expr, end: sp.Expr) -> list[Part]:
+def _parts(formulas: Formulas, start: sp.Expr, end: sp.Expr) -> list[SmoothPart]:
     try:
         return list(islice(smooth_parts(formulas, start, end), MAX_SPECIAL_POINTS + 2))
     except Undecided as failure:

@@ -222,8 +222,8 @@ def test_a_barrier_must_reach_the_end():
     assert is_barrier(q="1") and is_barrier(q="(x - 3)^2 + 1", interval=["-oo", "9"])
     assert not is_barrier(q="(x - 3)^2 - 1/100") and not is_barrier(q="1", left=["1", "1"])
     assert not is_barrier(q="-x", interval=["-oo", "9"]) and not is_barrier(x=span(4, 8), q="5 - x")
-    assert not is_barrier(ends.Start(arb(1), arb(0), None), q="1 - 2*(|x - 3| < 1/1000)", left="neumann")
-    starts = [ends.Start(arb(x), arb(low), None) for x, low in [(1, 0), (1, -1), (8.5, 0)]]
+    assert not is_barrier(ends.Departure(arb(1), arb(0), None), q="1 - 2*(|x - 3| < 1/1000)", left="neumann")
+    starts = [ends.Departure(arb(x), arb(low), None) for x, low in [(1, 0), (1, -1), (8.5, 0)]]
     assert [is_barrier(near, q="1", left="neumann") for near in starts] == [True, False, False]
 
 
@@ -252,7 +252,7 @@ def test_a_step_bounds_its_coefficients_and_holds_at_most_one_zero():
 
 
 def test_shots_round_to_their_own_side():
-    start = ends.Start(arb(0), arb(0), arb(0))
+    start = ends.Departure(arb(0), arb(0), arb(0))
     (n, low), (k, high) = (shooting.shoot(equation(1), start, arb(7), 1, is_high, 8) for is_high in (False, True))
     assert n == k == 2 and low < -arb(7).tan() < high < low + 0.2
     with pytest.raises(NotCovered, match="in order"):

@@ -106,3 +106,9 @@ def test_no_other_form_of_a_formula_takes_another_branch_of_a_logarithm():
     with precision(64):
         assert cover_disk([node], fmpq(100), fmpq(4)) is None
         assert node.value(acb(100, 4)).overlaps(acb(-100, 2 * arb.pi() - 4))
+
+
+def test_a_recentered_product_is_multiplied_out_without_cancellation():
+    product = sp.expand(recentered((x - FAR) * (2 * x - 2 * FAR + cos(x - FAR)), FAR))
+    with precision(64):
+        assert abs(build(product).value(acb(arb(10**9, 1)))) < 5

@@ -185,7 +185,7 @@ class EigenShooter:
         edge = self._edge(side, DEPTHS[0])
         if edge.is_finite() or not self.domain.end(side).point.is_infinite:
             return edge
-        number, sigma = landscape_of(self.domain).settling_point(side, abs(complex(self.eigenvalue)))
+        number, sigma = landscape_of(self.domain).settling_point(side, acb(self.eigenvalue.ball))
         with precision(BOUND_BITS):
             return self.domain.chart(ChartName(number)).position(arb(sigma)).mid()
 

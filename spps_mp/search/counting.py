@@ -61,10 +61,10 @@ class Counter:
     @cached_property
     def spacing(self) -> float:
         """The rough distance between low eigenvalues."""
-        first, second = (self.landscape.level_of(turns * math.pi) for turns in (1, 2))
+        first, second = (self.landscape.offset(self.landscape.level_of(turns * math.pi)) for turns in (1, 2))
         spacing = max(second - first, abs(first) * 1e-13)
         if self.limit is not None:  # a shallow well holds no two levels
-            depth = float(self.limit.lower()) - self.landscape.cells[self.landscape.well].level
+            depth = self.landscape.offset(self.limit.lower()) - self.landscape.cells[self.landscape.well].level
             spacing = max(spacing, min(depth, 1.0) / 4) if depth > 0 else 1.0
         return spacing if 0 < spacing < HUGE / 2 else 1.0
 
@@ -105,7 +105,7 @@ class Counter:
         close = max(0, math.ceil(math.log2(self.spacing) - log2_size(slack)) - 4)
         if self.limit is not None and any(known.count > _HIGH_INDEX for known in self.counts):
             close = 0  # the levels crowd together there, and the slack is in proportion
-        close += 2 * math.ceil(math.log2(1 + min(self.landscape.phase(float(value)), 1000)))  # errors add up
+        close += 2 * math.ceil(math.log2(1 + min(self.landscape.phase(value), 1000)))  # errors add up
         for attempt, nudge in enumerate(_NUDGES):
             bits = self.bits * 2**attempt
             if known := self.count_at(shortened(value + slack * nudge, slack / 16), bits + close, most_segments):
@@ -142,7 +142,7 @@ class Counter:
                     slack,
                     _SEGMENTS_NEAR_CONTINUUM
                     + 10 * len(self.domain.pieces)
-                    + 3 * round(min(self.landscape.phase(float(value)), 1000)),
+                    + 3 * round(min(self.landscape.phase(value), 1000)),
                 )
             except ProofError:
                 self._setbacks += 1
@@ -175,18 +175,18 @@ class Counter:
 
     def _between(self, under: Count, over: Count, turns: float) -> arb:
         """By linear interpolation of the count against the WKB phase."""
-        first, last = (self.landscape.phase(float(known.value)) for known in (under, over))
+        first, last = (self.landscape.phase(known.value) for known in (under, over))
         share = (turns - 0.5 - under.count) / (over.count - under.count)
-        guess = arb(self.landscape.level_of(first + share * (last - first)))
+        guess = self.landscape.level_of(first + share * (last - first))
         return guess if under.value < guess < over.value else (under.value + over.value) / 2
 
     def _next_probe(self, under: Count | None, over: Count | None, turns: float, probes: int) -> tuple[arb, arb]:
         phase, wanted = self.landscape.phase, turns
         nearest = min(filter(None, (under, over)), key=lambda known: abs(known.count - turns), default=None)
         if nearest and probes:  # the last count tells how far off the WKB count is
-            turns += phase(float(nearest.value)) / math.pi - nearest.count - 0.5
-        level = self.landscape.level_of(max(turns, 0.01) * math.pi)
-        guess, gap = arb(level), arb(abs(self.landscape.level_of((max(turns, 0) + 1) * math.pi) - level))
+            turns += phase(nearest.value) / math.pi - nearest.count - 0.5
+        guess = self.landscape.level_of(max(turns, 0.01) * math.pi)
+        gap = abs(self.landscape.level_of((max(turns, 0) + 1) * math.pi) - guess).mid()
         low, high = under.value if under else None, over.value if over else None
         if high is None and self.limit is not None:
             ceiling = self.limit.lower()
@@ -198,7 +198,7 @@ class Counter:
                     1 if low is None else 8 if self._setbacks else 2 ** min(3 + probes**2, 20)
                 )
             return guess, min(ceiling - guess, guess - low if low else ceiling - guess, gap + self.spacing / 2**60) / 8
-        trusted = probes < 4 and abs(level) < HUGE / 2
+        trusted = probes < 4 and abs(guess) < HUGE / 2
         if not (trusted and (low is None or guess > low) and (high is None or guess < high)):
             stride = arb(self.spacing) * arb(2) ** (probes + probes**2 // 8)
             if under and over:

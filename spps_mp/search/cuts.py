@@ -51,7 +51,7 @@ def _point(domain: Domain, cut: Cut) -> Point:
 
 def _cut(domain: Domain, ceiling: fmpq, side: int, decay: float, kept: Point | None) -> Cut | None:
     end = domain.end(side)
-    if not isinstance(end, Tail) and landscape_of(domain).decay(float(arb(ceiling)), side) < decay + _WORTH_CUTTING:
+    if not isinstance(end, Tail) and landscape_of(domain).decay(arb(ceiling), side) < decay + _WORTH_CUTTING:
         return None
     foot = foot_of_barrier(domain, side, cut_chart_name(domain, side), ceiling)
     if foot and kept and not foot.chart.side and (kept > _point(domain, foot)) == (side == RIGHT):

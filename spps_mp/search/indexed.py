@@ -87,10 +87,10 @@ class IndexedSearch:
         return windows
 
     def _split_point(self, bracket: CountPair) -> arb | None:
-        landscape, (bottom, top) = self.counter.landscape, (float(known.value) for known in bracket)
+        landscape, (bottom, top) = self.counter.landscape, (known.value for known in bracket)
         count, width = bracket[1].count - bracket[0].count, bracket[1].value - bracket[0].value
         if count > self._largest_window(bracket[0].count):
-            middle = arb(landscape.level_of((landscape.phase(bottom) + landscape.phase(top)) / 2))
+            middle = landscape.level_of((landscape.phase(bottom) + landscape.phase(top)) / 2)
             return middle if 10 * count > bracket[0].count else (bracket[0].value + width / 2).mid()
         if 10 * count < bracket[0].count > _LARGEST_WINDOW:
             return None
@@ -98,11 +98,11 @@ class IndexedSearch:
             far, near = (limit.lower() - known.value for known in bracket)  # floats cannot tell these apart
             return (limit - (far * near).sqrt()).mid() if far > 16 * near else None
         depth, allowed = top - bottom, 2 * landscape.effort(top, top) + 150
-        if not math.isfinite(depth) or landscape.effort(bottom, top) <= 1.3 * allowed:
+        if not math.isfinite(float(depth)) or landscape.effort(bottom, top) <= 1.3 * allowed:
             return None
         for _ in range(4):  # no further, since a count near the top is dear, and what is wanted is mostly lower
             depth /= 2 if landscape.effort(top - depth, top) > allowed else 1
-        return arb(top - depth)
+        return (top - depth).mid()
 
     def _largest_window(self, index: int) -> float:
         """Without turning points, one model of the phase serves a whole octave of indices."""
@@ -118,7 +118,7 @@ class IndexedSearch:
     def _solve_from_bottom(self, top: Count) -> bool:
         """Try to do without a count below the spectrum: enough changes of sign prove that nothing is further down."""
         landscape = self.counter.landscape
-        bottom, high = landscape.level_of(0.3) - self.counter.spacing / 4, float(top.value)
+        bottom, high = landscape.level_of(0.3) - self.counter.spacing / 4, top.value
         is_plain = (
             self.counter.domain.is_definite and not self.counter.domain.deltas and top.count <= self._largest_window(0)
         )
@@ -128,7 +128,7 @@ class IndexedSearch:
             return False
         if any(known.count == 0 for known in self.counter.counts) or self.tolerance.digits > 40 + 25 * top.count:
             return False
-        extra_bits, low = self.counter.bits - 24, shortened(arb(bottom), arb(high - bottom) / 64)
+        extra_bits, low = self.counter.bits - 24, shortened(bottom, (high - bottom) / 64)
         sample, bits = self._characteristic(low, top.value, 0, self.tolerance, extra_bits)
         points, _ = into_clusters(sample, [low, *self._sample_points(low, top.value, top.count), top.value], top.count)
         signs = [sign for sign in map(sample, points[:-1]) if sign.sign]
@@ -228,12 +228,12 @@ class IndexedSearch:
                 phases[1] - phases[0] > 0.8 * math.pi and len(points) < 6 * count and depth < 60
             ):
                 middle = ((low + high) / 2).mid()
-                between = phase(float(middle))
+                between = phase(middle)
                 divide(low, middle, (phases[0], between), depth + 1)
                 points.append(middle)
                 divide(middle, high, (between, phases[1]), depth + 1)
 
-        divide(low, high, (phase(float(low)), phase(float(high))), 0)
+        divide(low, high, (phase(low), phase(high)), 0)
         return points
 
     def _by_counts(

@@ -29,6 +29,7 @@ _LOG2_E = math.log2(math.e)
 _BATCH = 400
 _GUARD_BITS = 12
 _FINEST_BITS = 110
+_MOST_LOST_BITS = 4096
 _REACHES = [fmpq(5, 2), *(fmpq(2**k) for k in range(2, 13))]
 _START_REACHES = [fmpq(5, 4), fmpq(3, 2), fmpq(2), fmpq(3), *_REACHES[1:]]
 _PHASE_RADIANS = {True: 64, False: 32}  # from which a phase step pays, by whether a Taylor step is cheap
@@ -220,7 +221,9 @@ class Mesher:
         bits = self._precision(_is_sparse(chart), length, exponent)
         origin = arb(0) if chart.name.side else real_ball(chart.piece.origin) / real_ball(chart.piece.scale)
         lost = log2_size((abs(origin) + abs(arb(low))) / (high - low))  # as in 1 - x² near x = 1
-        bits += math.ceil(max(0, lost - _GUARD_BITS))
+        shift = a * self.disk.center * chart.nodes[2].value(acb((low + high) / 2)) * (high - low) ** 2
+        cancelled = log2_size(shift) - 2 * math.log2(1 + exponent)  # between λ and a large constant in q
+        bits += math.ceil(min(max(0, lost - _GUARD_BITS, cancelled - _GUARD_BITS), _MOST_LOST_BITS))
         return best[1]._replace(terms=length, bits=bits, clears_denominator=variation > 0)
 
     def _is_barrier(self, chart: Chart, low: fmpq, high: fmpq) -> bool:

@@ -16,6 +16,7 @@ class Oscillations:
 
     def __init__(self, cells: Iterable[tuple[float, float]]) -> None:
         self._weighted = [cell for cell in cells if cell[1] > 0]  # the others turn alike at every λ
+        self.has_weight = bool(self._weighted)
 
     def phase(self, lam: float) -> float:
         """About π times the number of eigenvalues below `lam`."""

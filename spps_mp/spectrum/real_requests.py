@@ -142,15 +142,15 @@ class IndexedSolver:
         """Just above (side 1) or below (-1) all of `value`, which must be below the continuous spectrum."""
         edge, limit = value.upper() if side > 0 else value.lower(), self.counter.limit
         landscape = self.counter.landscape
-        if (phase := landscape.phase(float(edge))) > 3.2 * (MAX_INDEX + 100):
+        if (phase := landscape.phase(edge)) > 3.2 * (MAX_INDEX + 100):
             raise _past_the_limit(edge)
         # Far below the spectrum a count would be needless and slow.
         if (side < 0 or edge < landscape.level_of(0.01)) and self.counter.count_under(0, 0).value > edge:
             return 0
-        local = (landscape.level_of(1.01 * phase) - float(edge)) * 300 / phase if phase > 3000 else 0.0
+        local = float(landscape.level_of(1.01 * phase) - edge) * 300 / phase if phase > 3000 else 0.0
         slack = arb(max(local, self.counter.spacing)) / 32
         slack = slack if limit is None else min(slack, (limit.lower() - edge) / 4).mid()
-        while landscape.phase(float(edge + 4 * side * slack)) > 2 * phase + 30 and slack > abs(edge) / 2**40:
+        while landscape.phase(edge + 4 * side * slack) > 2 * phase + 30 and slack > abs(landscape.offset(edge)) / 2**40:
             slack /= 8  # on a long interval, a crowd of levels may begin just beyond
         count = self.counter.count_near(edge + 2 * side * slack, slack).count
         if count > MAX_INDEX + 100:
@@ -171,7 +171,7 @@ def lowest_count(domain: Domain) -> Count | None:
     """A λ with no eigenvalue below it. Where r0 vanishes on a whole piece, there may be none."""
     counter = Counter(domain)
     try:
-        value, strides = arb(counter.landscape.level_of(0.1)), [arb(counter.spacing) * 16**k for k in range(6)]
+        value, strides = counter.landscape.level_of(0.1), [arb(counter.spacing) * 16**k for k in range(6)]
         counts = (counter.count_near(value - stride, stride / 4) for stride in strides)
         return next((count for count in counts if count.count == 0), None)
     except ProofError:

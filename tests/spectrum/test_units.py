@@ -11,6 +11,7 @@ from spps_mp import Problem, characteristic, count_below, eigenfunction, eigenva
 from spps_mp.balls.precision import precision
 from spps_mp.balls.rulers import Ruler
 from spps_mp.proof.equation import domain, pieces
+from spps_mp.search.landscape import landscape_of
 
 R, LINE = sp.Rational, ("-oo", "oo")
 SPECTRA = {
@@ -110,3 +111,17 @@ def test_samples_about_a_center_that_is_no_float():
     y = float((3141592670 - 10**9 * sp.pi).evalf(30))
     (value,) = eigenfunction(problem, 0, digits=15).to_numpy([3141592670.0])
     assert value == pytest.approx((2 / math.pi / (1 + y * y)) ** 0.5, rel=1e-11)
+
+
+@pytest.mark.parametrize(
+    "fields, level",
+    [
+        ({"q": "1e18", "r0": "2e17", "interval": (0, "pi")}, 5 + R(100**2, 2 * 10**17)),
+        ({"q": "-1e15 - 2/x", "interval": (0, "oo")}, -(10**15) - R(1, 100**2)),
+    ],
+)
+def test_levels_that_floats_cannot_tell_apart_are_guessed_and_proved(fields, level):
+    problem = Problem(**fields)
+    with precision(200):
+        assert 95 < landscape_of(domain.domain_of(problem)).phase(number(level).real) / math.pi < 105
+    assert_holds(eigenvalues(problem, indices=[99], digits=28), [level])

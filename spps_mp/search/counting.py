@@ -3,12 +3,13 @@
 import math
 from functools import cached_property
 
-from flint import arb
+from flint import acb, arb
 
 from spps_mp.balls.exact import log2_size, shortened
 from spps_mp.errors import ProblemError, ProofError, SppsError
 from spps_mp.proof.counting.sturm import Count, sturm_count
 from spps_mp.proof.equation.domain import Domain
+from spps_mp.proof.plan import ChartName
 from spps_mp.proof.transfer.models import Disk
 from spps_mp.search.cuts import cuts_for, shorter_interval
 from spps_mp.search.gauges import continuum_threshold, tail_threshold
@@ -65,8 +66,17 @@ class Counter:
         spacing = max(second - first, abs(first) * 1e-13)
         if self.limit is not None:  # a shallow well holds no two levels
             depth = self.landscape.offset(self.limit.lower()) - self.landscape.cells[self.landscape.well].level
-            spacing = max(spacing, min(depth, 1.0) / 4) if depth > 0 else 1.0
+            unit = self._unit_of_lambda()
+            spacing = max(spacing, min(depth, unit) / 4) if depth > 0 else unit
         return spacing if 0 < spacing < HUGE / 2 else 1.0
+
+    def _unit_of_lambda(self) -> float:
+        """p/r0 at a tail's piece, over the square of its ruler's unit; 1 unless that is far from 1."""
+        end = self.domain.tails[0]
+        a, _, b1, _ = self.domain.chart(ChartName(end.number)).nodes
+        inside = acb(-end.piece.origin_side) / 3
+        octaves = -log2_size(a.value(inside) * b1.value(inside)) if end.point.is_infinite else 0
+        return 2.0**octaves if 16 < abs(octaves) < 400 else 1.0
 
     @cached_property
     def edge_count(self) -> Count | None:

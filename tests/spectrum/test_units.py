@@ -4,7 +4,7 @@ import math
 
 import pytest
 import sympy as sp
-from closed_forms import assert_holds, number
+from closed_forms import assert_holds, assert_near_zeros, number
 from flint import acb, arb
 
 from spps_mp import Problem, characteristic, count_below, eigenfunction, eigenvalues, matrix_element, solution
@@ -55,6 +55,20 @@ def test_a_matrix_element_between_different_rulers():
         exact = (arb(200) / 10001).sqrt() * (arb(-5000) / 10001).exp()
         for ball in (matrix_element(u, 1, v).ball, matrix_element(v, 1, u).ball):
             assert ball.contains(exact) and ball.rad() < 1e-6
+
+
+def test_a_complex_slope_with_a_shift():
+    problem = Problem(q="x - 1e8 + I", interval=(0, "oo"))
+    assert_near_zeros(
+        eigenvalues(problem, 1, center="2 - 1e8 + I", digits=15), lambda lam: (acb(-(10**8), 1) - lam).airy_ai()
+    )
+
+
+def test_the_constant_term_of_a_far_slope_is_no_shift():
+    """u is a multiple of Ai(y + a), where y = 7e6 - x and Ai'(a) = 0, so u² = -1/a at the end."""
+    u = eigenfunction(Problem(q="7e6 - x", interval=("-oo", "7e6"), right="neumann"), 0, digits=10)
+    with precision(600):
+        assert u(7 * 10**6).contains((-arb.airy_ai_zero(1, derivative=1)).rsqrt()) and u(7 * 10**6).rad() < 1e-9
 
 
 def test_a_count_just_below_a_crowd_of_levels():

@@ -8,9 +8,10 @@ import sympy as sp
 from flint import acb, arb, ctx, fmpq
 
 from spps_mp.balls.blurring import Unknown
-from spps_mp.balls.build import build
+from spps_mp.balls.build import build, polynomial_part
 from spps_mp.balls.constants import has_only_real_constants, real_ball
 from spps_mp.balls.covering import Range, cover_disk
+from spps_mp.balls.exact import to_fmpq, to_rational
 from spps_mp.balls.functions import Offset
 from spps_mp.balls.laurent import Laurent, S, laurent_forms
 from spps_mp.balls.logarithmic import build_logarithmic
@@ -122,18 +123,28 @@ class Chart:
     def pivoted(self) -> tuple[sp.Expr, sp.Expr]:
         """A real L, and b0 + L b1. Any L will do; one that cancels the weight in b0 is sharper."""
         b0, b1 = self.system.b0, self.system.b1
-        if b1 == 0 or (b1.free_symbols and not (b0.free_symbols and _expanded_terms(b0 + b1) < _MAX_PIVOT_TERMS)):
-            return sp.S.Zero, b0
-        expand = sp.expand if b1.has(sp.sin, sp.cos) else sp.expand_mul
-        potential, weight = (expand(b0), expand(b1)) if b1.free_symbols else (b0, b1)
-        terms = [term.as_independent(X, S, as_Add=False) for term in sp.Add.make_args(potential)]
-        size, shape = max(
-            (t.as_independent(X, S, as_Add=False) for t in sp.Add.make_args(weight)), key=lambda t: t[1].count_ops()
-        )
-        pivot = -sp.Add(*(factor for factor, rest in terms if rest == shape)) / size
-        if pivot == 0 or pivot.has(Unknown) or not has_only_real_constants(pivot):
-            return sp.S.Zero, b0
-        return pivot, expand(potential + pivot * weight) if b1.free_symbols else b0 + expand(pivot * b1)
+        if b1.free_symbols and b0.free_symbols and _expanded_terms(b0 + b1) < _MAX_PIVOT_TERMS:
+            expand = sp.expand if b1.has(sp.sin, sp.cos) else sp.expand_mul
+            potential, weight = expand(b0), expand(b1)
+            terms = [term.as_independent(X, S, as_Add=False) for term in sp.Add.make_args(potential)]
+            size, shape = max(
+                (t.as_independent(X, S, as_Add=False) for t in sp.Add.make_args(weight)), key=lambda t: t[1].count_ops()
+            )
+            pivot = -sp.Add(*(factor for factor, rest in terms if rest == shape)) / size
+            if pivot != 0 and not pivot.has(Unknown) and has_only_real_constants(pivot):
+                return pivot, expand(potential + pivot * weight)
+        elif b1 != 0 and not b1.free_symbols and not (b0 + b1).has(Unknown):
+            pivot = -self._constant_term(b0) / b1
+            with precision(BOUND_BITS):
+                pivot = pivot if has_only_real_constants(pivot) else to_rational(to_fmpq(real_ball(pivot)))
+            return pivot, b0 + sp.expand_mul(pivot * b1)
+        return sp.S.Zero, b0
+
+    def _constant_term(self, formula: sp.Expr) -> sp.Expr:
+        """The polynomial part of a formula of the system, at the origin of the piece or at the chart's end."""
+        coefficients = polynomial_part(formula)[0] if formula.free_symbols else [formula]
+        origin = sp.S.Zero if self.name.side else self.piece.origin
+        return sp.Add(*(each * origin**k for k, each in enumerate(coefficients)))
 
     def derivative(self, formula: sp.Expr) -> sp.Expr:
         """The prime of the system."""

@@ -29,6 +29,7 @@ def friendly_terminal() -> Iterator[None]:
 
     with warnings.catch_warnings():
         warnings.showwarning = show
+        warnings.simplefilter("ignore", DeprecationWarning)  # those are for programmers
         yield
 
 

@@ -7,7 +7,7 @@ from functools import partial
 import sympy as sp
 from flint import acb, arb, fmpq
 
-from spps_mp.balls.build import build, build_along
+from spps_mp.balls.build import build, in_every_form
 from spps_mp.balls.constants import constant_ball, exact_sign, has_only_real_constants, is_zero, real_ball
 from spps_mp.balls.exact import power_of_two, sign_of, span, to_fmpq
 from spps_mp.balls.germs import germs
@@ -52,7 +52,7 @@ def irregular_points(expr: sp.Expr, start: sp.Expr, end: sp.Expr) -> Iterator[sp
                 raise Undecided(start)
         return
     ruler = ruler_of((expr,), start, end).rounded()
-    node, ends = _node(expr, ruler.far_points(start, end)), [end]
+    node, ends = in_every_form(build, expr, ruler.far_points(start, end)), [end]
     while ends:
         with precision(_bits_between(ruler, start, ends[-1])):
             low, high = _inner_interval(expr, node, ruler, start, ends[-1], needs_sign=False)
@@ -86,7 +86,7 @@ def signs(expr: sp.Expr, start: sp.Expr, end: sp.Expr) -> list[Stretch]:
             return [Stretch(start, zero, -slope), Stretch(zero, end, slope)]
         return [Stretch(start, end, -slope if after_start else slope)]
     ruler = ruler_of((expr,), start, end).rounded()
-    node, ends = _node(expr, ruler.far_points(start, end)), [end]
+    node, ends = in_every_form(build, expr, ruler.far_points(start, end)), [end]
     stretches: list[Stretch] = []
     while ends:
         with precision(_bits_between(ruler, start, ends[-1])):
@@ -124,10 +124,6 @@ def _has_signs(node: Node, crossings: list[tuple[fmpq, fmpq]], a: fmpq, b: fmpq)
     if len(crossings) > MAX_SPECIAL_POINTS:
         raise Undecided(float(arb(a)))
     return True
-
-
-def _node(expr: sp.Expr, far_points: tuple[sp.Expr, ...]) -> Node:
-    return build_along(expr, sp.S.Zero, sp.S.One, far_points) if far_points else build(expr)
 
 
 def _bits_between(ruler: Ruler, start: sp.Expr, end: sp.Expr) -> int:

@@ -9,6 +9,7 @@ from flint import acb, fmpq
 
 from spps_mp import Problem, ProblemError, ProofError
 from spps_mp.balls.blurring import Unknown
+from spps_mp.balls.rulers import Ruler
 from spps_mp.problem import X
 from spps_mp.problem.statement.deltas import Delta
 from spps_mp.proof.equation import pieces
@@ -285,3 +286,10 @@ def test_a_denominator_is_cleared_about_a_far_center_too():
     chart = kernel.chart(ChartName(1), q="(x - 20)^2", r0="1/(1 + (x - 20)^2)", interval=("-oo", "oo"))
     assert chart.piece.origin == 20
     assert [node.value(acb(2)) for node in chart.cleared] == [5, 20, -1, 0]
+
+
+def test_a_piece_takes_no_center_that_varies_with_x():
+    piece = kernel.piece(interval=(0, "oo"))
+    assert replace(piece, ruler=Ruler(sp.pi, 3)).scale == 8
+    with pytest.raises(ProofError, match="not one fixed number"):
+        replace(piece, ruler=Ruler(10**60 + Unknown(sp.floor(X))))

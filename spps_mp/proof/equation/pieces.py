@@ -49,6 +49,10 @@ class Piece:
     p: sp.Expr
     ruler: Ruler = Ruler()
 
+    def __post_init__(self) -> None:
+        if self.ruler.center.has(Unknown):  # it passes for a real constant, but varies with x
+            raise ProofError("the center of a ruler is not one fixed number")
+
     def point(self, side: int) -> sp.Expr:
         return self.start if side == LEFT else self.end
 
